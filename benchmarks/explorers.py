@@ -67,7 +67,7 @@ MOVE = """async (handle, [keys, pause]) => {
 @contextmanager
 def bare_voila(code):
     """Voila with the app's own template and extensions, on a notebook of one cell."""
-    from iuwidgets.launch import voila_options
+    from iuwidgets.commands.launch import voila_options
 
     cell = {
         "cell_type": "code",

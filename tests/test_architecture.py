@@ -1,7 +1,8 @@
-"""The layers of docs/architecture.md, and the public names."""
+"""The layers of docs/background/architecture.md, and the public names."""
 
 import ast
 import importlib
+import sys
 from pathlib import Path
 
 import pytest
@@ -9,30 +10,10 @@ import pytest
 import iuwidgets as iu
 
 PACKAGE = Path(iu.__file__).parent
-CORE = [
-    "errors",
-    "_checks",
-    "_progress",
-    "data",
-    "inputs",
-    "arrivals",
-    "models",
-    "uncertainty",
-    "scenarios",
-]
-LAYERS = [
-    *CORE,
-    "charts",
-    "export",
-    "exercises",
-    "course",
-    "widgets",
-    "launch",
-    "server",
-    "cli",
-    "extension",
-    "__main__",
-]
+COMPUTING = ["core", "errors", "_checks", "_progress", "data", "inputs", "arrivals", "models"]
+COMPUTING += ["uncertainty", "studies", "scenarios"]
+LAYERS = [*COMPUTING, "charts", "export", "exercises", "course", "widgets", "commands"]
+LAYERS += ["server", "cli", "__main__"]
 DRAWING = {"matplotlib", "contourpy", "ipywidgets", "anywidget", "IPython", "voila"}
 MODULES = [
     path.relative_to(PACKAGE)
@@ -57,18 +38,29 @@ def test_each_layer_imports_only_those_before_it():
     for module in MODULES:
         layer = Path(module.parts[0]).stem
         for name in imported(module):
-            # The bare package holds every layer's public names, for exercises and explorers'
-            # scripts to
-            # use.
+            # The bare package holds every layer's public names, for exercises and scripts.
             used = name[1] if len(name) > 1 else "exercises"
             if name[0] == "iuwidgets" and LAYERS.index(used) > LAYERS.index(layer):
                 wrong.append((str(module), ".".join(name)))
-            if layer in CORE and name[0] in DRAWING:
+            if layer in COMPUTING and name[0] in DRAWING:
                 wrong.append((str(module), name[0]))
     assert wrong == []
 
 
-@pytest.mark.parametrize("layer", ["data", "inputs", "arrivals", "models", "uncertainty", "export"])
+def test_the_core_needs_only_numpy_and_scipy():
+    allowed = {"numpy", "scipy", *sys.stdlib_module_names}
+    core = [module for module in MODULES if module.parts[0] == "core"]
+    names = [name for module in core for name in imported(module)]
+    assert [x for x in names if x[0] not in allowed and x[:2] != ["iuwidgets", "core"]] == []
+
+
+def test_the_core_stays_small():
+    assert sum(path.read_bytes().count(b"\n") for path in PACKAGE.glob("core/*.py")) < 2500
+
+
+@pytest.mark.parametrize(
+    "layer", ["data", "inputs", "arrivals", "models", "uncertainty", "studies", "export"]
+)
 def test_each_layers_public_names_are_at_the_top(layer):
     package = importlib.import_module(f"iuwidgets.{layer}")
     for name in package.__all__:

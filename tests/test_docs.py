@@ -10,8 +10,8 @@ import iuwidgets as iu
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
-    path.name: path.read_text(encoding="utf-8")
-    for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+    path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
+    for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 }
 EXAMPLES = {
     name: code
@@ -33,10 +33,9 @@ def test_the_examples_run(page, tmp_path, monkeypatch):
 
 @pytest.mark.parametrize("page", PAGES)
 def test_links_lead_to_files_and_headings(page):
-    folder = ROOT if page == "README.md" else ROOT / "docs"
     prose = re.sub(r"(?ms)^```.*?^```|`[^`\n]*`", "", PAGES[page])
     for target, heading in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
-        path = folder / (target or page)
+        path = (ROOT / page).parent / target if target else ROOT / page
         assert path.exists(), target
         if heading:
             titles = re.findall(r"(?m)^#+ (.*)", path.read_text(encoding="utf-8"))
@@ -45,8 +44,9 @@ def test_links_lead_to_files_and_headings(page):
 
 def test_the_reference_lists_every_public_name():
     names = [*iu.__all__, *iu.scenarios.__all__, *iu.widgets.__all__]
-    assert [name for name in names if not re.search(rf"[`.]{name}\b", PAGES["api.md"])] == []
+    reference = "".join(text for page, text in PAGES.items() if "/reference/" in page)
+    assert [name for name in names if not re.search(rf"[`.]{name}\b", reference)] == []
 
 
 def test_the_readme_leads_to_every_page():
-    assert [page for page in PAGES if f"docs/{page}" not in PAGES["README.md"]] == ["README.md"]
+    assert [page for page in PAGES if f"({page})" not in PAGES["README.md"]] == ["README.md"]

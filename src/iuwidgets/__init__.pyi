@@ -14,6 +14,8 @@ from .arrivals import trace_superposition as trace_superposition
 from .arrivals import trace_thinning as trace_thinning
 from .arrivals import trace_wrong_thinning as trace_wrong_thinning
 from .charts.catalogue import plot as plot
+from .commands.magic import load_ipython_extension as load_ipython_extension
+from .commands.magic import unload_ipython_extension as unload_ipython_extension
 from .data import AmbiguityError as AmbiguityError
 from .data import ArrivalData as ArrivalData
 from .data import bank_calls as bank_calls
@@ -29,8 +31,6 @@ from .export import rates_csv as rates_csv
 from .export import save_inputs as save_inputs
 from .export import write_arrivals as write_arrivals
 from .export import write_rates as write_rates
-from .extension import load_ipython_extension as load_ipython_extension
-from .extension import unload_ipython_extension as unload_ipython_extension
 from .inputs import CumulativeRate as CumulativeRate
 from .inputs import Distribution as Distribution
 from .inputs import FitBundle as FitBundle

@@ -11,9 +11,10 @@ import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
 import iuwidgets as iu
-from iuwidgets.data import source, workbook
+from iuwidgets.data.files import source
 from iuwidgets.data.read import read_quietly
-from iuwidgets.data.table import read_table
+from iuwidgets.data.table import workbook
+from iuwidgets.data.table.table import read_table
 
 
 def read(text, **options):

@@ -12,8 +12,8 @@ import numpy as np
 from .. import _checks
 from .._checks import shown
 from ..errors import InputError
-from .numbers import unit_named
-from .stamps import DAY, clock_seconds, weekday_number
+from .cells.numbers import unit_named
+from .cells.stamps import DAY, clock_seconds, weekday_number
 
 CLOCK_DIGITS = {"hhmm": "clock time, 930 for 09:30", "hhmmss": "clock time, 93000 for 09:30:00"}
 

@@ -9,13 +9,13 @@ from typing import Any, Literal
 from .._checks import Array
 from ..errors import DataWarning, InputError
 from .arrival_data import ArrivalData
-from .durations import chosen_durations, duration_columns, usable
-from .exported import read_exported
-from .layouts import arrivals_in
+from .cells.stamps import clock_label
+from .layout.durations import chosen_durations, duration_columns, usable
+from .layout.exported import read_exported
+from .layout.layouts import arrivals_in
 from .options import Options
 from .questions import Log, Origin, counted, quoted
-from .stamps import clock_label
-from .table import Table, read_table
+from .table.table import Table, read_table
 
 
 def read_arrivals(

@@ -17,7 +17,7 @@ from scipy.interpolate import PPoly
 from .. import _checks
 from .._checks import Array
 from ..data.arrival_data import ArrivalData
-from ..data.source import MAX_BYTES, MAX_PERIODS, MAX_RATES, load
+from ..data.files.source import MAX_BYTES, MAX_PERIODS, MAX_RATES, load
 from ..errors import InputError
 from ..inputs import (
     CumulativeRate,

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._checks import Array
 from ..data.arrival_data import ArrivalData
-from ..data.exported import headings, with_unit
+from ..data.layout.exported import headings, with_unit
 from ..errors import InputError
 from ..inputs import PiecewiseRate, Rate
 from .files import write_text

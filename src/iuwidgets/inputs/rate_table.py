@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ..data.rate_rows import rates_in
+from ..data.layout.rate_rows import rates_in
 from ..data.read import prepare, warn
 from .piecewise import PiecewiseRate
 

@@ -12,8 +12,8 @@ import traitlets
 
 from ..course import TOPICS, explainer
 from ..errors import InputError
-from .assets import static
-from .panel import Panel
+from .frame.assets import static
+from .frame.panel import Panel
 
 # Voila and Jupyter read these parts of an address themselves.
 _NOT_OURS = ("theme", "template", "token")
@@ -122,5 +122,5 @@ class App(Panel):
     def _receive(self, _: Any, message: dict[str, Any], buffers: Any) -> None:
         if message.get("type") == "ready":
             # Load the libraries while the front page is being read.
-            import_module("iuwidgets.widgets.fit")
+            import_module("iuwidgets.widgets.explorers.fit")
         self._navigation.send({"type": "alive"})

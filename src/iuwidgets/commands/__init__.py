@@ -1,0 +1,1 @@
+"""The command line, the magic, and the servers that they start."""

@@ -1,0 +1,108 @@
+"""The `iuwidgets` command."""
+
+import argparse
+import json
+import os
+import socket
+import sys
+from collections.abc import Sequence
+from importlib.metadata import version
+from pathlib import Path
+
+from ..course import copy_notebooks
+from ..errors import InputError
+from . import launch
+from .reading import add_reading_flags, check_readable, flag, reading_options, with_flags
+from .report import add_report_arguments
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    args = _parser().parse_args(argv)
+    try:
+        args.run(args)
+    except InputError as error:
+        print(f"iuwidgets: {with_flags(str(error))}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+    return 0
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="iuwidgets", description="Explore input modelling error in stochastic simulation."
+    )
+    parser.add_argument("--version", action="version", version=f"iuwidgets {version('iuwidgets')}")
+    commands = parser.add_subparsers(required=True, metavar="COMMAND")
+
+    app = commands.add_parser("app", help="open the explorers in a browser", allow_abbrev=False)
+    app.add_argument("file", nargs="?", type=Path, metavar="FILE", help="an arrivals file to open")
+    app.add_argument("--host", default="127.0.0.1", help="the address to listen on (%(default)s)")
+    app.set_defaults(run=_app)
+
+    lab = commands.add_parser(
+        "lab", help="copy the lessons and open them in JupyterLab", allow_abbrev=False
+    )
+    lab.add_argument(
+        "folder",
+        nargs="?",
+        type=Path,
+        default=Path("iuwidgets-lessons"),
+        metavar="FOLDER",
+        help="where they go (%(default)s)",
+    )
+    lab.set_defaults(run=_lab)
+    for server in (app, lab):
+        server.add_argument(
+            "--port", type=int, metavar="N", help="the port (by default a free one)"
+        )
+        server.add_argument("--no-browser", action="store_true", help="only print the address")
+
+    report = commands.add_parser(
+        "report", help="write a study of a file as one HTML page", allow_abbrev=False
+    )
+    add_report_arguments(report)
+    for command in (app, report):
+        add_reading_flags(command)
+    return parser
+
+
+def _app(args: argparse.Namespace) -> None:
+    options = reading_options(args)
+    os.environ.pop("IUWIDGETS_FILE", None)
+    if args.file is not None:
+        check_readable(args.file, options)
+        # The kernel starts in another folder, but a script that it shows names the file as typed.
+        named = {**options, "name": str(args.file)}
+        handed = {"path": str(args.file.expanduser().resolve()), "options": named}
+        os.environ["IUWIDGETS_FILE"] = json.dumps(handed)
+    elif options:
+        raise InputError(
+            f"{flag(next(iter(options)))} says how to read a file, but no FILE was given."
+        )
+    _check_port(args.host, args.port)
+    launch.serve_app(host=args.host, port=args.port, browser=not args.no_browser)
+
+
+def _lab(args: argparse.Namespace) -> None:
+    _check_port("127.0.0.1", args.port)
+    copied, kept = copy_notebooks(args.folder)
+    left = f", and left the {len(kept)} already there as they are" if kept else ""
+    print(f"Copied {len(copied)} notebooks to {args.folder}{left}.", flush=True)
+    launch.serve_lab(args.folder, port=args.port, browser=not args.no_browser)
+
+
+def _check_port(host: str, port: int | None) -> None:
+    if port is not None and not 1 <= port <= 65535:
+        raise InputError(f"--port must lie between 1 and 65535, not {port}.")
+    try:
+        socket.create_server(
+            (host, port or 0), family=socket.AF_INET6 if ":" in host else socket.AF_INET
+        ).close()
+    except OSError as error:
+        reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error
+        raise InputError(
+            f"Cannot listen on {host}{f':{port}' if port else ''} ({reason}). Choose "
+            "another --port or --host."
+        ) from None

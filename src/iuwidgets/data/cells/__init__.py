@@ -1,0 +1,1 @@
+"""A column of text → numbers, dates and clock times."""

@@ -1,0 +1,1 @@
+"""A file's bytes and text: the first stage of reading."""

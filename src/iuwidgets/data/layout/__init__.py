@@ -1,0 +1,1 @@
+"""A table's columns → arrivals, counts, durations or rates."""

@@ -1,0 +1,227 @@
+"""The day and time of day on each row, from whichever columns hold them."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..._checks import Array
+from ...errors import InputError
+from ..cells.cells import Cells
+from ..cells.names import suggests
+from ..cells.numbers import SECONDS, UNIT_LABELS, unit_in, words
+from ..cells.stamps import DAY, clock_label, read_ranges, read_stamps
+from ..options import CLOCK_DIGITS, Options
+from ..questions import AmbiguityError, Log, quoted
+from ..table.table import Table
+from .columns import column_choices, numbers_in, readable
+from .days import SPREADSHEET_EPOCH, Days, read_days
+from .time_column import all_midnight, is_hour, numeric_stamp
+
+_HALVES = {"am": 0, "pm": 1, "上午": 0, "下午": 1, "午前": 0, "午後": 1, "오전": 0, "오후": 1}
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Seconds since midnight on each row's day, NaN where there are none.
+
+    `end` is set when the rows name intervals, and `offset` when they give a time zone.
+    """
+
+    days: Days
+    second: Array
+    end: Array | None = None
+    offset: Array | None = None
+    from_clock: bool = True
+
+
+def read_moments(table: Table, column: str | None, options: Options, log: Log) -> Moments:
+    if column is None:
+        days = read_days(table, options, log)
+        if days is None:
+            raise InputError("The table has dates but no times of day. Leave out date=False.")
+        return Moments(days, np.zeros(len(table)), np.full(len(table), float(DAY)))
+    log.used["time"] = column
+    cells, kind = table[column], table.kinds[column]
+    form = numeric_stamp(table, column) if kind == "number" else None
+    if form in SECONDS:
+        return _since_1970(table, column, str(form), options, log)
+    if kind == "number" and not form:
+        return _from_numbers(table, column, options, log)
+    if kind == "range":
+        second, end = read_ranges(cells)
+        readable(table, cells, ~np.isnan(second), "a range such as 07:00-07:30", options, log)
+        return Moments(_days_or_one(table, options, log), second, end)
+    stamps = read_stamps(cells, dayfirst=options.dayfirst, yearfirst=options.yearfirst)
+    stamps = replace(stamps, second=_settle_twelve_hours(table, cells, stamps.second, log))
+    if kind == "date":
+        raise InputError(f"{quoted(column)} has dates but no times. Pass it as date= instead.")
+    dummy = kind == "stamp" and options.date is None and _has_dummy_date(table, column, stamps.day)
+    if kind in ("clock", "text", "blank") or dummy or options.date not in (None, column):
+        readable(table, cells, ~np.isnan(stamps.second), "a time such as 09:15", options, log)
+        return Moments(_days_or_one(table, options, log), stamps.second, offset=stamps.offset)
+    readable(table, cells, ~np.isnan(stamps.day), "a date and time", options, log)
+    bare = np.flatnonzero(np.isnan(stamps.second) & ~np.isnan(stamps.day))
+    if len(bare):
+        log.warnings.append(
+            f"Took a date with no time as midnight on {table.rows(bare)}. Add the time if it is "
+            "known, or delete the row."
+        )
+    if len(np.unique(stamps.offset[~np.isnan(stamps.offset)])) > 1:
+        log.notes.append("The offset from UTC varies. Clock times are kept as written.")
+    return Moments(Days(stamps.day, dated=True), np.nan_to_num(stamps.second), None, stamps.offset)
+
+
+def _has_dummy_date(table: Table, column: str, day: Array) -> bool:
+    """Spreadsheets and databases pad a bare time with a date: their epoch, or the day of export."""
+    day = day[~np.isnan(day)]
+    if not len(day) or np.ptp(day) > 0:
+        return False
+    others = [
+        each
+        for each in table.of_kind("date", "stamp")
+        if each != column and (table.kinds[each] == "date" or all_midnight(table, each))
+    ]
+    if day[0] > 0 and (varied := [each for each in others if len(set(table.samples[each])) > 1]):
+        choices = column_choices(table, [*varied, column])
+        raise AmbiguityError("date", "Which column holds the arrival date?", choices)
+    return bool(day[0] <= 0)
+
+
+def _settle_twelve_hours(table: Table, cells: Cells, second: Array, log: Log) -> Array:
+    """Apply a column of AM and PM to times that need it, or warn if they seem to lack one."""
+    hours = np.unique(second[~np.isnan(second)] // 3600)
+    marked = any(re.search(r"(?i)0 ?[ap]\.? ?m?\b", shape) for shape in cells.shapes)
+    if marked or not len(hours) or hours[-1] > 12:
+        return second
+    for column in table.of_kind("text"):
+        if all(cell.lower().replace(".", "") in _HALVES for cell in table.samples[column]):
+            codes, texts = table[column].distinct()
+            halves = [_HALVES.get(text.lower().replace(".", ""), np.nan) for text in texts]
+            log.notes.append(f"Took AM and PM from {quoted(column)}.")
+            return second % (DAY / 2) + np.array(halves)[codes] * DAY / 2
+    if len(hours) > 2 and (hours[0], hours[-1]) == (1, 12):
+        log.warnings.append(
+            f"The hours under {quoted(cells.name)} run only from 1 to 12, and were read as a "
+            "24-hour clock. If some are in the afternoon, add PM to them."
+        )
+    return second
+
+
+def _days_or_one(table: Table, options: Options, log: Log) -> Days:
+    if days := read_days(table, options, log):
+        return days
+    if options.date is None:
+        log.warnings.append(
+            "There is no date, so every row counts as part of one day. If the rows cover several "
+            "days, add a column that says which, and name it with date=."
+        )
+    return Days(np.ones(len(table)), dated=False)
+
+
+def _since_1970(table: Table, column: str, unit: str, options: Options, log: Log) -> Moments:
+    cells = table[column]
+    seconds = numbers_in(table, cells, options) * SECONDS[unit]
+    if unit == "d":
+        seconds = np.round(seconds + SPREADSHEET_EPOCH * DAY, 3)
+        log.notes.append(f"Read {quoted(column)} as spreadsheet day numbers.")
+    else:
+        log.warnings.append(
+            f"Read {quoted(column)} as Unix time, so days and hours are in UTC. Convert it to "
+            "local clock times if the place keeps another time."
+        )
+    good = readable(table, cells, abs(seconds) < 7e9, "a date and time", options, log)
+    day, second = np.divmod(np.where(good, seconds, np.nan), DAY)
+    return Moments(Days(day, dated=True), second)
+
+
+def _from_numbers(table: Table, column: str, options: Options, log: Log) -> Moments:
+    """Hour numbers, clock times without a colon, or plain numbers since opening."""
+    cells = table[column]
+    values = numbers_in(table, cells, options)
+    good = readable(table, cells, values >= 0, "a time of zero or more", options, log)
+    values = np.where(good, values, np.nan)
+    days = read_days(table, options, log)
+    says_hour = suggests(column, "hour") and "since" not in words(column)
+    implies_hour = bool(days and days.dated and not unit_in(column))
+    if is_hour(table, column) and (says_hour or implies_hour) and options.time_unit is None:
+        if not says_hour and options.time is None:
+            log.warnings.append(
+                f"Took {quoted(column)} as the hour of the day. If it is not, pass time= and "
+                "time_unit, or remove that column."
+            )
+        return _from_hours(table, values, days or _days_or_one(table, options, log), options, log)
+    is_gaps = suggests(column, "gap")
+    shuffled = (np.diff(values[good]) < 0).mean() > 0.2 if good.sum() > 1 else False
+    says_so = options.time or suggests(column, "arrival") or days or is_gaps
+    if shuffled and not says_so:
+        raise InputError(
+            f"The numbers under {quoted(column)} are not in order, so they may be service times: "
+            f"read those with read_durations. If they are arrival times, pass time={column!r}."
+        )
+    unit = options.time_unit or unit_in(column)
+    if unit is None:
+        raise AmbiguityError(
+            "time_unit",
+            f"In what unit is {quoted(column)}, which runs up to {np.nanmax(values):,g}?",
+            UNIT_LABELS | CLOCK_DIGITS,
+        )
+    if unit in CLOCK_DIGITS:
+        # 9.30 is a common way to write 09:30.
+        scale = (100 if unit == "hhmm" else 1) * (100 if (values[good] % 1).any() else 1)
+        hour, rest = np.divmod(np.round(values * scale), 10000)
+        second = 3600 * hour + 60 * (rest // 100) + rest % 100
+        valid = (rest < 6000) & (rest % 100 < 60) & (second <= DAY) | ~good
+        readable(table, cells, valid, "a clock time", options, log)
+        return Moments(days or _days_or_one(table, options, log), np.where(valid, second, np.nan))
+    if is_gaps:
+        values = _running_total(values, days)
+    return _since_opening(column, values * SECONDS[unit], unit, days, options, log)
+
+
+def _running_total(gaps: Array, days: Days | None) -> Array:
+    import pandas as pd
+
+    each_day = pd.Series(gaps).groupby(days.number if days else np.ones(len(gaps)))
+    return np.asarray(each_day.cumsum(), dtype=float)
+
+
+def _since_opening(
+    column: str, seconds: Array, unit: str, days: Days | None, options: Options, log: Log
+) -> Moments:
+    from_midnight = bool(re.search(r"midnight|of day", " ".join(words(column))))
+    from_midnight |= unit == "d" and days is not None
+    if options.opens is None and not from_midnight:
+        raise AmbiguityError(
+            "opens",
+            f"{quoted(column)} counts {UNIT_LABELS[unit]} from an opening time. What time is that?",
+            {clock_label(t): clock_label(t) for t in range(0, DAY, 1800)}
+            | {"00:00": "00:00, or it does not matter"},
+        )
+    origin = 0.0 if from_midnight else options.hours[0]
+    what = "gaps between arrivals, in " * suggests(column, "gap") + UNIT_LABELS[unit]
+    log.notes.append(f"Read {quoted(column)} as {what} from {clock_label(origin)}.")
+    if np.nanmax(seconds) > (DAY if days else 1e5 * DAY):
+        raise InputError(
+            f"{quoted(column)} reaches {np.nanmax(seconds) / DAY:,.3g} days if it is in "
+            f"{UNIT_LABELS[unit]}, which is too long. Check time_unit"
+            + (", or pass date=False if it runs on from day to day." if days else ".")
+        )
+    days = days or Days(np.ones(len(seconds)), dated=False)
+    return Moments(days, origin + seconds, from_clock=from_midnight)
+
+
+def _from_hours(table: Table, hours: Array, days: Days, options: Options, log: Log) -> Moments:
+    cells = table[log.used["time"]]
+    valid = (hours <= 24) & (hours % 1 == 0)
+    readable(table, cells, valid | np.isnan(hours), "an hour from 0 to 24", options, log)
+    moments = Moments(days, 3600 * np.where(valid, hours, np.nan))
+    for column in table.of_kind("number"):
+        if words(column) in (["minute"], ["min"], ["mm"], ["second"], ["sec"], ["ss"]):
+            part = numbers_in(table, table[column], options)
+            good = readable(
+                table, table[column], (part >= 0) & (part < 60), "0 to 59", options, log
+            )
+            seconds = np.where(good, part, np.nan) * (60 if column.lower()[0] == "m" else 1)
+            moments = replace(moments, second=moments.second + seconds)
+    return moments

@@ -1,0 +1,136 @@
+"""Arrival data from rows that are one arrival each."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..._checks import Array
+from ...errors import InputError
+from ..arrival_data import ArrivalData
+from ..cells.cells import Index, Mask
+from ..cells.stamps import DAY, clock_label
+from ..options import Options
+from ..questions import Log, counted, listed
+from .durations import usable
+from .moments import Moments
+from .periods import days_in_use, form_periods, labels_of
+
+
+def from_arrival_rows(
+    moments: Moments, known: Mask, durations: Array | None, options: Options, log: Log
+) -> ArrivalData:
+    day, second = moments.days.number[known].astype(np.int64), moments.second[known]
+    opens, closes = _hours(moments, second, options, log)
+    # A day runs from one opening to the next if that keeps a night together, else from midnight.
+    turn = (opens + closes - DAY) / 2 if closes > DAY else 0.0
+    later = np.floor((second - turn) / DAY).astype(np.int64)
+    if not moments.from_clock and second.max() <= closes:
+        later[:] = 0
+    day, second = day + later * (moments.days.names is None), second - DAY * later
+
+    present = np.unique(day)
+    used = days_in_use(present, moments.days, options, log)
+    chosen = np.isin(day, used)
+    inside = chosen & (second >= opens) & (second <= closes)
+    hours = f"{clock_label(opens)} to {clock_label(closes)}"
+    if not inside.any():
+        raise InputError(f"No arrival falls in the hours {hours}. Check opens and closes.")
+    if outside := int(chosen.sum() - inside.sum()):
+        log.notes.append(f"Left out {counted(outside, 'arrival')} outside the hours {hours}.")
+
+    rows = np.flatnonzero(inside)
+    rows = rows[np.argsort((day[rows] - day.min()) * (2.0 * DAY) + second[rows], kind="stable")]
+    partial = _partly_observed(day[rows], second[rows], closes - opens, moments, options, log)
+    periods = form_periods(np.setdiff1d(used, partial), present, moments.days, options, log)
+    rows = rows[np.isin(day[rows], periods.days)]
+    _warn_of_repeats(day[rows], second[rows], log)
+
+    position = np.searchsorted(periods.days, day[rows])
+    period = periods.period[position]
+    times = second[rows] / 3600 + periods.shift[position]
+    weekly = options.period == "week"
+    if weekly and closes > DAY:
+        raise InputError("Hours that run past midnight need period='day'.")
+    numbers = np.arange(1, len(periods.labels))
+    data = ArrivalData.from_times(
+        np.split(times, np.searchsorted(period, numbers)),
+        (0, 168) if weekly else (opens / 3600, closes / 3600),
+        unit="h",
+    )
+    data = replace(data, cycle=168.0 if weekly else 24.0, labels=periods.labels)
+    if durations is None:
+        return data
+    values = durations[known][rows]
+    served = usable(values, log)
+    values = values[served]
+    values.flags.writeable = False
+    own = tuple(np.split(values, np.searchsorted(period[served], numbers)))
+    return replace(data, durations=values, period_durations=own) if len(values) else data
+
+
+def _hours(moments: Moments, second: Array, options: Options, log: Log) -> tuple[float, float]:
+    opens, closes = options.hours
+    if moments.from_clock or options.closes is not None:
+        return opens, closes
+    if second.max() > opens + DAY:
+        return opens, opens + DAY
+    closes = min(max(np.ceil(second.max() / 1800) * 1800, opens + 1800), opens + DAY)
+    log.notes.append(
+        f"Took the closing time as {clock_label(closes)}, the next half hour after the last "
+        "arrival. Set it with closes."
+    )
+    return opens, closes
+
+
+def _partly_observed(
+    day: Index, second: Array, length: float, moments: Moments, options: Options, log: Log
+) -> Index:
+    """Warn of days watched for only part of the window, and return any that are to be left out.
+
+    Such a day lacks a stretch, before its first arrival or after its last, in which the other days
+    have a fifth of their arrivals (a tenth, on the first and last day) and 15 each on average.
+    """
+    days, starts, sizes = np.unique(day, return_index=True, return_counts=True)
+    first, last = second[starts], second[starts + sizes - 1]
+    pooled = np.sort(second)
+    beyond = np.searchsorted(pooled, first) + len(pooled) - np.searchsorted(pooled, last, "right")
+    share = np.full(len(days), 0.2)
+    share[[0, -1]] = 0.1
+    partial = (beyond > share * (len(pooled) - sizes)) & (beyond >= 15 * max(len(days) - 1, 1))
+    spans = [
+        f"{label} {clock_label(a)}-{clock_label(b)}"
+        for label, a, b in zip(
+            labels_of(moments.days, days[partial]), first[partial], last[partial], strict=True
+        )
+    ]
+    which = f"{counted(len(spans), 'day')} that may be only partly observed ({listed(spans)})"
+    if spans and options.partial_days == "omit":
+        log.notes.append(f"Left out {which}.")
+        return days[partial]
+    if spans:
+        log.warnings.append(
+            f"Kept {which}. Unobserved hours count as having no arrivals, which makes the rate too "
+            "low. Set opens and closes to the hours observed, or pass partial_days='omit'."
+        )
+    elif np.median(sizes) >= 15 and pooled[-1] - pooled[0] < length / 4:
+        log.warnings.append(
+            f"Every arrival falls between {clock_label(pooled[0])} and {clock_label(pooled[-1])}. "
+            "If the days were only partly observed, set opens and closes to those hours."
+        )
+    return days[:0]
+
+
+def _warn_of_repeats(day: Index, second: Array, log: Log) -> None:
+    gaps = np.diff(second)[np.diff(day) == 0]
+    repeats = int((gaps == 0).sum())
+    if len(gaps) >= 10 and np.median(gaps) > 1 and (gaps == np.median(gaps)).mean() > 0.9:
+        log.warnings.append(
+            f"The rows are evenly spaced, {np.median(gaps) / 60:g} minutes apart, but each counts "
+            "as one arrival. If they are intervals, name their column of counts with count=."
+        )
+    if repeats > 2 and repeats > 0.1 * len(day):
+        log.warnings.append(
+            f"{repeats:,} of {len(day):,} arrivals repeat another's timestamp. All were kept. "
+            "Rounded times suit fits on wider intervals; if they are groups or duplicate rows, "
+            "the arrivals are not Poisson."
+        )

@@ -1,0 +1,1 @@
+"""Text or a workbook → a table with named columns."""

@@ -1,0 +1,279 @@
+"""The fit explorer."""
+
+import time
+from collections.abc import Hashable, Iterator
+from dataclasses import replace
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+
+from ...arrivals import generate
+from ...charts.axis import number
+from ...charts.marks import Chart, Handles
+from ...data import ArrivalData
+from ...inputs import Rate, fit_bundle, fit_error, score_held_out
+from ...inputs.spline import usual_basis
+from ...scenarios.rates import DAY
+from ..frame.controls import Choice, Control, Numbers, Slider, Switch, Whole, action, by_ratio, show
+from ..frame.explorer import Explorer
+from ..frame.scene import Scene
+from ..frame.script import Script
+from ..frame.worker import Progress
+from . import breakpoints
+from .arrivals import observe, origin_of, source_controls
+from .fit_scene import Fits, fit_scene
+
+_ESTIMATORS = {
+    "piecewise": "Piecewise constant",
+    "spline": "Spline",
+    "linear": "Piecewise linear",
+    "quadratic": "Piecewise quadratic",
+    "cumulative": "Interpolated cumulative",
+}
+_DETAILS = {
+    "error": "Error of each fit",
+    "components": "B-spline components",
+    "criterion": "Criterion against penalty",
+    "none": "Nothing",
+}
+_PIECED = ("piecewise", "linear", "quadratic")
+_HEIGHTS = (1, 1, 1.5, 4, 8, 6, 4, 4, 6, 9, 5, 2, 1)
+_HIGHEST = 12
+_MOST_DRAWS = 500
+_REDRAW_SECONDS = 0.3
+
+
+class FitExplorer(Explorer):
+    """Fit arrival rates to data, and see how far each is from the truth.
+
+    Parameters
+    ----------
+    data
+        Your arrivals. Left out, they are drawn from a true rate.
+    truth
+        The true rate, if you know it or want to draw data from it.
+    **settings
+        Opening values of the controls: `shape`, `days`, `piecewise`, `spline`, `linear`,
+        `quadratic`, `cumulative`, `pieces`, `placement`, `breakpoints`, `penalty`, `criterion`,
+        `n_basis`, `cyclic`, `detail`, `heights`, `draws`, `held_out`, `seed`.
+
+    `result` maps each estimator's name to its rate, and has `data`, `truth`, `errors`, `bundles`
+    and `scores` too.
+    """
+
+    question = "What was the arrival rate?"
+
+    def __init__(
+        self, data: ArrivalData | None = None, *, truth: Rate | None = None, **settings: Any
+    ) -> None:
+        origin = origin_of(data, truth)
+        source, more = source_controls(origin, drawn="Draw your own")
+        timed = origin.get("data") or origin.get("truth")
+        window = timed.window if timed else DAY
+        switches = {
+            name: Switch(title, name in ("piecewise", "spline"))
+            for name, title in _ESTIMATORS.items()
+        }
+        main: dict[str, Control] = {
+            **source,
+            **switches,
+            "pieces": Whole("Pieces (0 lets the data choose)", 0, 0, 48),
+            "penalty": Slider("Penalty (θ)", 1.0, by_ratio(1e-4, 1e4, (1, 2, 5)), _multiple),
+            "detail": Choice("Second chart", _DETAILS, steady=True),
+        }
+        more = {
+            "placement": Choice(
+                "Place the breakpoints",
+                {"changes": "At change points", "equal": "Evenly"},
+                steady=True,
+            ),
+            "breakpoints": Numbers("Your own breakpoints", *window),
+            "criterion": Choice(
+                "Spline penalty", {"adaptive": "Adaptive", "ric": "Published (RIC)"}
+            ),
+            "n_basis": Whole(
+                "B-splines", usual_basis(origin["data"]) if "data" in origin else 46, 4, 200
+            ),
+            "cyclic": Switch("End the day as it starts"),
+            **(
+                {"heights": Numbers("Heights of your rate", 0, 100, _HEIGHTS)}
+                if "shape" in source
+                else {}
+            ),
+            **more,
+        }
+        self._adder = action("Add a breakpoint", self._add_breakpoint)
+        self._clearer = action("Back to one fit", lambda: self.set(draws=0))
+        if "data" in origin:
+            main["held_out"] = Switch("Score the fits on held-out days")
+            actions = [self._adder]
+        else:
+            more["draws"] = Whole("Further data sets", 0, 0, _MOST_DRAWS)
+            draw = action("Draw new data", self._new_data), action("Draw 100 more", self._draw_more)
+            actions = [*draw, self._clearer, self._adder]
+        self._drawn: dict[Hashable, list[Rate]] = {}
+        super().__init__(main, more, actions, settings, origin)
+
+    def release(self) -> None:
+        super().release()
+        self._drawn = {}
+
+    def _fit_into(self, script: Script, name: str) -> Rate:
+        """Fit all of a script's data as this explorer is set to."""
+        options = _options(name, SimpleNamespace(**self.settings), script["data"], script)
+        return script.call("rate", f"iu.fit_{name}", script["data"], **options)
+
+    def _adapt(self, changed: str | None) -> None:
+        c = self.controls
+        if changed in ("pieces", "placement"):
+            c["breakpoints"].value = ""
+        if changed == "detail" and c["detail"].value in ("components", "criterion"):
+            c["spline"].value = True
+        if changed == "spline" and not c["spline"].value and c["detail"].value != "none":
+            c["detail"].value = "error"
+        bundled = "draws" in c and c["draws"].value > 0
+        show(c["pieces"], any(c[name].value for name in _PIECED))
+        show(c["penalty"], c["spline"].value)
+        show(c["detail"], not bundled)
+        show(self._adder, c["piecewise"].value and not bundled)
+        show(self._clearer, bundled)
+        if "heights" in c:
+            show(c["heights"], c["shape"].value == "drawn")
+
+    def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
+        data, truth = observe(script, s)
+        options = {
+            name: _options(name, s, data, script) for name in _ESTIMATORS if getattr(s, name)
+        }
+        fits = {
+            name: script.call(name, f"iu.fit_{name}", data, **options[name]) for name in options
+        }
+        errors = {name: fit_error(rate, truth) for name, rate in fits.items()} if truth else {}
+        result = Fits(fits, data, truth, errors)
+        further = bool(fits) and bool(s.draws if hasattr(s, "draws") else s.held_out)
+
+        def with_handles(scene: Scene) -> Scene:
+            main, *others = scene.charts
+            assert main is not None
+            return replace(scene, charts=[self._handles(main, result, s), *others])
+
+        # While a bundle is on show, a single fit between two bundles would only flicker.
+        if not (further and self._shown and self._shown.result.bundles):
+            if s.detail == "criterion":
+                yield with_handles(fit_scene(result, s, script, quick=True))
+            yield with_handles(replace(fit_scene(result, s, script), rough=further))
+        if further and hasattr(s, "draws"):
+            yield from self._bundles(result, options, s, script, progress)
+        elif further:
+            estimators = {name: _estimator(script, name, options[name]) for name in fits}
+            scored = replace(result, scores=score_held_out(data, estimators, progress=progress))
+            yield with_handles(fit_scene(scored, s, script, options))
+
+    def _bundles(
+        self,
+        result: Fits,
+        options: dict[str, Any],
+        s: SimpleNamespace,
+        script: Script,
+        progress: Progress,
+    ) -> Iterator[Scene]:
+        """Fit each estimator to further data sets, going on from those already fitted."""
+        assert result.truth is not None
+        keys = {name: script.key(name) for name in result}
+        self._drawn = drawn = {key: self._drawn.get(key, []) for key in keys.values()}
+        due, count = time.monotonic() + _REDRAW_SECONDS / 4, max(s.draws, 2)
+        for done in range(1, count + 1):
+            progress(done, count)
+            behind = [name for name, key in keys.items() if len(drawn[key]) < done]
+            if behind:
+                data = generate(result.truth, s.days, rng=1000 * s.seed + done)
+                for name in behind:
+                    drawn[keys[name]].append(_estimator(script, name, options[name])(data))
+            if done == count or (done > 1 and time.monotonic() > due):
+                bundles = {
+                    name: fit_bundle(drawn[key][:done], result.truth) for name, key in keys.items()
+                }
+                scene = fit_scene(replace(result, bundles=bundles), s, script, options)
+                yield replace(scene, rough=done < count)
+                due = time.monotonic() + _REDRAW_SECONDS
+
+    def _handles(self, chart: Chart, result: Fits, s: SimpleNamespace) -> Chart:
+        marks = list(chart.marks)
+        if "piecewise" in result:
+            marks += breakpoints.handles(vars(result["piecewise"])["edges"], result.data, chart.x)
+        if getattr(s, "shape", "") != "drawn":
+            return replace(chart, marks=tuple(marks))
+        at = np.linspace(*result.data.window, len(s.heights))
+        texts = tuple(
+            f"{height:g} an hour at {chart.x.text(t)}"
+            for t, height in zip(at, s.heights, strict=True)
+        )
+        marks.append(
+            Handles(at, s.heights, "truth", name="True rate", along="y", step=0.25, texts=texts)
+        )
+        # An axis that grew with the rate would run away from the pointer.
+        y = replace(chart.y, high=1.2 * max(_HIGHEST, *s.heights), named=None)
+        return replace(chart, marks=tuple(marks), y=y)
+
+    def _drag(self, kind: str, name: str, index: int, value: float) -> None:
+        if name != breakpoints.NAME:
+            heights = list(self.controls["heights"].read())
+            heights[index] = round(min(value, max(_HIGHEST, *heights)), 2)
+            self.set(heights=heights)
+            return
+        assert self._shown is not None
+        inner = breakpoints.edited(self._inner_edges(), self._shown.result.data, kind, index, value)
+        if inner:
+            self.set(breakpoints=inner)
+        else:
+            self.set(pieces=1, breakpoints=())
+
+    def _inner_edges(self) -> list[float]:
+        assert self._shown is not None
+        own = sorted(self.controls["breakpoints"].read())
+        return own or self._shown.result["piecewise"].edges[1:-1].tolist()
+
+    def _add_breakpoint(self) -> None:
+        """Split the widest piece."""
+        if (
+            self._view.status.get("state") != "failed"
+            and self._shown
+            and "piecewise" in self._shown.result
+        ):
+            start, end = self._shown.result.data.window
+            edges = np.r_[start, self._inner_edges(), end]
+            widest = int(np.diff(edges).argmax())
+            self._drag("add", breakpoints.NAME, 0, edges[widest : widest + 2].mean())
+
+    def _draw_more(self) -> None:
+        self.set(draws=min(self.controls["draws"].value + 100, _MOST_DRAWS))
+
+
+def _options(name: str, s: SimpleNamespace, data: ArrivalData, script: Script) -> dict[str, Any]:
+    """The keyword options of one estimator, without those left at their defaults."""
+    options: dict[str, Any] = (
+        {"cyclic": True} if s.cyclic and name not in ("piecewise", "cumulative") else {}
+    )
+    if name == "spline":
+        options |= {"n_basis": s.n_basis, "criterion": s.criterion}
+        if s.penalty != 1:
+            chosen = script.call("chosen", "iu.fit_spline", data, **options)
+            options["penalty"] = s.penalty * chosen.penalty
+    elif name in _PIECED and s.breakpoints:
+        options["edges"] = breakpoints.as_edges(s.breakpoints, data)
+    elif name in _PIECED:
+        options |= {"pieces": s.pieces} if s.pieces else {}
+        options |= {"equal": True} if name == "piecewise" and s.placement == "equal" else {}
+    return options
+
+
+def _multiple(factor: float) -> str:
+    """A penalty beside the one that the data choose."""
+    if factor == 1:
+        return "auto"
+    return f"×{number(factor)}" if factor > 1 else f"÷{number(1 / factor)}"
+
+
+def _estimator(script: Script, name: str, options: dict[str, Any]) -> Any:
+    return lambda data: script[f"iu.fit_{name}"](data, **options)

@@ -1,0 +1,81 @@
+"""The "Poisson or not?" explorer."""
+
+from collections.abc import Iterator
+from types import SimpleNamespace
+from typing import Any
+
+from ...charts.axis import number
+from ...charts.checks import dispersion_chart, variance_ratio_chart
+from ...charts.output import percent
+from ...data import ArrivalData
+from ...inputs import PoissonCheck
+from ..frame.controls import Slider, action, by_ratio, evenly
+from ..frame.explorer import Explorer
+from ..frame.scene import Scene, p_value
+from ..frame.script import Script
+from ..frame.worker import Progress
+from .arrivals import observe, origin_of, source_controls
+
+
+class PoissonExplorer(Explorer):
+    """Check whether counts vary from day to day as Poisson counts would.
+
+    Parameters
+    ----------
+    data
+        Your arrivals. Left out, they are drawn from a process that you can make more or less
+        variable than Poisson.
+    **settings
+        Opening values of the controls: `shape`, `days`, `variability`, `busyness`, `seed`.
+
+    `result` is the `PoissonCheck`.
+    """
+
+    question = "Poisson or not?"
+
+    def __init__(self, data: ArrivalData | None = None, **settings: Any) -> None:
+        origin = origin_of(data)
+        main, more = source_controls(origin)
+        actions = []
+        if "data" not in origin:
+            main["variability"] = Slider("Variability of gaps (1 = Poisson)", 1.0, by_ratio(0.2, 5))
+            main["busyness"] = Slider(
+                "Day-to-day busyness (s.d.)", 0.0, evenly(0, 0.5, 0.01), percent
+            )
+            actions = [action("Draw new data", self._new_data)]
+            settings = {"days": 30, **settings}
+        super().__init__(main, more, actions, settings, origin)
+
+    def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
+        process = {}
+        if hasattr(s, "variability"):
+            process = {
+                "method": "inversion",
+                "variability": s.variability,
+                "busyness_cv": s.busyness,
+            }
+        data, _ = observe(script, s, **process)
+        check = script.call("result", "iu.check_poisson", data)
+        figures = [
+            ("Variance ÷ mean, intervals", number(check.overall_dispersion)),
+            ("Variance ÷ mean, totals", number(check.total_dispersion)),
+            ("p-value", p_value(check.p_value)),
+        ]
+        yield Scene(
+            result=check,
+            charts=[dispersion_chart(check), variance_ratio_chart(check)],
+            sentence=f"{check.verdict} {_consequence(check)}".rstrip(),
+            code=script.text("iu.plot(result)", 'iu.plot(result, "variance_ratio")'),
+            figures=figures if check.testable else [],
+            notes=check.notes,
+        )
+
+
+def _consequence(check: PoissonCheck) -> str:
+    if not check.rejected:
+        return ""
+    effect = "understate" if check.overdispersed else "overstate"
+    return (
+        f"Poisson formulas would {effect} the input uncertainty, so the fits use the robust "
+        "covariance."
+    )

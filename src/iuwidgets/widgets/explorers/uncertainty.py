@@ -1,0 +1,216 @@
+"""The input-uncertainty explorer."""
+
+from collections.abc import Iterator
+from types import SimpleNamespace
+from typing import Any
+
+from ...charts import spread as charts
+from ...charts.axis import number
+from ...charts.output import Output, percent
+from ...inputs import Inputs
+from ...scenarios import RepeatedStudy, Scenario
+from ...uncertainty import InputUncertainty
+from ..frame.controls import Choice, Slider, Switch, action, counts
+from ..frame.scene import Scene
+from ..frame.script import Script
+from ..frame.worker import Progress
+from .study import StudyExplorer, output_for, study_files, study_notes
+
+_METHODS = {"taylor": "Taylor series", "mean_variance": "Mean-variance", "bootstrap": "Bootstrap"}
+_REPEATS = 100
+_REPEAT, _RETURN = f"Repeat the study {_REPEATS} times", "Back to one study"
+
+
+class UncertaintyExplorer(StudyExplorer):
+    """See input uncertainty beside simulation noise, and where it comes from.
+
+    Parameters
+    ----------
+    model, inputs
+        Your model and its fitted inputs, or a `Scenario` alone. Left out, there are ready-made
+        scenarios.
+    **settings
+        Opening values of the controls: `scenario`, `staffing`, `measure`, `size`, `replications`,
+        `method`, `repeat`, `seed`.
+
+    `result` is the `InputUncertainty` or, with `repeat`, the `RepeatedStudy`.
+    """
+
+    question = "How sure can you be of the answer?"
+    opening_scenario = "mt_m_infinity"
+    opening_seed = 6  # typical data: the estimate is about one standard deviation from the truth
+
+    def __init__(self, model: Any = None, inputs: Inputs | None = None, **settings: Any) -> None:
+        main = {
+            "replications": Slider("Replications (n)", 500, counts(10, 10_000)),
+            "method": Choice("Method", _METHODS, steady=True),
+        }
+        repeat = Switch(_REPEAT)
+        self._repeater = action(_REPEAT, lambda: self.set(repeat=not repeat.value))
+        super().__init__(model, inputs, main, {"repeat": repeat}, [self._repeater], settings)
+
+    def _open_scenario(self, scenario: Scenario) -> None:
+        if not scenario.has_truth:
+            inputs = scenario.fit()
+            if any(each.sample_size and not len(each.theta) for each in inputs.values()):
+                # An empirical distribution has no parameters for a Taylor series to expand in.
+                self.controls["method"].offer({k: v for k, v in _METHODS.items() if k != "taylor"})
+        quick = hasattr(scenario.model, "batch") and self.controls["method"].value == "taylor"
+        self.controls["replications"].value = 500 if quick else 50
+
+    def _adapt(self, changed: str | None) -> None:
+        super()._adapt(changed)
+        self._repeater.description = _RETURN if self.controls["repeat"].value else _REPEAT
+
+    def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
+        scenario, model, inputs = self._study(s, script)
+        runs = 3 if s.method == "taylor" else 100
+        if s.repeat:
+            yield from self._repeats(s, script, inputs, runs, progress)
+            return
+        known = self._truth_is_ready(scenario)
+        truth = scenario.true_value if known else None
+        for n in self._stages(scenario, inputs, s.replications, runs, least=10):
+            quick = {}
+            if n < s.replications:
+                fewest = 3 * len(inputs.theta) + 10
+                quick = (
+                    {"gradient_replications": max(n, fewest)}
+                    if s.method == "taylor"
+                    else {"bootstraps": fewest}
+                )
+                if s.method == "taylor" and not hasattr(model, "batch"):
+                    quick = {"gradient_replications": n}
+            spread = script.call(
+                "result",
+                "iu.input_uncertainty",
+                model,
+                inputs,
+                method=s.method,
+                replications=n,
+                **quick,
+                rng=s.seed,
+                progress=progress,
+            )
+            yield _scene(scenario, spread, truth, script, rough=n < s.replications or not known)
+        if not known:
+            self._find_truth(scenario, progress)
+            yield _scene(scenario, spread, scenario.true_value, script, rough=False)
+
+    def _repeats(
+        self, s: SimpleNamespace, script: Script, inputs: Inputs, runs: int, progress: Progress
+    ) -> Iterator[Scene]:
+        scenario = script["scenario"]
+        # Fitting and the method's own sums cost about as much as a few thousand quick runs.
+        for repeats in self._stages(scenario, inputs, _REPEATS, runs * s.replications + 5000):
+            study = script.call(
+                "result",
+                "iu.scenarios.repeat_study",
+                scenario,
+                s.size,
+                repeats,
+                method=s.method,
+                replications=s.replications,
+                rng=s.seed,
+                progress=progress,
+            )
+            yield _repeated_scene(scenario, study, script, rough=repeats < _REPEATS)
+
+
+def _scene(
+    scenario: Scenario,
+    spread: InputUncertainty,
+    truth: float | None,
+    script: Script,
+    *,
+    rough: bool,
+) -> Scene:
+    output = output_for(scenario, spread.estimate)
+    second = "contributions" if spread.contributions else "bootstrap"
+    beside = (
+        charts.contributions_chart(spread)
+        if spread.contributions
+        else charts.bootstrap_chart(spread, output)
+    )
+    return Scene(
+        result=spread,
+        charts=[charts.intervals_chart(spread, output, truth=truth), beside],
+        sentence=(
+            f"{_sentence(spread, truth)} {beside.description if spread.contributions else ''}"
+        ).rstrip(),
+        code=script.text("print(result)", "iu.plot(result)", f"iu.plot(result, {second!r})"),
+        figures=_figures(spread, output),
+        notes=study_notes(scenario, *_precision(scenario, spread), *spread.notes),
+        files=study_files(scenario, spread.inputs),
+        rough=rough,
+    )
+
+
+def _precision(scenario: Scenario, spread: InputUncertainty) -> list[str]:
+    """A warning for those who will quote the figure, if simulating again would move it."""
+    if scenario.has_truth or not 0 < spread.variance / 10 < spread.variance_error:
+        return []
+    share = percent(spread.variance_error / spread.variance / 2)
+    return [
+        f"The input uncertainty is itself simulated, and has a standard error of {share}. "
+        "Many more replications would sharpen it."
+    ]
+
+
+def _figures(spread: InputUncertainty, output: Output) -> list[tuple[str, str]]:
+    return [
+        ("Simulation noise (s.d.)", output.text(spread.simulation_sd, 2)),
+        ("Input uncertainty (s.d.)", output.text(spread.sd, 2)),
+        ("Usual interval", output.span(spread.usual_interval())),
+        ("Honest interval", output.span(spread.interval())),
+    ]
+
+
+def _sentence(spread: InputUncertainty, truth: float | None) -> str:
+    if spread.total_sd == 0:
+        return "Every run gave the same output, so no error can be seen at these settings."
+    if spread.simulation_sd == 0:
+        sentence = "There is no simulation noise, so all the error comes from the data."
+    elif spread.sd > spread.simulation_sd:
+        ratio = number(spread.sd / spread.simulation_sd, 2)
+        sentence = (
+            f"Input uncertainty is {ratio} times the simulation noise: more data would help "
+            "more than more replications."
+        )
+    else:
+        sentence = "Simulation noise is the larger error, so more replications would still help."
+    if truth is None:
+        return sentence
+    usual, honest = (
+        low <= truth <= high for low, high in (spread.usual_interval(), spread.interval())
+    )
+    if usual:
+        return f"{sentence} This time both intervals cover the truth."
+    return f"{sentence} " + (
+        "Only the honest interval covers the truth." if honest else "This time both miss the truth."
+    )
+
+
+def _repeated_scene(
+    scenario: Scenario, study: RepeatedStudy, script: Script, *, rough: bool
+) -> Scene:
+    output = output_for(scenario, study.truth)
+    return Scene(
+        result=study,
+        charts=[charts.coverage_chart(study, output, honest=honest) for honest in (False, True)],
+        sentence=(
+            "Both kinds of interval promise to cover the truth 95% of the time. Over "
+            f"{study.repeats} studies, each with new data, the usual ones did so "
+            f"{percent(study.usual_coverage)} of the time and the honest ones "
+            f"{percent(study.honest_coverage)}."
+        ),
+        code=script.text("print(result)", 'iu.plot(result, "usual")', 'iu.plot(result, "honest")'),
+        figures=[
+            ("Usual intervals that cover", percent(study.usual_coverage)),
+            ("Honest intervals that cover", percent(study.honest_coverage)),
+            ("Truth", output.text(study.truth)),
+        ],
+        notes=study_notes(scenario, *study.notes),
+        rough=rough,
+        lead=False,
+    )

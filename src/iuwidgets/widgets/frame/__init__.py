@@ -1,0 +1,1 @@
+"""What every explorer shares: the worker, the view and the controls."""

@@ -1,0 +1,87 @@
+"""What an explorer shows for one setting of its controls."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from ...charts.axis import Axis
+from ...charts.marks import Chart
+from ...charts.still import IMAGE_FORMATS, image
+from ...errors import InputError
+from .view import encode
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """`code` is a script that leaves `result` in a variable of that name. A `rough` scene will be
+    followed by a sharper one, and may hold None for a chart that is yet to come. With `lead`, the
+    first chart is the widest. `also` is a second result."""
+
+    result: Any
+    charts: Sequence[Chart | None]
+    sentence: str
+    code: str
+    figures: Sequence[tuple[str, str]] = ()
+    notes: Sequence[str] = ()
+    files: Mapping[str, Callable[[], str]] = field(default_factory=dict)
+    rough: bool = False
+    lead: bool = True
+    also: Any = None
+
+    def download(self, name: str) -> bytes:
+        if name in (pictures := self._pictures()):
+            if (chart := pictures[name]) is None:
+                raise InputError("That chart is still being worked out. Try again in a moment.")
+            return image(chart, name.rpartition(".")[2])
+        return (self.code if name == "script.py" else self.files[name]()).encode()
+
+    def _pictures(self) -> dict[str, Chart | None]:
+        numbered = enumerate(self.charts, start=1)
+        return {f"chart-{i}.{form}": chart for i, chart in numbered for form in IMAGE_FORMATS}
+
+    def encoded(self) -> str:
+        scene = {
+            "charts": [chart and encode(chart) for chart in self.charts],
+            "sentence": self.sentence,
+            "code": self.code,
+            "figures": list(self.figures),
+            "notes": list(self.notes),
+            "files": [*self._pictures(), *self.files, "script.py"],
+            "lead": self.lead,
+        }
+        return json.dumps(scene, separators=(",", ":"), allow_nan=False)
+
+
+class SteadyAxes:
+    """Keeps axes where they are from one scene to the next, and widens them only to fit."""
+
+    # Below this share of the axis the marks would be too small to read, so it starts afresh.
+    _LEAST_SHARE = 1 / 15
+
+    def __init__(self) -> None:
+        self._axes: dict[tuple[int, str, str], Axis] = {}
+
+    def hold(self, scene: Scene) -> Scene:
+        charts = [
+            chart
+            and replace(chart, **{side: self._hold(i, side, chart, scene.rough) for side in "xy"})
+            for i, chart in enumerate(scene.charts)
+        ]
+        return replace(scene, charts=charts)
+
+    def _hold(self, index: int, side: str, chart: Chart, rough: bool) -> Any:
+        axis: Axis = getattr(chart, side)
+        key = index, side, axis.label
+        before = self._axes.get(key)
+        if axis.named is None and before is not None and before.style == axis.style:
+            both = replace(axis, low=min(axis.low, before.low), high=max(axis.high, before.high))
+            if both.fraction(axis.high) - both.fraction(axis.low) > self._LEAST_SHARE:
+                axis = both
+        if not rough:
+            self._axes[key] = axis
+        return axis
+
+
+def p_value(p: float) -> str:
+    return "< 0.001" if p < 0.001 else f"{p:.3f}"
