@@ -1,6 +1,7 @@
 """Compute away from the kernel's thread, so that the newest control value always wins."""
 
 import asyncio
+import contextvars
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -46,6 +47,9 @@ class Worker:
         self._idle.set()
         self._next: Job | None = None
         self._update = Update()
+        # ipykernel 7 keeps the running request in context variables, and 7.0 cannot send a widget
+        # message without them. A new thread starts with none.
+        self._context = contextvars.copy_context()
         try:
             self._loop: asyncio.AbstractEventLoop | None = asyncio.get_running_loop()
         except RuntimeError:
@@ -127,7 +131,7 @@ class Worker:
         if self._loop is None or self._loop.is_closed():
             self._flush()
         else:
-            self._loop.call_soon_threadsafe(self._flush)
+            self._loop.call_soon_threadsafe(self._flush, context=self._context.copy())
 
     def _flush(self) -> None:
         with self._lock:
