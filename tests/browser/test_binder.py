@@ -10,10 +10,7 @@ import pytest
 from browsing import Server
 
 ROOT = Path(__file__).parents[2]
-pytestmark = pytest.mark.skipif(
-    not os.environ.get("IUWIDGETS_TEST_INSTALL"),
-    reason="it installs every dependency afresh: set IUWIDGETS_TEST_INSTALL=1 to run it",
-)
+pytestmark = pytest.mark.slow
 
 
 @pytest.fixture(scope="module")
