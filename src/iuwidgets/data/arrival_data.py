@@ -1,7 +1,10 @@
 """Observed arrivals over repeated periods, as times or as counts."""
 
+import datetime
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,7 +12,10 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _checks
 from .._checks import Array
 from ..errors import InputError
-from .questions import Origin, Question
+from .observed import Stretches, checked_stretches, time_within
+from .questions import Origin, Question, listed
+
+_EACH_ARRIVAL = ("arrival_durations", "waits", "abandoned")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -26,10 +32,19 @@ class ArrivalData:
         One sorted array for each period, or None if only counts were recorded.
     edges, recorded_counts
         The recording intervals and their counts (periods × intervals), or None for times.
+    observed
+        For each period, the stretches that were watched, as rows of start and end. None if the
+        whole window always was.
     durations
-        Service times in the unit of the arrivals, or None.
+        Service times to fit to, in the unit of the arrivals, or None. One that was rounded down
+        to zero stands here as a quarter of `resolution`, the middle of what it may have been.
     period_durations
         The same service times in one array for each period, or None if they have no periods.
+    arrival_durations, waits, abandoned
+        Each arrival's service time as recorded, its time in the queue, and whether it gave up, in
+        the order of `np.concatenate(times)`; or None. NaN is unknown, or never served.
+    resolution
+        The step that the durations were rounded to, or None.
     unit
         The time unit for labels: "h", "min", "s", or "" when it is not known.
     cycle
@@ -52,6 +67,11 @@ class ArrivalData:
     recorded_counts: NDArray[np.int64] | None = None
     durations: Array | None = None
     period_durations: tuple[Array, ...] | None = None
+    arrival_durations: Array | None = None
+    waits: Array | None = None
+    abandoned: NDArray[np.bool_] | None = None
+    resolution: float | None = None
+    observed: Stretches | None = None
     labels: tuple[str, ...] | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -64,36 +84,62 @@ class ArrivalData:
         times: Iterable[ArrayLike],
         window: tuple[float, float] = (0, 24),
         *,
-        durations: ArrayLike | None = None,
+        durations: ArrayLike | Iterable[ArrayLike] | None = None,
+        waits: ArrayLike | Iterable[ArrayLike] | None = None,
+        abandoned: ArrayLike | Iterable[ArrayLike] | None = None,
+        resolution: float | None = None,
+        observed: Iterable[ArrayLike] | None = None,
         unit: str | None = None,
     ) -> "ArrivalData":
-        """Data from one array of arrival times for each observed period."""
+        """Data from one array of arrival times for each observed period.
+
+        `durations` is a flat sample of service times, or one array for each period with a value
+        for each arrival. `waits` and `abandoned` always have a value for each arrival, by period
+        or end to end. Such values are sorted with their times, and NaN marks an unknown one.
+        """
         start, end = window = _checks.window(window)
         if isinstance(times, str) or not isinstance(times, Iterable):
             raise InputError("times must be a list with one array of times for each period.")
-        periods = []
+        periods, orders = [], []
         for number, period in enumerate(times, start=1):
             if np.isscalar(period):
                 raise InputError(
                     "times must hold one array for each period. For a single period, pass [times]."
                 )
-            ordered = np.sort(_checks.array(period, f"The times of period {number}"))
+            given = _checks.array(period, f"The times of period {number}")
+            orders.append(np.argsort(given, kind="stable"))
+            ordered = _frozen(given[orders[-1]])
             if len(ordered) and (ordered[0] < start or ordered[-1] > end):
                 stray = ordered[0] if ordered[0] < start else ordered[-1]
                 raise InputError(
                     f"Period {number} has an arrival at {stray:g}, outside the window "
                     f"{start:g} to {end:g}. Pass a window that holds every arrival."
                 )
-            ordered.flags.writeable = False
             periods.append(ordered)
         if not periods:
             raise InputError("times holds no periods. Give at least one array of times.")
+        step = None if resolution is None else _checks.number(resolution, "resolution", above=0)
+        each, own = None, None
+        if _is_nested(durations):
+            each = _aligned(durations, "durations", orders)
+            parts = np.split(each, np.cumsum([len(order) for order in orders])[:-1])
+            own = tuple(for_fitting(part, step) for part in parts)
+            durations = np.concatenate(own) if any(map(len, own)) else None
+        left = None if abandoned is None else _aligned(abandoned, "abandoned", orders)
+        if left is not None and not np.isin(left, (0, 1)).all():
+            raise InputError("abandoned must be True or False for each arrival.")
         return cls(
             window=window,
             cycle=end - start,
             unit=time_unit(unit, window),
             times=tuple(periods),
             durations=_durations(durations),
+            period_durations=None if durations is None else own,
+            arrival_durations=each,
+            waits=None if waits is None else _aligned(waits, "waits", orders),
+            abandoned=None if left is None else _frozen(left > 0),
+            resolution=step,
+            observed=checked_stretches(observed, window, periods),
         )
 
     @classmethod
@@ -103,6 +149,7 @@ class ArrivalData:
         edges: ArrayLike,
         *,
         durations: ArrayLike | None = None,
+        observed: Iterable[ArrayLike] | None = None,
         unit: str | None = None,
     ) -> "ArrivalData":
         """Data from a table of counts, periods × intervals."""
@@ -120,17 +167,24 @@ class ArrivalData:
             )
         if table.sum() > 2**53:
             raise InputError(f"counts holds {table.max():g}, which is too large to be a count.")
-        recorded = table.astype(np.int64)
-        recorded.flags.writeable = False
         window = float(edges[0]), float(edges[-1])
-        return cls(
+        data = cls(
             window=window,
             cycle=window[1] - window[0],
             unit=time_unit(unit, window),
             edges=edges,
-            recorded_counts=recorded,
+            recorded_counts=_frozen(table.astype(np.int64)),
             durations=_durations(durations),
+            observed=checked_stretches(observed, window, [np.empty(0)] * len(table)),
         )
+        if data.observed is not None and len(
+            odd := np.argwhere(table * (data.exposure(edges) == 0))
+        ):
+            raise InputError(
+                f"Period {odd[0, 0] + 1} has a count from {edges[odd[0, 1]]:g}, when it was not "
+                "observed. Make that count 0, or correct observed."
+            )
+        return data
 
     @property
     def n_periods(self) -> int:
@@ -146,6 +200,23 @@ class ArrivalData:
     @property
     def total(self) -> int:
         return int(self.totals.sum())
+
+    @property
+    def dates(self) -> tuple[datetime.date, ...] | None:
+        """The date on which each period begins, or None if the periods have no dates."""
+        if not self.labels or not all(re.fullmatch(r"\d{4}-\d\d-\d\d", x) for x in self.labels):
+            return None
+        try:
+            return tuple(map(datetime.date.fromisoformat, self.labels))
+        except ValueError:
+            return None
+
+    def exposure(self, edges: ArrayLike) -> Array:
+        """The time that was watched between the edges, periods × intervals."""
+        edges = _checks.edges(edges)
+        if self.observed is None:
+            return np.tile(np.diff(edges.clip(*self.window)), (self.n_periods, 1))
+        return np.array([time_within(stretches, edges) for stretches in self.observed])
 
     def counts(self, edges: ArrayLike) -> NDArray[np.int64]:
         """Arrivals between the edges, periods × intervals.
@@ -201,8 +272,16 @@ class ArrivalData:
                     "them from the arrivals' own file."
                 )
             durations = _durations(np.concatenate(own))
+        cuts = np.append(0, self.totals.cumsum())
+        each: dict[str, Any] = {
+            name: _frozen(np.concatenate([values[cuts[i] : cuts[i + 1]] for i in index]))
+            for name in _EACH_ARRIVAL
+            if (values := getattr(self, name)) is not None
+        }
         return replace(
             self,
+            **each,
+            observed=self.observed and tuple(self.observed[i] for i in index),
             durations=durations,
             period_durations=own,
             times=None if self.times is None else tuple(self.times[i] for i in index),
@@ -211,6 +290,22 @@ class ArrivalData:
             notes=(),
             warnings=(),
         )
+
+    def without(self, periods: Any) -> "ArrivalData":
+        """The data without these dates or labels, and without their durations."""
+        labels = self.labels or tuple(f"period {i + 1}" for i in range(self.n_periods))
+        several = isinstance(periods, Iterable) and not isinstance(periods, str)
+        given = map(str, periods if several else [periods])
+        unwanted = [text if text in labels else iso_date(text) or text for text in given]
+        if unknown := [text for text in unwanted if text not in labels]:
+            raise InputError(
+                f"No period is {_checks.shown(unknown[0])}. They are {listed(labels)}."
+            )
+        kept = [i for i, label in enumerate(labels) if label not in unwanted]
+        if not kept:
+            raise InputError("That leaves out every period. Keep at least one.")
+        data = self.select(kept, own_durations=self.period_durations is not None)
+        return replace(data, notes=(f"Left out {listed(unwanted)}.",) if unwanted else ())
 
     def __repr__(self) -> str:
         periods = f"{self.n_periods:,} period{'s' * (self.n_periods != 1)}"
@@ -228,5 +323,50 @@ def time_unit(unit: str | None, window: tuple[float, float]) -> str:
     return _checks.choice(unit, "unit", ("h", "min", "s", ""))
 
 
-def _durations(durations: ArrayLike | None) -> Array | None:
+def iso_date(value: object) -> str | None:
+    """A date written year first, as YYYY-MM-DD, on every version of Python."""
+    found = re.match(r"\s*(\d{4})(?:(\d\d)(\d\d)|[-/.](\d\d?)[-/.](\d\d?))(?:[ T]|$)", str(value))
+    try:
+        return found and str(datetime.date(*map(int, filter(None, found.groups()))))  # type: ignore[return-value]
+    except ValueError:
+        return None
+
+
+def for_fitting(durations: Array, resolution: float | None) -> Array:
+    """The known durations, with those rounded to zero at the middle of what they may have been."""
+    known = durations[~np.isnan(durations)]
+    return _frozen(np.where(known == 0, (resolution or 0) / 4, known))
+
+
+def _frozen(values: NDArray[Any]) -> NDArray[Any]:
+    values.flags.writeable = False
+    return values
+
+
+def _is_nested(values: Any) -> bool:
+    listlike = isinstance(values, list | tuple) or getattr(values, "ndim", 0) > 1
+    return (
+        listlike
+        and len(values) > 0
+        and all(hasattr(v, "__len__") and not isinstance(v, str) for v in values)
+    )
+
+
+def _aligned(values: Any, name: str, orders: list[NDArray[np.intp]]) -> Array:
+    """One value for each arrival, end to end, in the order of the sorted times."""
+    sizes = [len(order) for order in orders]
+    try:
+        if not _is_nested(values):
+            values = np.split(np.asarray(values), np.cumsum(sizes)[:-1])
+        parts = [np.asarray(part).astype(float, casting="same_kind") for part in values]
+    except (TypeError, ValueError, IndexError):
+        parts = []
+    if [part.shape for part in parts] != [(size,) for size in sizes]:
+        raise InputError(f"{name} needs one number for each of the {sum(sizes):,} arrivals.")
+    flat = np.concatenate([part[order] for part, order in zip(parts, orders, strict=True)])
+    _checks.array(flat[~np.isnan(flat)], name, negative=False)
+    return _frozen(flat)
+
+
+def _durations(durations: Any) -> Array | None:
     return None if durations is None else _checks.array(durations, "durations", negative=False)

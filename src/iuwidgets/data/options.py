@@ -1,6 +1,5 @@
 """The options of `read_arrivals`, checked."""
 
-import datetime
 import numbers
 import re
 from collections.abc import Iterable
@@ -12,6 +11,7 @@ import numpy as np
 from .. import _checks
 from .._checks import shown
 from ..errors import InputError
+from .arrival_data import iso_date
 from .cells.numbers import unit_named
 from .cells.stamps import DAY, clock_seconds, weekday_number
 
@@ -87,11 +87,9 @@ def _clock(value: Any, name: str) -> float:
 
 
 def _date(value: Any, name: str) -> int:
-    try:
-        day = datetime.date.fromisoformat(re.split("[ T]", str(value).strip())[0])
-    except ValueError:
-        raise InputError(f"{name} must be a date like '2024-03-31', not {shown(value)}.") from None
-    return (day - datetime.date(1970, 1, 1)).days
+    if not (day := iso_date(value)):
+        raise InputError(f"{name} must be a date like '2024-03-31', not {shown(value)}.")
+    return int(np.datetime64(day, "D").astype(int))
 
 
 def _weekdays(value: Any, name: str) -> frozenset[int]:
