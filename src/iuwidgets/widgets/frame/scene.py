@@ -1,8 +1,10 @@
 """What an explorer shows for one setting of its controls."""
 
+import inspect
 import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 from typing import Any
 
 from ...charts.axis import Axis
@@ -16,7 +18,8 @@ from .view import encode
 class Scene:
     """`code` is a script that leaves `result` in a variable of that name. A `rough` scene will be
     followed by a sharper one, and may hold None for a chart that is yet to come. With `lead`, the
-    first chart is the widest. `also` is a second result."""
+    first chart is the widest. `also` is a second result. `algorithm` lists the functions of the
+    core that are behind the picture."""
 
     result: Any
     charts: Sequence[Chart | None]
@@ -28,6 +31,7 @@ class Scene:
     rough: bool = False
     lead: bool = True
     also: Any = None
+    algorithm: Sequence[Callable[..., Any]] = ()
 
     def download(self, name: str) -> bytes:
         if name in (pictures := self._pictures()):
@@ -45,12 +49,18 @@ class Scene:
             "charts": [chart and encode(chart) for chart in self.charts],
             "sentence": self.sentence,
             "code": self.code,
+            "algorithm": "\n\n".join(map(_source, self.algorithm)),
             "figures": list(self.figures),
             "notes": list(self.notes),
             "files": [*self._pictures(), *self.files, "script.py"],
             "lead": self.lead,
         }
         return json.dumps(scene, separators=(",", ":"), allow_nan=False)
+
+
+@cache
+def _source(function: Callable[..., Any]) -> str:
+    return f"# {function.__module__.replace('.', '/')}.py\n{inspect.getsource(function)}"
 
 
 class SteadyAxes:
