@@ -1,6 +1,7 @@
 """Input models: arrival rates, service distributions and checks on them."""
 
 from .accuracy import FitBundle, FitError, fit_bundle, fit_error
+from .busyness import Busyness, fit_busyness
 from .cumulative import CumulativeRate, fit_cumulative
 from .distributions import Distribution, fit_distribution
 from .function import FunctionRate
@@ -12,9 +13,11 @@ from .poisson import PoissonCheck, check_poisson
 from .quadratic import QuadraticRate, fit_quadratic
 from .rate import Rate
 from .rate_table import read_rates
+from .service import ServiceByTime, fit_service
 from .spline import SplineRate, fit_spline
 
 __all__ = [
+    "Busyness",
     "CumulativeRate",
     "Distribution",
     "FitBundle",
@@ -27,15 +30,18 @@ __all__ = [
     "PoissonCheck",
     "QuadraticRate",
     "Rate",
+    "ServiceByTime",
     "SplineRate",
     "check_poisson",
     "fit_bundle",
+    "fit_busyness",
     "fit_cumulative",
     "fit_distribution",
     "fit_error",
     "fit_linear",
     "fit_piecewise",
     "fit_quadratic",
+    "fit_service",
     "fit_spline",
     "read_rates",
     "score_held_out",

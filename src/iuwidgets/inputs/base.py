@@ -62,3 +62,11 @@ class Input(ABC):
             i = int(np.argmax(theta < lower))
             raise InputError(f"{self.names[i]} must be at least {lower[i]:g}, not {theta[i]:g}.")
         return theta
+
+
+def probabilities(p: ArrayLike) -> Array:
+    """The argument of a quantile function, checked."""
+    p = _checks.array(p, "p", ndim=None, negative=False)
+    if (p > 1).any():
+        raise InputError(f"p must lie between 0 and 1, but holds {p.max():g}.")
+    return p

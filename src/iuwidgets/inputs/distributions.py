@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._checks import Array, Seed
 from ..errors import InputError
-from .base import Input
+from .base import Input, probabilities
 from .families import FAMILIES, ExponentialRate, Family
 
 FAMILY_NAMES = (*FAMILIES, "empirical")
@@ -94,9 +94,7 @@ class Distribution(Input):
 
     def quantile(self, p: ArrayLike) -> Any:
         """The inverse of `cdf`."""
-        p = _checks.array(p, "p", ndim=None, negative=False)
-        if (p > 1).any():
-            raise InputError(f"p must lie between 0 and 1, but holds {p.max():g}.")
+        p = probabilities(p)
         if self._theory is None:
             return self._sorted[np.maximum(np.ceil(p * self._size).astype(int) - 1, 0)]
         with np.errstate(divide="ignore"):

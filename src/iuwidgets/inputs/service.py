@@ -1,0 +1,220 @@
+"""Service times that depend on the time of arrival."""
+
+import copy
+from collections.abc import Iterable
+from itertools import accumulate
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.linalg import block_diag
+
+from .. import _checks
+from .._checks import Array
+from ..data.arrival_data import ArrivalData, for_fitting, time_unit
+from ..errors import InputError
+from . import clock
+from .base import Input
+from .distributions import FAMILY_NAMES, Distribution, fit_distribution
+
+MOST_BLOCKS = 168
+FEWEST_IN_A_BLOCK = 100
+
+
+class ServiceByTime(Input):
+    """Someone who arrives from `edges[j]` to `edges[j + 1]` is served for a time from `blocks[j]`.
+
+    The first and last blocks reach beyond the edges. The parameters are those of the blocks, in
+    order, and the blocks are taken to be estimated independently.
+
+    Parameters
+    ----------
+    shares
+        The share of the customers in each block, which weights `mean` and `variance`. By default
+        it is that of the blocks' observations, or else of their widths.
+    data
+        The arrivals that it was fitted to.
+    """
+
+    def __init__(
+        self,
+        edges: ArrayLike,
+        blocks: Iterable[Distribution],
+        *,
+        shares: ArrayLike | None = None,
+        data: ArrivalData | None = None,
+    ) -> None:
+        self.edges = _checked_edges(edges)
+        listed = blocks if isinstance(blocks, Iterable) else [blocks]
+        self.blocks = tuple(
+            _checks.instance(each, "Each block", Distribution, "a Distribution") for each in listed
+        )
+        if shares is None:
+            sizes = [block.sample_size for block in self.blocks]
+            shares = sizes if all(sizes) else np.diff(self.edges)
+        shares = _checks.array(shares, "shares", negative=False)
+        if not len(self.blocks) == len(shares) == len(self.edges) - 1 or not shares.any():
+            raise InputError(
+                f"The {len(self.edges) - 1} intervals between the edges need a distribution and a "
+                f"share each, but there are {len(self.blocks)} distributions."
+            )
+        self.shares, self.data = shares / shares.sum(), data
+        unit = data.unit if data else time_unit(None, (self.edges[0], self.edges[-1]))
+        self.labels = clock.interval_names(self.edges, unit, self.edges[-1] - self.edges[0])
+        self.names = tuple(
+            f"{label} {name}"
+            for label, block in zip(self.labels, self.blocks, strict=True)
+            for name in block.names
+        )
+        self.theta = np.concatenate([block.theta for block in self.blocks])
+        self.covariance = np.zeros((0, 0))
+        if len(self.theta):
+            self.covariance = block_diag(*(b.covariance for b in self.blocks if len(b.theta)))
+
+    @property
+    def sample_size(self) -> int:
+        return sum(block.sample_size for block in self.blocks)
+
+    @property
+    def lower(self) -> Array:
+        return np.concatenate([block.lower for block in self.blocks])
+
+    @property
+    def estimator_bias(self) -> Array:
+        return np.concatenate([block.estimator_bias for block in self.blocks])
+
+    @property
+    def means(self) -> Array:
+        """The mean of each block."""
+        return np.array([block.mean for block in self.blocks])
+
+    @property
+    def mean(self) -> float:
+        """The mean over all customers."""
+        return float(self.shares @ self.means)
+
+    @property
+    def variance(self) -> float:
+        within = np.array([block.variance for block in self.blocks])
+        return float(self.shares @ (within + (self.means - self.mean) ** 2))
+
+    def block_of(self, t: ArrayLike) -> NDArray[np.intp]:
+        """The index of the block for an arrival at t."""
+        return np.searchsorted(self.edges[1:-1], _checks.array(t, "t", ndim=None), side="right")
+
+    def at(self, theta: ArrayLike) -> "ServiceByTime":
+        theta = self._parameters(theta)
+        parts = np.split(theta, list(accumulate(len(block.theta) for block in self.blocks))[:-1])
+        return self.with_blocks(b.at(part) for b, part in zip(self.blocks, parts, strict=True))
+
+    def with_blocks(self, blocks: Iterable[Distribution]) -> "ServiceByTime":
+        """The same edges, shares and covariance, with other distributions of the same families."""
+        other = copy.copy(self)
+        other.blocks = tuple(blocks)
+        other.theta = np.concatenate([block.theta for block in other.blocks])
+        return other
+
+    def refit(self, observations: ArrivalData) -> "ServiceByTime":
+        """The same edges and families on the durations of other arrivals."""
+        parts = durations_by_block(observations, self.edges)
+        blocks = [block.refit(part) for block, part in zip(self.blocks, parts, strict=True)]
+        return ServiceByTime(self.edges, blocks, data=observations)
+
+    def __repr__(self) -> str:
+        count = f"{len(self.blocks)} block{'s' * (len(self.blocks) != 1)}"
+        rows = [f"{label}: {b!r}" for label, b in zip(self.labels, self.blocks, strict=True)]
+        head = f"Service times by time of arrival in {count}, mean {self.mean:.4g}"
+        return "\n".join([head, *(f"  {line}" for line in (*rows, *self.notes))])
+
+
+def fit_service(
+    data: ArrivalData, edges: ArrayLike | None = None, *, family: str = "auto"
+) -> ServiceByTime:
+    """Fit the service times in `data`, in blocks by the time of arrival.
+
+    Parameters
+    ----------
+    edges
+        Where the distribution may change. Left out, there are up to 12 blocks in a day, each with
+        at least 100 service times, or one block if tests at 1% find no difference between them.
+    family
+        One of `fit_distribution`'s.
+    """
+    _checks.instance(data, "data", ArrivalData, "an ArrivalData, such as read_arrivals returns")
+    _checks.choice(family, "family", ("auto", *FAMILY_NAMES))
+    edges, note = _choose_edges(data) if edges is None else (_checked_edges(edges), "")
+    family = "empirical" if family == "auto" else family
+    blocks = [fit_distribution(part, family) for part in durations_by_block(data, edges)]
+    fit = ServiceByTime(edges, blocks, data=data)
+    fit.notes = (note,) if note else ()
+    return fit
+
+
+def durations_by_block(data: ArrivalData, edges: Array) -> list[Array]:
+    """The known service times of those who arrived in each block."""
+    _checks.instance(data, "data", ArrivalData, "an ArrivalData, such as read_arrivals returns")
+    if data.durations is None:
+        raise InputError(
+            "The data hold no service times. Name their column and unit, as in "
+            'read_arrivals(file, duration="talk", duration_unit="s").'
+        )
+    if len(edges) == 2:
+        return [data.durations]
+    if (timed := _timed(data)) is None:
+        raise InputError(
+            "These service times are not tied to their arrivals, so they cannot be split by time. "
+            "Leave out edges, or read them from the arrivals' own file."
+        )
+    parts = _split(*timed, edges)
+    if not all(map(len, parts)):
+        empty = clock.interval_names(edges, data.unit, data.cycle)[list(map(len, parts)).index(0)]
+        raise InputError(f"Nobody with a service time arrived in {empty}. Use wider blocks.")
+    return parts
+
+
+def _timed(data: ArrivalData) -> tuple[Array, Array] | None:
+    """The arrival times of those with a known service time, and those service times."""
+    if data.times is None or data.arrival_durations is None:
+        return None
+    known = ~np.isnan(data.arrival_durations)
+    return np.concatenate(data.times)[known], for_fitting(data.arrival_durations, data.resolution)
+
+
+def _split(times: Array, durations: Array, edges: Array) -> list[Array]:
+    block = np.searchsorted(edges[1:-1], times, side="right")
+    return [durations[block == j] for j in range(len(edges) - 1)]
+
+
+def _choose_edges(data: ArrivalData) -> tuple[Array, str]:
+    from scipy.stats import alexandergovern, kruskal
+
+    whole = np.array(data.window)
+    if (timed := _timed(data)) is None:
+        return whole, "The service times are not tied to times of arrival, so there is one block."
+    edges = clock.grid(data, 12 * clock.days_spanned(data))
+    sizes = np.array([len(part) for part in _split(*timed, edges)])
+    while len(sizes) > 1 and sizes.min() < FEWEST_IN_A_BLOCK:
+        j = int(sizes.argmin())
+        j -= j == len(sizes) - 1 or (j > 0 and sizes[j - 1] < sizes[j + 1])
+        sizes[j] += sizes[j + 1]
+        sizes, edges = np.delete(sizes, j + 1), np.delete(edges, j + 1)
+    if len(sizes) == 1:
+        return whole, "There are too few service times to tell one time of day from another."
+    parts = _split(*timed, edges)
+    # Ranks notice a shift in the bulk, and means one in the tail, which is what drives waits.
+    p = kruskal(*parts).pvalue if np.ptp(timed[1]) else 1.0
+    if all(part.std() > 1e-9 * part.mean() for part in parts):
+        p = min(p, alexandergovern(*parts).pvalue)
+    if 2 * p > 0.01:
+        return whole, "Service times show no dependence on the time of arrival."
+    means = np.array([part.mean() for part in parts]) / timed[1].mean()
+    return edges, (
+        f"Service times depend on the time of arrival: block means run from {means.min():.0%} "
+        f"to {means.max():.0%} of the overall mean."
+    )
+
+
+def _checked_edges(edges: ArrayLike) -> Array:
+    edges = _checks.edges(edges)
+    if len(edges) > MOST_BLOCKS + 1:
+        raise InputError(f"Service times take at most {MOST_BLOCKS} blocks. Give fewer edges.")
+    return edges
