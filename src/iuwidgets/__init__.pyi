@@ -31,6 +31,7 @@ from .export import rates_csv as rates_csv
 from .export import save_inputs as save_inputs
 from .export import write_arrivals as write_arrivals
 from .export import write_rates as write_rates
+from .inputs import Busyness as Busyness
 from .inputs import CumulativeRate as CumulativeRate
 from .inputs import Distribution as Distribution
 from .inputs import FitBundle as FitBundle
@@ -43,15 +44,18 @@ from .inputs import PiecewiseRate as PiecewiseRate
 from .inputs import PoissonCheck as PoissonCheck
 from .inputs import QuadraticRate as QuadraticRate
 from .inputs import Rate as Rate
+from .inputs import ServiceByTime as ServiceByTime
 from .inputs import SplineRate as SplineRate
 from .inputs import check_poisson as check_poisson
 from .inputs import fit_bundle as fit_bundle
+from .inputs import fit_busyness as fit_busyness
 from .inputs import fit_cumulative as fit_cumulative
 from .inputs import fit_distribution as fit_distribution
 from .inputs import fit_error as fit_error
 from .inputs import fit_linear as fit_linear
 from .inputs import fit_piecewise as fit_piecewise
 from .inputs import fit_quadratic as fit_quadratic
+from .inputs import fit_service as fit_service
 from .inputs import fit_spline as fit_spline
 from .inputs import read_rates as read_rates
 from .inputs import score_held_out as score_held_out
