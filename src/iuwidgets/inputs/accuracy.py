@@ -20,7 +20,7 @@ class FitError(NamedTuple):
     zeta: float
 
     def __repr__(self) -> str:
-        return f"δ = {self.delta:.3g} (integrated error), ζ = {self.zeta:.3g} (largest error)"
+        return f"delta = {self.delta:.3g} (integrated error), zeta = {self.zeta:.3g} (largest)"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -58,8 +58,8 @@ class FitBundle:
     def __repr__(self) -> str:
         return (
             f"{len(self.curves):,} fits: integrated bias² {self.squared_bias:.3g} + variance "
-            f"{self.variance:.3g} = {self.mse:.3g}; mean δ {self.deltas.mean():.3g}, "
-            f"mean ζ {self.zetas.mean():.3g}"
+            f"{self.variance:.3g} = {self.mse:.3g}; mean delta {self.deltas.mean():.3g}, "
+            f"mean zeta {self.zetas.mean():.3g}"
         )
 
 

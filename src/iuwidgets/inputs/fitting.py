@@ -5,6 +5,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Array
+from ..core import piecewise
 from ..data.arrival_data import ArrivalData
 from ..errors import InputError
 from . import breakpoints, clock
@@ -63,13 +64,12 @@ def covariance_of_mean(per_period: Array) -> Array:
 
 
 def interval_rates(data: ArrivalData, edges: Array, kind: str) -> tuple[Array, Array]:
-    """Each interval's rate, count / (m × width), and the covariance of those rates."""
-    widths = np.diff(edges)
-    per_period = data.counts(edges) / widths
-    rates = per_period.mean(axis=0)
+    """Each interval's rate, count / time watched, and the covariance of those rates."""
+    counts, exposure = data.counts(edges).astype(float), data.exposure(edges)
+    covariance = piecewise.poisson_covariance(counts, exposure)
     if kind == "robust":
-        return rates, covariance_of_mean(per_period)
-    return rates, np.diag(rates / (data.n_periods * widths))
+        covariance = piecewise.robust_covariance(counts, exposure, covariance)
+    return piecewise.interval_rates(counts, exposure), covariance
 
 
 def given_edges(
