@@ -37,7 +37,7 @@ class Input(ABC):
     @property
     def lower(self) -> Array:
         """The lower limit of each parameter."""
-        return np.zeros(len(self.theta))
+        return np.zeros(len(self.names))
 
     @property
     def estimator_bias(self) -> Array:
