@@ -13,6 +13,10 @@ _READING = {
     "count": "the column of counts",
     "duration": "the column of service times",
     "duration_unit": "their unit: s, min, h, d or ms",
+    "zero_durations": "rounded or unserved, for service times of zero",
+    "wait": "the column of waits",
+    "wait_unit": "their unit",
+    "abandoned": "who gave up, as COLUMN=VALUE or a column of yes and no",
     "time_unit": "the unit of times that are plain numbers",
     "dayfirst": "true if 01/02 is 1 February, false if it is 2 January",
     "yearfirst": "true if dates start with the year",
@@ -21,6 +25,7 @@ _READING = {
     "weekdays": "the days to keep, such as Mon-Fri",
     "first_date": "the first day to keep, such as 2025-03-10",
     "last_date": "the last day to keep",
+    "leave_out": "dates to leave out, with commas between",
     "opens": "the opening time, such as 07:30",
     "closes": "the closing time",
     "missing_days": "omit or zero, for days with no rows",
@@ -31,7 +36,7 @@ _READING = {
     "encoding": "a text file's encoding",
 }
 _SWITCHES = ("dayfirst", "yearfirst", "skip_unreadable")
-_MAY_BE_NONE = ("date", "count", "duration")
+_MAY_BE_NONE = ("date", "count", "duration", "wait", "abandoned")
 
 
 def add_reading_flags(command: argparse.ArgumentParser) -> None:

@@ -2,7 +2,7 @@
 
 import numbers
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -27,6 +27,10 @@ class Options:
     count: str | Literal[False] | None = None
     duration: str | Literal[False] | None = None
     duration_unit: str | None = None
+    zero_durations: str | None = None
+    wait: str | Literal[False] | None = None
+    wait_unit: str | None = None
+    abandoned: Mapping[str, Any] | str | Literal[False] | None = None
     time_unit: str | None = None
     dayfirst: bool | None = None
     yearfirst: bool | None = None
@@ -35,6 +39,7 @@ class Options:
     weekdays: frozenset[int] | None = None
     first_date: int | None = None
     last_date: int | None = None
+    leave_out: tuple[str, ...] = ()
     opens: float | None = None
     closes: float | None = None
     missing_days: str = "omit"
@@ -92,6 +97,23 @@ def _date(value: Any, name: str) -> int:
     return int(np.datetime64(day, "D").astype(int))
 
 
+def _days(value: Any, name: str) -> tuple[str, ...]:
+    several = re.split("[,;]", value) if isinstance(value, str) else value
+    texts = map(str, several if isinstance(several, Iterable) else [several])
+    return tuple(iso_date(text) or text.strip() for text in texts if text.strip())
+
+
+def _outcome(value: Any, name: str) -> Any:
+    if isinstance(value, str) and "=" in value:
+        column, _, values = value.partition("=")
+        return {column: values.split(",")}
+    if value is False or isinstance(value, str) or (isinstance(value, Mapping) and len(value) == 1):
+        return value
+    raise InputError(
+        f"{name} must be like {{'outcome': 'HANG'}}, or a column of yes and no, not {shown(value)}."
+    )
+
+
 def _weekdays(value: Any, name: str) -> frozenset[int]:
     problem = InputError(
         f"{name} must be like 'Mon-Fri', 'Sat, Sun' or [0, 1] (Monday is 0), not {shown(value)}."
@@ -116,6 +138,10 @@ def _weekdays(value: Any, name: str) -> frozenset[int]:
 
 _CHECKS = {
     "duration_unit": unit_named,
+    "wait_unit": unit_named,
+    "abandoned": _outcome,
+    "zero_durations": _one_of("rounded", "unserved"),
+    "leave_out": _days,
     "time_unit": _time_unit,
     "dayfirst": _flag,
     "yearfirst": _flag,

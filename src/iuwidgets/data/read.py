@@ -8,11 +8,12 @@ from typing import Any, Literal
 
 from .._checks import Array
 from ..errors import DataWarning, InputError
-from .arrival_data import ArrivalData
+from .arrival_data import ArrivalData, for_fitting
 from .cells.stamps import clock_label
-from .layout.durations import chosen_durations, duration_columns, usable
+from .layout.durations import chosen_durations, duration_columns
 from .layout.exported import read_exported
 from .layout.layouts import arrivals_in
+from .layout.served import service_times
 from .options import Options
 from .questions import Log, Origin, counted, quoted
 from .table.table import Table, read_table
@@ -26,6 +27,10 @@ def read_arrivals(
     count: str | Literal[False] | None = None,
     duration: str | Literal[False] | None = None,
     duration_unit: str | None = None,
+    zero_durations: str | None = None,
+    wait: str | Literal[False] | None = None,
+    wait_unit: str | None = None,
+    abandoned: Mapping[str, Any] | str | Literal[False] | None = None,
     time_unit: str | None = None,
     dayfirst: bool | None = None,
     yearfirst: bool | None = None,
@@ -34,6 +39,7 @@ def read_arrivals(
     weekdays: str | Iterable[int | str] | None = None,
     first_date: str | datetime.date | None = None,
     last_date: str | datetime.date | None = None,
+    leave_out: str | datetime.date | Iterable[str | datetime.date] | None = None,
     opens: str | float | datetime.time | None = None,
     closes: str | float | datetime.time | None = None,
     where: Mapping[str, Any] | None = None,
@@ -59,6 +65,12 @@ def read_arrivals(
     duration_unit, time_unit
         The unit of durations, and of times that are plain numbers: "s", "min", "h", "d" or "ms".
         `time_unit` may also be "hhmm" or "hhmmss", for clock times without a colon.
+    zero_durations
+        "rounded" keeps zeros as short services, and "unserved" leaves them out.
+    wait, wait_unit
+        The column of times spent in the queue, and its unit if that is not the durations' own.
+    abandoned
+        Who gave up, as in `{"outcome": "HANG"}`, or a column of yes and no.
     dayfirst, yearfirst
         The order of dates such as 01/02/03.
     decimal
@@ -67,6 +79,8 @@ def read_arrivals(
         "day", or "week" for periods that begin on Monday.
     weekdays, first_date, last_date
         The days to keep, as in "Mon-Fri" and "2024-03-31".
+    leave_out
+        Dates, or labels such as "day 3", to leave out.
     opens, closes
         The opening hours, as "07:30" or 7.5. Plain numbers count from `opens`.
     where
@@ -106,7 +120,7 @@ def read_quietly(source: Any, **given: Any) -> ArrivalData:
     data = read_exported(table, options, log) or arrivals_in(table, options, log)
     if data.total == 0:
         log.warnings.append("Every count is zero. Check that this is the right column.")
-    taken = [column for role, column in log.used.items() if role != "duration"]
+    taken = [column for role, column in log.used.items() if role not in ("duration", "wait")]
     origin = Origin(
         name=table.name,
         columns=table.columns,
@@ -128,6 +142,7 @@ def read_durations(
     *,
     duration: str | None = None,
     duration_unit: str | None = None,
+    zero_durations: str | None = None,
     decimal: str | None = None,
     where: Mapping[str, Any] | None = None,
     skip_unreadable: bool = False,
@@ -137,7 +152,8 @@ def read_durations(
 ) -> Array:
     """Read a list of service times, in hours to match `read_arrivals`.
 
-    Zeros and blanks are left out with a `DataWarning`. The options are those of `read_arrivals`.
+    Blanks are left out, and so are zeros unless they look like short services that were rounded:
+    those become a quarter of the rounding step. The options are those of `read_arrivals`.
     """
     durations, log = read_durations_quietly(**locals())
     warn(log.warnings)
@@ -148,7 +164,7 @@ def read_durations_quietly(source: Any, **given: Any) -> tuple[Array, Log]:
     """`read_durations`, with its notes and warnings returned instead of issued."""
     table, options, log = prepare(source, **given)
     hours = chosen_durations(table, duration_columns(table, []), options, log)
-    hours = hours[usable(hours, log)]
+    hours = for_fitting(*service_times(hours, None, options, log))
     if not len(hours):
         raise InputError(
             f"{quoted(log.used['duration'])} has no duration above zero. Choose another column."

@@ -23,6 +23,11 @@ _SUGGESTS = {
         r"|processing|dauer|aht"
     ),
     "wait": r"wait\w*|delay|before|elapsed|hold",
+    "queue": r"wait\w*|queue\w*|queuing|q|warte\w*|espera|attente",
+    "size": r"length|size|number|num|position|people|ahead|name",
+    "outcome": r"outcomes?|status|result|disposition|state",
+    "gave_up": r"aband\w*|reneg\w*|balk\w*|hung|hangup|lwbs|gave|unanswered|missed|lost",
+    "served": r"answered|served|seen|handled",
     "label": (
         r"id|no|nr|index|rownames|unnamed|code|type|year|month|week|weekday|dow|holiday|age|level"
         r"|lane|line|priority|servers?|agents?"

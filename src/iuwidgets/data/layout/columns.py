@@ -70,11 +70,12 @@ def readable(
 
 
 def refuse_durations(options: Options) -> None:
-    if options.duration:
-        raise InputError(
-            "duration needs one row for each arrival with its time, but this table gives counts. "
-            "Read the durations separately with read_durations."
-        )
+    for option in ("duration", "wait", "abandoned"):
+        if getattr(options, option):
+            raise InputError(
+                f"{option} needs one row for each arrival with its time, but this table gives "
+                "counts. Read any durations separately with read_durations."
+            )
 
 
 def known_rows(table: Table, values: Array, log: Log) -> Mask:

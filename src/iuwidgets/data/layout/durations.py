@@ -3,7 +3,6 @@
 import numpy as np
 
 from ..._checks import Array
-from ...errors import InputError
 from ..cells.cells import Cells, digits, shape_of
 from ..cells.names import named, suggests
 from ..cells.numbers import (
@@ -16,9 +15,9 @@ from ..cells.numbers import (
     unit_in,
 )
 from ..options import Options
-from ..questions import AmbiguityError, Log, Question, counted, quoted
+from ..questions import AmbiguityError, Log, quoted
 from ..table.table import Table
-from .columns import column_choices, only, point_in, readable
+from .columns import only, point_in, readable
 
 
 def duration_columns(table: Table, taken: list[str]) -> list[str]:
@@ -40,51 +39,30 @@ def likely_durations(columns: list[str]) -> list[str]:
     )
 
 
-def optional_durations(table: Table, options: Options, log: Log) -> Array | None:
-    """Hours for each row, if they were asked for or leave nothing to guess."""
-    if options.duration is False:
-        return None
-    columns = duration_columns(table, list(log.used.values()))
-    if options.duration is not None or options.duration_unit is not None:
-        return chosen_durations(table, columns, options, log)
-    likely = likely_durations(columns)
-    if len(likely) > 1:
-        question = "Several columns look like durations, so none was read. Which holds them?"
-        log.ask(Question("duration", question, column_choices(table, likely)))
-    elif likely:
-        try:
-            return _hours(table, likely[0], options, log)
-        except AmbiguityError as error:
-            unread = f"{quoted(likely[0])} looks like a duration but was not read."
-            log.ask(Question(error.option, f"{unread} {error.question}", error.choices))
-        except InputError as error:
-            log.notes.append(f"No durations were read. {error}")
-    return None
-
-
 def chosen_durations(table: Table, columns: list[str], options: Options, log: Log) -> Array:
     if options.duration is not None:
-        return _hours(table, table.find(options.duration, "duration"), options, log)
+        return hours_in(table, table.find(options.duration, "duration"), "duration", options, log)
     plausible = [column for column in columns if not suggests(column, "label")]
     column = only(table, likely_durations(columns) or plausible, "duration", "the durations")
-    return _hours(table, column, options, log)
+    return hours_in(table, column, "duration", options, log)
 
 
-def _hours(table: Table, column: str, options: Options, log: Log) -> Array:
+def hours_in(table: Table, column: str, role: str, options: Options, log: Log) -> Array:
     cells = table[column]
     point = point_in(table, [cells], options)
     plain = read_numbers(cells, point)
     seconds = read_numbers(cells, point, with_unit=True)
     two_part = _elapsed(cells, seconds)
-    unit = options.duration_unit or unit_in(column)
+    given = getattr(options, f"{role}_unit")
+    unit = given or unit_in(column)
     how = "as written"
     if not np.isnan(two_part).all():
-        unit = options.duration_unit
+        unit = given
         if unit is None and any(shape.count(":") == 2 for shape in cells.shapes):
             unit = "min"
         if unit not in ("h", "min", "s"):
             raise AmbiguityError(
-                "duration_unit",
+                f"{role}_unit",
                 f"{cells.place(np.flatnonzero(~np.isnan(two_part))[0])}. What does that mean?",
                 {"min": "minutes:seconds", "h": "hours:minutes"},
             )
@@ -93,15 +71,15 @@ def _hours(table: Table, column: str, options: Options, log: Log) -> Array:
     if (np.abs(plain) > 0).any():
         if unit is None:
             raise AmbiguityError(
-                "duration_unit",
+                f"{role}_unit",
                 f"In what unit is {quoted(column)}, whose median is {np.nanmedian(plain):,g}?",
                 UNIT_LABELS,
             )
         how = f"in {UNIT_LABELS[unit]}"
     seconds = np.where(np.isnan(plain), seconds, plain * SECONDS[unit or "s"])
-    good = readable(table, cells, seconds >= 0, "a duration of zero or more", options, log)
-    log.used["duration"] = column
-    log.notes.append(f"Durations come from {quoted(column)}, {how}, and are now in hours.")
+    good = readable(table, cells, seconds >= 0, f"a {role} of zero or more", options, log)
+    log.used[role] = column
+    log.notes.append(f"{role.title()}s come from {quoted(column)}, {how}, and are now in hours.")
     return np.where(good, seconds / 3600, np.nan)
 
 
@@ -115,15 +93,3 @@ def _elapsed(cells: Cells, seconds: Array) -> Array:
             total = np.where((b < 60) & (c < 60), total + f / 10.0 ** len(match["f"] or ""), np.nan)
             (seconds if match["c"] else two_part)[rows] = total
     return two_part
-
-
-def usable(durations: Array, log: Log) -> np.ndarray:
-    """Which durations belong in a service fit."""
-    if zeros := int((durations == 0).sum()):
-        log.warnings.append(
-            f"Left {counted(zeros, 'zero duration')} of {len(durations):,} out of the durations, "
-            "as customers who were not served."
-        )
-    if blanks := int(np.isnan(durations).sum()):
-        log.warnings.append(f"Found no duration on {counted(blanks, 'row')} of {len(durations):,}.")
-    return durations > 0

@@ -18,6 +18,7 @@ from .columns import numbers_in
 from .counts import Tallies, from_tallies
 from .days import Days
 from .moments import Moments
+from .service import Service
 from .times import from_arrival_rows
 
 
@@ -88,7 +89,7 @@ def read_exported(table: Table, options: Options, log: Log) -> ArrivalData | Non
     choices = ("weekdays", "first_date", "last_date", "opens", "closes")
     regroup = options.period == "week" and data.cycle != 168
     if not regroup and all(getattr(options, name) is None for name in choices):
-        return data
+        return data.without(options.leave_out) if options.leave_out else data
     if data.cycle != 24 or not unit:
         raise InputError("Filters and opening hours need periods that are days. Leave them out.")
     dates = read_stamps(table["label"], dayfirst=options.dayfirst).day
@@ -103,7 +104,9 @@ def read_exported(table: Table, options: Options, log: Log) -> ArrivalData | Non
         closes=closes if options.closes is None else options.closes,
     )
     moments = Moments(days, 3600 * hours("time"), from_clock=False)
-    return from_arrival_rows(moments, np.ones(len(table), dtype=bool), durations, options, log)
+    return from_arrival_rows(
+        moments, np.ones(len(table), dtype=bool), Service(durations), options, log
+    )
 
 
 def _times(
@@ -111,11 +114,8 @@ def _times(
 ) -> ArrivalData:
     order = np.lexsort((times, period))
     cuts = np.searchsorted(period[order], np.arange(1, size))
-    ordered = None if durations is None else durations[order]
-    data = ArrivalData.from_times(np.split(times[order], cuts), window, durations=ordered)
-    if data.durations is None:
-        return data
-    return replace(data, period_durations=tuple(np.split(data.durations, cuts)))
+    own = None if durations is None else np.split(durations[order], cuts)
+    return ArrivalData.from_times(np.split(times[order], cuts), window, durations=own)
 
 
 def _counts(period: Index, start: Array, end: Array, count: Array) -> ArrivalData:

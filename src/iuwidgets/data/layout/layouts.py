@@ -22,8 +22,8 @@ from .columns import (
     refuse_durations,
 )
 from .counts import Tallies, from_ends, from_tallies, interval_ends
-from .durations import optional_durations
 from .moments import Moments, read_moments
+from .service import read_service
 from .time_column import time_column
 from .times import from_arrival_rows
 from .wide import day_headings, from_day_columns, from_wide, interval_headings
@@ -60,8 +60,7 @@ def arrivals_in(table: Table, options: Options, log: Log) -> ArrivalData:
     else:
         log.notes.append(f"Read one arrival a row, at the times in {source}.")
         _warn_of_ignored_counts(table, options, log)
-        durations = optional_durations(table, options, log)
-        return from_arrival_rows(moments, known, durations, options, log)
+        return from_arrival_rows(moments, known, read_service(table, options, log), options, log)
     refuse_durations(options)
     if count is None and moments.end is None:
         ending = 3600 * (np.nanmax(moments.second) == DAY)
@@ -103,7 +102,7 @@ def _count_column(
     numbers = [
         column
         for column in table.of_kind("number")
-        if column not in (*log.used.values(), options.duration)
+        if column not in (*log.used.values(), options.duration, options.wait)
         and not _is_row_number(table, column)
         and words(column) not in (["minute"], ["min"], ["mm"])
         and (not suggests(column, *others) or named([column], "count", but=("duration",)))

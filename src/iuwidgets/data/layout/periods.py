@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...errors import InputError
+from ..arrival_data import iso_date
 from ..cells.cells import Index, Mask
 from ..cells.stamps import WEEKDAYS, date_label
 from ..options import Options
-from ..questions import Log, counted, listed
+from ..questions import Log, counted, listed, quoted
 from .days import Days
 
 
@@ -48,20 +49,32 @@ def wanted(day: Index, days: Days, options: Options) -> Mask:
         keep &= day >= options.first_date
     if options.last_date is not None:
         keep &= day <= options.last_date
+    if options.leave_out:
+        keep &= ~np.isin(labels_of(days, day), options.leave_out)
     return keep
 
 
 def days_in_use(present: Index, days: Days, options: Options, log: Log) -> Index:
     """The days with rows that pass the filters, and those without if they count as zero."""
+    first, last = labels_of(days, present[[0, -1]])
+    for label in set(options.leave_out) - set(
+        labels_of(days, present) if options.leave_out else ()
+    ):
+        if not (days.dated and iso_date(label) and first < label < last):
+            raise InputError(
+                f"leave_out names {quoted(label)}, but the rows run from {first} to {last}."
+            )
     chosen = present[wanted(present, days, options)]
     if not len(chosen):
-        first, last = labels_of(days, present[[0, -1]])
         raise InputError(
             f"No day is left after filtering. The rows run from {first} to {last}; check "
-            "weekdays, first_date and last_date."
+            "weekdays, first_date, last_date and leave_out."
         )
     if len(chosen) < len(present):
-        log.notes.append(f"The filters keep {counted(len(chosen), 'day')} of {len(present):,}.")
+        without = f", without {listed(options.leave_out)}" * bool(options.leave_out)
+        log.notes.append(
+            f"The filters keep {counted(len(chosen), 'day')} of {len(present):,}{without}."
+        )
     if days.names is not None:
         return chosen
     if days.dated and len(chosen) > 1 and (gaps := np.diff(chosen)).max() > 365:

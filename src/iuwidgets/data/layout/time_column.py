@@ -16,7 +16,7 @@ def time_column(table: Table, options: Options) -> str | None:
     """The column with the time of day, or None if there are only dates."""
     if options.time is not None:
         return table.find(options.time, "time")
-    given = [getattr(options, option) for option in ("date", "count", "duration")]
+    given = [getattr(options, option) for option in ("date", "count", "duration", "wait")]
     taken = [table.find(name, "column") for name in given[1:] if name]
     free = [column for column in table.columns if column not in taken]
     timed = [

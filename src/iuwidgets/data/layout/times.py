@@ -11,13 +11,14 @@ from ..cells.cells import Index, Mask
 from ..cells.stamps import DAY, clock_label
 from ..options import Options
 from ..questions import Log, counted, listed
-from .durations import usable
 from .moments import Moments
 from .periods import days_in_use, form_periods, labels_of
+from .served import service_times
+from .service import Service
 
 
 def from_arrival_rows(
-    moments: Moments, known: Mask, durations: Array | None, options: Options, log: Log
+    moments: Moments, known: Mask, service: Service, options: Options, log: Log
 ) -> ArrivalData:
     day, second = moments.days.number[known].astype(np.int64), moments.second[known]
     opens, closes = _hours(moments, second, options, log)
@@ -51,21 +52,23 @@ def from_arrival_rows(
     weekly = options.period == "week"
     if weekly and closes > DAY:
         raise InputError("Hours that run past midnight need period='day'.")
-    numbers = np.arange(1, len(periods.labels))
+    cuts = np.searchsorted(period, np.arange(1, len(periods.labels)))
+    durations, waits, abandoned = (
+        None if values is None else values[known][rows] for values in vars(service).values()
+    )
+    step = None
+    if durations is not None:
+        durations, step = service_times(durations, abandoned, options, log)
     data = ArrivalData.from_times(
-        np.split(times, np.searchsorted(period, numbers)),
+        np.split(times, cuts),
         (0, 168) if weekly else (opens / 3600, closes / 3600),
+        durations=None if durations is None else np.split(durations, cuts),
+        waits=waits,
+        abandoned=abandoned,
+        resolution=step,
         unit="h",
     )
-    data = replace(data, cycle=168.0 if weekly else 24.0, labels=periods.labels)
-    if durations is None:
-        return data
-    values = durations[known][rows]
-    served = usable(values, log)
-    values = values[served]
-    values.flags.writeable = False
-    own = tuple(np.split(values, np.searchsorted(period[served], numbers)))
-    return replace(data, durations=values, period_durations=own) if len(values) else data
+    return replace(data, cycle=168.0 if weekly else 24.0, labels=periods.labels)
 
 
 def _hours(moments: Moments, second: Array, options: Options, log: Log) -> tuple[float, float]:

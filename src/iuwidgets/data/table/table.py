@@ -12,7 +12,7 @@ import numpy as np
 
 from ..._checks import shown
 from ...errors import InputError
-from ..cells.cells import Cells, Index, is_blank, joined, tidy
+from ..cells.cells import Cells, Index, Mask, is_blank, joined, tidy
 from ..cells.stamps import kind_of
 from ..files.source import check_columns, check_rows, encoding_of, load
 from ..questions import counted, listed, quoted
@@ -83,25 +83,28 @@ class Table:
         numbers = self.keep[chosen] + self.first_row
         return f"row{'s' * (len(numbers) > 1)} {listed(numbers)}"  # type: ignore[arg-type]
 
+    def holding(self, column: str, values: Any, option: str) -> tuple[Mask, str]:
+        """The rows with this value, or one of these, and that condition in words."""
+        several = values if isinstance(values, list | tuple | set) else [values]
+        wanted = sorted({tidy(as_text(value)).strip().lower() for value in several})
+        codes, texts = self[column].distinct()
+        chosen = np.array([text.lower() in wanted for text in texts])[codes]
+        if not chosen.any():
+            raise InputError(
+                f"No row has {shown(values)} under {quoted(column)}, which holds "
+                f"{listed([quoted(text) for text in texts[:1000]])}. Change {option}."
+            )
+        return chosen, f"{quoted(column)} is {listed([quoted(each) for each in wanted], 'or')}"
+
     def where(self, conditions: Mapping[str, Any] | None) -> "Table":
         """The rows in which each named column holds the given value, or one of several."""
         if conditions is not None and not isinstance(conditions, Mapping):
             raise InputError(f"where must be like {{'site': 'North'}}, not {shown(conditions)}.")
         table = self
         for name, values in (conditions or {}).items():
-            column = table.find(name, "where")
-            several = values if isinstance(values, list | tuple | set) else [values]
-            wanted = sorted({tidy(as_text(value)).strip().lower() for value in several})
-            codes, texts = table[column].distinct()
-            chosen = np.array([text.lower() in wanted for text in texts])[codes]
-            if not chosen.any():
-                raise InputError(
-                    f"No row has {shown(values)} under {quoted(column)}, which holds "
-                    f"{listed([quoted(text) for text in texts[:1000]])}. Change where."
-                )
+            chosen, which = table.holding(table.find(name, "where"), values, "where")
             note = (
-                f"Kept the {counted(int(chosen.sum()), 'row')} of {len(table):,} in which "
-                f"{quoted(column)} is {listed([quoted(each) for each in wanted], 'or')}."
+                f"Kept the {counted(int(chosen.sum()), 'row')} of {len(table):,} in which {which}."
             )
             table = replace(table, keep=table.keep[chosen], notes=(*table.notes, note))
         return table
