@@ -10,7 +10,7 @@ from .. import _checks
 from .._checks import Array, Seed
 from ..errors import InputError
 from .base import Input, probabilities
-from .families import FAMILIES, ExponentialRate, Family
+from .families import EXPONENTIAL_RATE, FAMILIES, Family
 
 FAMILY_NAMES = (*FAMILIES, "empirical")
 _MOST_DRAWS = 200_000_000
@@ -43,7 +43,7 @@ class Distribution(Input):
         samples: ArrayLike | None = None,
     ) -> None:
         self.family, self.parameter = family, parameter
-        self._theory = _theory(family, parameter)
+        _theory(family, parameter)
         self.samples = None if samples is None else _observations(samples, family)
         if self._theory is None and self.samples is None:
             raise InputError("An empirical distribution needs its samples.")
@@ -53,7 +53,7 @@ class Distribution(Input):
         self.theta = self._parameters([theta] if np.isscalar(theta) else theta)  # type: ignore[arg-type]
         self.covariance = np.zeros((len(self.names),) * 2)
         if self._theory and self._size:
-            self.covariance = np.linalg.inv(self._theory.information(self.theta)) / self._size
+            self.covariance = np.linalg.inv(self._theory.information(*self.theta)) / self._size
 
     @property
     def sample_size(self) -> int:
@@ -66,23 +66,25 @@ class Distribution(Input):
     @property
     def estimator_bias(self) -> Array:
         if self._theory and self._size:
-            return np.array(self._theory.bias(self.theta, self._size))
+            return np.array(self._theory.bias(self._size, *self.theta))
         return np.zeros(len(self.theta))
 
     @property
     def mean(self) -> float:
-        return float(self._theory.moments(self.theta)[0] if self._theory else self._sorted.mean())
+        return float(self._theory.moments(*self.theta)[0] if self._theory else self._sorted.mean())
 
     @property
     def variance(self) -> float:
-        return float(self._theory.moments(self.theta)[1] if self._theory else self._sorted.var())
+        return float(self._theory.moments(*self.theta)[1] if self._theory else self._sorted.var())
 
     def sample(self, n: int, rng: Seed = None) -> Array:
         """n independent draws."""
         n = _checks.whole(n, "n", at_least=0, at_most=_MOST_DRAWS)
         rng = _checks.generator(rng)
+        if self.family == "gamma":  # Its quantiles are slow.
+            return rng.gamma(self.theta[0], self.theta[1], n)
         if self._theory:
-            return self._theory.sample(self.theta, n, rng)
+            return self._theory.quantile(rng.random(n), *self.theta)
         return rng.choice(self._sorted, n)
 
     def cdf(self, x: ArrayLike) -> Any:
@@ -90,7 +92,7 @@ class Distribution(Input):
         if self._theory is None:
             return np.searchsorted(self._sorted, x, side="right") / self._size
         with np.errstate(divide="ignore"):
-            return self._theory.cdf(self.theta, x)
+            return self._theory.cdf(x, *self.theta)
 
     def quantile(self, p: ArrayLike) -> Any:
         """The inverse of `cdf`."""
@@ -98,14 +100,14 @@ class Distribution(Input):
         if self._theory is None:
             return self._sorted[np.maximum(np.ceil(p * self._size).astype(int) - 1, 0)]
         with np.errstate(divide="ignore"):
-            return self._theory.quantile(self.theta, p)
+            return self._theory.quantile(p, *self.theta)
 
     def score(self, x: ArrayLike) -> Array:
         """∂ log f(x)/∂θ, observations × parameters."""
         x = _checks.array(x, "x")
         if self._theory is None:
             return np.empty((len(x), 0))
-        return np.column_stack(self._theory.score(self.theta, x))
+        return np.column_stack(self._theory.score(x, *self.theta))
 
     def qq(self, *, points: int = 400) -> tuple[Array, Array]:
         """The fitted and the observed quantiles of a Q-Q plot, at most `points` of each."""
@@ -132,6 +134,10 @@ class Distribution(Input):
             if value == limit:
                 raise InputError(f"The {self.family} {name} must be above {limit:g}.")
         return theta
+
+    @property
+    def _theory(self) -> Family | None:
+        return EXPONENTIAL_RATE if self.parameter == "rate" else FAMILIES.get(self.family)
 
     @property
     def _sorted(self) -> Array:
@@ -190,7 +196,7 @@ def _theory(family: str, parameter: str) -> Family | None:
         return FAMILIES.get(family)
     if family != "exponential":
         raise InputError(f'parameter="rate" is for the exponential family, not for {family}.')
-    return ExponentialRate()
+    return EXPONENTIAL_RATE
 
 
 def _observations(samples: ArrayLike | None, family: str) -> Array:

@@ -1,0 +1,68 @@
+"""Maximum-likelihood fits to service times (Law 2015, ch. 6), and how wrong they are.
+
+A score is ∂ log f(x)/∂θ. Its variance is the information I of one observation, and the estimate
+from n has covariance I⁻¹/n and bias b/n (Cox and Snell 1968). The exponential and normal estimates
+are the sample's mean and standard deviation, and a lognormal is a normal in log x.
+"""
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import digamma, polygamma
+
+from .types import Array
+
+_EXACT = {"xtol": 1e-300, "rtol": 1e-13, "maxiter": 200}
+
+
+def fit_gamma(x: Array) -> tuple[float, float]:
+    """The shape k solves log k − ψ(k) = log x̄ − mean(log x), and the scale is x̄/k."""
+    spread = -np.log(x / x.mean()).mean()
+    # 1/(2k) < log k − ψ(k) < 1/k brackets the root.
+    shape = brentq(lambda k: np.log(k) - digamma(k) - spread, 0.4 / spread, 1 / spread, **_EXACT)
+    return shape, x.mean() / shape
+
+
+def gamma_score(x: Array, shape: float, scale: float) -> list[Array]:
+    return [np.log(x / scale) - digamma(shape), (x / scale - shape) / scale]
+
+
+def gamma_information(shape: float, scale: float) -> list[list[float]]:
+    return [[polygamma(1, shape), 1 / scale], [1 / scale, shape / scale**2]]
+
+
+def gamma_bias(shape: float, scale: float) -> Array:
+    psi1, psi2 = polygamma([1, 2], shape)
+    terms = [shape * (psi1 - shape * psi2) - 2, scale * (shape * psi2 + psi1)]
+    return np.array(terms) / (2 * (shape * psi1 - 1) ** 2)
+
+
+def fit_weibull(x: Array) -> tuple[float, float]:
+    """The shape k solves Σ xᵏ log x / Σ xᵏ − 1/k = mean(log x), and scaleᵏ = mean(xᵏ)."""
+    logs = np.log(x / x.max())
+
+    def profile(k: float) -> float:
+        return np.average(logs, weights=np.exp(k * logs)) - 1 / k - logs.mean()
+
+    low = -0.5 / logs.mean()
+    shape = brentq(profile, low, 1e6 * low, **_EXACT)
+    return shape, x.max() * np.exp(shape * logs).mean() ** (1 / shape)
+
+
+def weibull_score(x: Array, shape: float, scale: float) -> list[Array]:
+    excess = (x / scale) ** shape - 1
+    return [1 / shape - np.log(x / scale) * excess, shape * excess / scale]
+
+
+def weibull_information(shape: float, scale: float) -> list[list[float]]:
+    c = 1 - np.euler_gamma
+    return [[(np.pi**2 / 6 + c**2) / shape**2, -c / scale], [-c / scale, (shape / scale) ** 2]]
+
+
+def weibull_bias(shape: float, scale: float) -> Array:
+    # log X is a location-scale family, so the coefficients are pure numbers.
+    return np.array([1.3795 * shape, scale * (0.5543 - 0.3698 * shape) / shape**2])
+
+
+def normal_score(x: Array, mean: float, sd: float) -> list[Array]:
+    z = (x - mean) / sd
+    return [z / sd, (z**2 - 1) / sd]
