@@ -15,9 +15,10 @@ from ..models import Queue, Schedule
 from ..models import staffing as proportional_staffing
 from ..models.queue import MEASURES
 from ..models.responses import FiniteQueue, InfiniteServers, KnownResponse, Polynomial
+from ..uncertainty.result import about
 from .scenario import Scenario, SizeControl
 from .sources import Days, NormalMean, Samples
-from .truths import OccupancyTruth, SimulatedTruth, SurfaceTruth
+from .truths import ExactTruth, SimulatedTruth, occupancy, occupancy_moments, surface_moments
 
 TITLES = {
     "mm_infinity": "M/M/∞ queue",
@@ -77,17 +78,16 @@ def _build(name: str, **options: Any) -> Scenario:
 
 
 def _surface(model: KnownResponse, true: Inputs, size: int, label: str, description: str) -> Fields:
-    source = Samples(true)
-    return {
-        "description": description,
-        "model": model,
-        "true_inputs": true,
-        "output_label": label,
-        "unit": "",
-        "size": SizeControl("Observations of each input", 5, size, 5000),
-        "_source": source,
-        "_truth": SurfaceTruth(model, source),
-    }
+    truth = ExactTruth(Samples(true), model.response, partial(surface_moments, model))
+    control = SizeControl("Observations of each input", 5, size, 5000)
+    return _fields(model, truth, control, label, description)
+
+
+def _fields(model: Any, truth: Any, size: SizeControl, label: str, description: str) -> Fields:
+    shown = {"description": description, "output_label": label, "size": size}
+    named = about(model, truth.source.true)
+    known = {"true_inputs": truth.source.true, "_source": truth.source, "_truth": truth}
+    return {"model": model, "unit": named["unit"], **shown, **known}
 
 
 def _exponential(value: float, name: str, parameter: str = "mean") -> Distribution:
@@ -141,16 +141,9 @@ def _mt_m_infinity(speed: str = "quick") -> Fields:
     rate = PiecewiseRate(edges, np.array([20, 30, 25, 20]) / (60 * slowing), unit="min")
     source = Days(Inputs(arrivals=rate, service=_exponential(5 * slowing, "mean")), edges)
     model = Queue(math.inf, "mean_in_system")
-    return {
-        "description": "Four hours, each with its own arrival rate, and a server for everyone.",
-        "model": model,
-        "true_inputs": source.true,
-        "output_label": model.label,
-        "unit": "",
-        "size": SizeControl("Days observed", 1, 10, 400),
-        "_source": source,
-        "_truth": OccupancyTruth(source),
-    }
+    truth = ExactTruth(source, occupancy, occupancy_moments)
+    description = "Four hours, each with its own arrival rate, and a server for everyone."
+    return _fields(model, truth, SizeControl("Days observed", 1, 10, 400), model.label, description)
 
 
 def _call_centre(staffing: str = "proportional", measure: str = "mean_wait") -> Fields:
@@ -169,17 +162,10 @@ def _call_centre(staffing: str = "proportional", measure: str = "mean_wait") -> 
         servers = round(load * (1 if staffing == "constant" else 1.5) / 0.6)
     late = _checks.choice(measure, "measure", MEASURES) == "late_fraction"
     model = Queue(servers, measure, threshold=late / 60)
-    source = Days(true, np.linspace(0, 24, 97))
-    return {
-        "description": "A synthetic health line with about 2,027 calls a day and an evening peak.",
-        "model": model,
-        "true_inputs": true,
-        "output_label": "Fraction who wait over a minute" if late else model.label,
-        "unit": "h" if model.unit_kind == "time" else "",
-        "size": SizeControl("Days observed", 2, 10, 100),
-        "_source": source,
-        "_truth": SimulatedTruth(model, source, 10),
-    }
+    truth = SimulatedTruth(model, Days(true, np.linspace(0, 24, 97)), 10)
+    label = "Fraction who wait over a minute" if late else model.label
+    description = "A synthetic health line with about 2,027 calls a day and an evening peak."
+    return _fields(model, truth, SizeControl("Days observed", 2, 10, 100), label, description)
 
 
 _LINEAR = (3, 0, 0), (-10, 1, 0), (4, 0, 1)

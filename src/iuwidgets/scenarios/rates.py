@@ -1,7 +1,7 @@
 """Synthetic true arrival rates over a 24-hour day, to fit and to generate from."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,7 +22,7 @@ def peaked_rate(height: float = 5, duration: float = 5) -> Rate:
     """
     height = _checks.number(height, "height", at_least=0)
     duration = _checks.number(duration, "duration", above=0)
-    return FunctionRate(_Humps(3, 2, ((15, duration / 4, height),)), DAY)
+    return _humps(3, 2, (15, duration / 4, height))
 
 
 def drawn_rate(heights: ArrayLike) -> Rate:
@@ -30,40 +30,31 @@ def drawn_rate(heights: ArrayLike) -> Rate:
     heights = _checks.array(heights, "heights", negative=False)
     if len(heights) < 2:
         raise InputError("heights needs at least two values, for 00:00 and 24:00.")
-    return FunctionRate(
-        _NotNegative(PchipInterpolator(np.linspace(*DAY, len(heights)), heights)), DAY
-    )
+    curve = PchipInterpolator(np.linspace(*DAY, len(heights)), heights)
+    return FunctionRate(partial(_not_negative, curve), DAY)
 
 
-class _Humps:
-    """A level, a daily wave and Gaussian humps (centre, width, height). A class, so it pickles."""
-
-    def __init__(self, level: float, wave: float, humps: tuple[tuple[float, float, float], ...]):
-        self.level, self.wave, self.humps = level, wave, humps
-
-    def __call__(self, t: Array) -> Array:
-        humps = sum(
-            height * np.exp(-0.5 * ((t - at) / width) ** 2) for at, width, height in self.humps
-        )
-        return self.level + self.wave * np.sin(2 * np.pi * (t - 8) / 24) + humps
+def _humps(level: float, wave: float, *humps: tuple[float, float, float]) -> Rate:
+    """A level, a daily wave and Gaussian humps (centre, width, height)."""
+    return FunctionRate(partial(_height, level, wave, humps), DAY)
 
 
-class _NotNegative:
+def _height(level: float, wave: float, humps: tuple, t: Array) -> Array:
+    raised = sum(height * np.exp(-0.5 * ((t - at) / width) ** 2) for at, width, height in humps)
+    return level + wave * np.sin(2 * np.pi * (t - 8) / 24) + raised
+
+
+def _not_negative(f: Callable[[Array], Array], t: Array) -> Array:
     """Rounding can take an interpolant that touches zero just below it."""
-
-    def __init__(self, f: Callable[[Array], Array]):
-        self.f = f
-
-    def __call__(self, t: Array) -> Array:
-        return np.maximum(self.f(t), 0)
+    return np.maximum(f(t), 0)
 
 
 _SHAPES: dict[str, tuple[str, Callable[[], Rate]]] = {
     "peak": ("Afternoon peak", peaked_rate),
     "spike": ("Narrow spike", lambda: peaked_rate(5, 1)),
     "wave": ("Gentle wave", lambda: peaked_rate(1, 10)),
-    "humps": ("Two humps", lambda: FunctionRate(_Humps(1, 0, ((9, 1.5, 7), (18, 2, 5))), DAY)),
-    "night": ("Quiet night", lambda: FunctionRate(_Humps(0.2, 0, ((13, 2.2, 10),)), DAY)),
+    "humps": ("Two humps", lambda: _humps(1, 0, (9, 1.5, 7), (18, 2, 5))),
+    "night": ("Quiet night", lambda: _humps(0.2, 0, (13, 2.2, 10))),
     "steps": ("Steps", lambda: PiecewiseRate([0, 7, 11.5, 14, 19, 24], [1, 5, 9, 4, 2])),
     "flat": ("Flat", lambda: PiecewiseRate(DAY, [4])),
 }

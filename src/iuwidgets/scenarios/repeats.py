@@ -2,6 +2,7 @@
 
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,10 +10,9 @@ from numpy.typing import NDArray
 from .. import _checks
 from .._checks import Array, Seed
 from .._progress import Progress, reporting
-from ..inputs import Inputs
 from ..models.replications import simulate
-from ..uncertainty.labels import Labelled, labels_from
 from ..uncertainty.resampling import resample
+from ..uncertainty.result import Result, about
 from ..uncertainty.variance import input_uncertainty
 from .scenario import Scenario
 
@@ -20,7 +20,7 @@ TRUTH_REPLICATIONS = 5000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class RepeatedStudy(Labelled):
+class RepeatedStudy(Result):
     """One row for each repeat of a study.
 
     Attributes
@@ -33,7 +33,6 @@ class RepeatedStudy(Labelled):
         Repeats × (lower, upper), at the confidence `level`.
     """
 
-    inputs: Inputs
     truth: float
     size: int
     level: float
@@ -41,11 +40,6 @@ class RepeatedStudy(Labelled):
     variances: Array
     usual_intervals: Array
     honest_intervals: Array
-    notes: tuple[str, ...]
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return self.inputs.names
 
     @property
     def repeats(self) -> int:
@@ -70,13 +64,12 @@ class RepeatedStudy(Labelled):
     def _covers(self, intervals: Array) -> NDArray[np.bool_]:
         return (intervals[:, 0] <= self.truth) & (self.truth <= intervals[:, 1])
 
-    def __repr__(self) -> str:
-        head = (
+    def _lines(self) -> list[str]:
+        return [
             f"Of {self.repeats:,} studies, {self.usual_covers.sum():,} usual and "
             f"{self.honest_covers.sum():,} honest {100 * self.level:g}% intervals cover the truth, "
             f"{self.truth:.4g}"
-        )
-        return "\n".join([head, *(f"  {note}" for note in self.notes)])
+        ]
 
 
 def repeat_study(
@@ -110,18 +103,15 @@ def repeat_study(
         def tick(done: int, total: int) -> None:
             report(len(rows), repeats)
 
+        run: dict[str, Any] = {
+            "rng": rng,
+            "workers": workers,
+            "executor": executor,
+            "progress": tick,
+        }
         true = scenario.true_inputs or scenario.fit(size)
         if scenario._truth is None:
-            outputs = simulate(
-                scenario.model,
-                true,
-                TRUTH_REPLICATIONS,
-                rng=rng,
-                workers=workers,
-                executor=executor,
-                progress=tick,
-            )
-            truth = float(outputs.mean())
+            truth = float(simulate(scenario.model, true, TRUTH_REPLICATIONS, **run).mean())
             notes = [
                 "The truth is not known: your fit stands in for it, and the data are resampled."
             ]
@@ -136,18 +126,14 @@ def repeat_study(
                 replications=replications,
                 gradient_replications=gradient_replications,
                 bootstraps=bootstraps,
-                rng=rng,
-                workers=workers,
-                executor=executor,
-                progress=tick,
+                **run,
             )
             intervals = *spread.usual_interval(level), *spread.interval(level)
             rows.append([spread.estimate, spread.variance, *intervals])
         report(repeats, repeats)
     table = np.array(rows)
     return RepeatedStudy(
-        **labels_from(scenario),
-        inputs=true,
+        **about(scenario, true),
         truth=truth,
         size=size,
         level=level,

@@ -16,11 +16,10 @@ from ..inputs import Inputs, Rate
 from ..models.replications import Model, simulate
 from ..uncertainty.budget import ErrorBudget, sample_sizes, study_size
 from ..uncertainty.experiment import Experiment
-from ..uncertainty.labels import labels_for, labels_from
+from ..uncertainty.result import about, counted_in
 from ..uncertainty.runner import require_inputs
-from ..uncertainty.width import TANGENT_WIDTH, exact_estimate
-from .sources import Observed, Source
-from .truths import Exact, Truth
+from .sources import Days, Observed, Samples
+from .truths import ExactTruth, SimulatedTruth
 
 
 @dataclass(frozen=True)
@@ -63,8 +62,8 @@ class Scenario:
     unit: str
     size: SizeControl
     options: Mapping[str, Any] = field(default_factory=dict)
-    _source: Source
-    _truth: Truth | None
+    _source: Samples | Days | Observed
+    _truth: ExactTruth | SimulatedTruth | None
 
     @classmethod
     def from_inputs(
@@ -82,11 +81,8 @@ class Scenario:
             raise InputError(f"model must be a function model(inputs, rng), not {model!r}.")
         full = study_size(inputs)
         rate = next((r for r in inputs.values() if isinstance(r, Rate) and r.sample_size), None)
-        label = "Observations"
-        if rate is not None:
-            hours = rate.cycle if rate.unit == "h" else 0
-            label = {24.0: "Days", 168.0: "Weeks"}.get(hours, "Periods") + " observed"
-        own = labels_for(model, inputs)
+        label = "Observations" if rate is None else f"{counted_in(rate).capitalize()} observed"
+        own = about(model, inputs)
         return cls(
             name="custom",
             title=title,
@@ -115,12 +111,12 @@ class Scenario:
     @property
     def exact(self) -> bool:
         """Whether the truths come from a formula, and so at once."""
-        return isinstance(self._truth, Exact)
+        return isinstance(self._truth, ExactTruth)
 
     @property
     def response(self) -> Callable[[Inputs], float] | None:
         """The exact expected output as a function of the inputs, if there is a formula."""
-        return self._truth.response if isinstance(self._truth, Exact) else None
+        return self._truth.response if isinstance(self._truth, ExactTruth) else None
 
     @property
     def true_value(self) -> float | None:
@@ -150,9 +146,7 @@ class Scenario:
     def delta_bias(self, size: int | None = None) -> float | None:
         """½ tr(ΩH) at the true inputs, which `BiasTest.bias` estimates. None unless `exact`."""
         inputs, response = self.expected_inputs(size), self.response
-        if inputs is None or response is None:
-            return None
-        return exact_estimate(Experiment(inputs), response, TANGENT_WIDTH)
+        return None if inputs is None or response is None else Experiment(inputs).exact(response)
 
     def error_budget(
         self,
@@ -170,8 +164,7 @@ class Scenario:
         sizes = sample_sizes(sizes, self.size.minimum, size, self.size.maximum)
         each = [self._size(m) for m in sizes]
         return ErrorBudget(
-            **labels_from(self),
-            inputs=self.true_inputs,
+            **about(self, self.true_inputs),
             size=size,
             sizes=sizes,
             replications=replications,
@@ -194,4 +187,4 @@ class Scenario:
         return _checks.whole(size, "size", at_least=self.size.minimum, at_most=most)
 
     def __repr__(self) -> str:
-        return f"{self.title}: {self.description}"
+        return f"{self.title}: {self.description}".replace("∞", "infinity")

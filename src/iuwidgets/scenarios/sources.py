@@ -1,9 +1,12 @@
-"""Where a scenario's data come from. For one seed, a larger size adds to the same data."""
+"""Where a scenario's data come from.
+
+`fit` gives inputs fitted to data of a size; for one seed, a larger size adds to the same data.
+`expected` gives the true inputs, with the covariance that estimates of that size have.
+"""
 
 import copy
 import math
 from dataclasses import dataclass
-from typing import Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,14 +18,6 @@ from ..errors import InputError
 from ..inputs import Distribution, Inputs, PiecewiseRate, Rate, fit_piecewise
 from ..inputs.base import Input
 from ..uncertainty.budget import study_size
-
-
-class Source(Protocol):
-    def fit(self, size: int, rng: np.random.Generator) -> Inputs:
-        """Inputs fitted to data of this size."""
-
-    def expected(self, size: int) -> Inputs | None:
-        """The true inputs, with the covariance that estimates of this size have."""
 
 
 def _streams(rng: np.random.Generator, count: int) -> list[np.random.Generator]:

@@ -3,24 +3,27 @@
 import math
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from .. import _checks
-from .._checks import Seed
+from .._checks import Array, Seed
 from .._progress import Progress
+from ..core.bias import allowed_variance, contrast, rounding
+from ..core.response_surface import fit_surface, lack_of_fit, paired_lack_of_fit, term_weights
 from ..errors import InputError
 from ..inputs.inputs import Inputs
 from ..models.replications import Model
-from . import quadratic
 from .bias_result import BiasTest
-from .experiment import Experiment, contrast, rounding
-from .labels import labels_for
-from .power import USUAL_WIDTH, Target, solve_coupled, solve_independent
-from .runner import Runner, input_notes, require_inputs
+from .directions import estimator_bias
+from .experiment import Experiment
+from .result import about
+from .runner import Runner, input_notes, optional, require_inputs
+from .sizing import USUAL_WIDTH, solve_coupled, solve_independent
 from .spread import InputUncertainty
-from .taylor import taylor
-from .variance import as_result
+from .variance import by_taylor
 
 RELEVANT_SHARE = 0.3
 NOMINAL_REPLICATIONS = 1000
@@ -85,87 +88,98 @@ def bias_test(
     size, power = _checks.probability(size, "size"), _checks.probability(power, "power")
     if power <= size:
         raise InputError(f"power must be above size ({size:g}), not {power:g}.")
-    if relevant_bias is not None:
-        relevant_bias = _checks.number(relevant_bias, "relevant_bias", above=0)
-    if replications is not None:
-        replications = _checks.whole(replications, "replications", at_least=2)
-    if directions is not None:
-        directions = _checks.whole(directions, "directions")
-    max_runs = _checks.whole(max_runs, "max_runs")
-    if spread is not None:
-        _checks.instance(spread, "spread", InputUncertainty, "a result of input_uncertainty")
-        if not np.array_equal(spread.inputs.theta, inputs.theta):
-            raise InputError("spread was computed for other inputs. Leave it out.")
-    common = bool(common_random_numbers)
+    relevant_bias = optional(_checks.number, relevant_bias, "relevant_bias", above=0)
+    replications = optional(_checks.whole, replications, "replications", at_least=2)
+    width = optional(_checks.number, width, "width", at_least=1e-4)
+    directions = optional(_checks.whole, directions, "directions")
+    max_runs, common = _checks.whole(max_runs, "max_runs"), bool(common_random_numbers)
+    _check_spread(spread, inputs)
+
+    # 1. Lay a composite design around θ̂.
     experiment = Experiment(
         inputs, design, centre_points=centre_points, decorrelate=decorrelate, directions=directions
     )
     if width is not None:
-        width = _checks.number(width, "width", at_least=1e-4)
         experiment.points(width)
     notes = [*input_notes(model, inputs), *experiment.directions.notes]
-
     with Runner(model, rng, workers, executor, progress) as runner:
+        # 2. Size it to detect the smallest bias that matters.
         if relevant_bias is None:
-            if spread is None:
-                shorter = None if runner.has_batch else NOMINAL_REPLICATIONS // 5
-                found = taylor(runner, inputs, NOMINAL_REPLICATIONS, shorter)
-                spread = as_result(found, model, inputs, "taylor")
+            shorter = None if runner.has_batch else NOMINAL_REPLICATIONS // 5
+            spread = spread or by_taylor(runner, inputs, NOMINAL_REPLICATIONS, shorter)
             relevant_bias = _relevant_bias(spread, notes)
-        target, planned = Target(relevant_bias, size, power), None
+        allowed, planned = partial(allowed_variance, relevant_bias, size, power), None
         if width is not None and replications is not None:
             power = 0.0  # None was asked for, so none can be missed.
         elif relevant_bias == 0:
             width = width or min(USUAL_WIDTH, experiment.max_width)
             replications = replications or 10
         elif common:
-            width, replications = solve_coupled(experiment, target, runner, width, replications)
+            width, replications = solve_coupled(experiment, allowed, runner, width, replications)
         else:
             noise = _output_variance(runner, inputs, spread)
-            width, replications = solve_independent(experiment, target, noise, width, replications)
+            width, replications = solve_independent(
+                experiment, allowed(), noise, width, replications
+            )
             squares = experiment.weights @ experiment.weights
             planned = math.sqrt(noise * squares / replications) / width**2 or None
-        if replications * len(experiment.design) > max_runs:
-            raise InputError(
-                f"The design needs {replications:,} replications at each of "
-                f"{len(experiment.design):,} points, more than max_runs ({max_runs:,}). Use fewer "
-                "replications, a greater width or relevant_bias, or common_random_numbers=True."
-            )
+        _check_runs(replications, len(experiment.design), max_runs)
+        # 3. Simulate at every point.
         outputs = experiment.run(runner, width, replications, common=common)
 
-    responses, layout = outputs.mean(axis=1), experiment.design
-    weights = experiment.weights / width**2
-    shift = np.concatenate([each.estimator_bias for each in inputs.values()])
-    along_shift = quadratic.gradient_weights(layout) @ experiment.directions.inverse @ shift / width
-    bias, error, freedom = contrast(weights, outputs, common=common)
-    if common:
-        misfit = quadratic.paired_lack_of_fit(layout, outputs, rounding(outputs))
-    else:
-        misfit = quadratic.lack_of_fit(layout, responses, rounding(outputs))
+    # 4. Read the bias off the quadratic through their means.
     result = BiasTest(
-        **labels_for(model, inputs),
-        inputs=inputs,
-        bias=bias,
-        standard_error=error,
-        degrees_of_freedom=freedom,
-        estimator_bias=contrast(along_shift, outputs, common=common)[0],
-        total_standard_error=contrast(weights + along_shift, outputs, common=common)[1],
+        **about(model, inputs),
+        **_analysis(experiment, outputs, width, common),
         relevant_bias=relevant_bias,
         size=size,
         planned_standard_error=planned,
-        lack_of_fit_p=misfit,
         width=width,
         max_width=experiment.max_width,
         common_random_numbers=common,
-        design=layout,
+        design=experiment.design,
         points=experiment.points(width),
         outputs=outputs,
         spread=spread,
-        notes=(),
         _experiment=experiment,
-        _quadratic=quadratic.fit_quadratic_surface(layout, responses),
     )
     return replace(result, notes=(*notes, *_caveats(result, power, experiment.limiting)))
+
+
+def _analysis(experiment: Experiment, outputs: Array, width: float, common: bool) -> dict[str, Any]:
+    """½ tr(ΩH) and ∇η·(E θ̂ − θ) are each a weighted sum of the design's mean outputs."""
+    x, y = experiment.design.points, outputs.mean(axis=1)
+    curvature = experiment.weights / width**2
+    shift = experiment.directions.inverse @ estimator_bias(experiment.inputs)
+    slope = term_weights(x) @ shift / width
+    bias, error, freedom = contrast(curvature, outputs, common)
+    tiny = rounding(outputs)
+    misfit = paired_lack_of_fit(x, outputs, tiny) if common else lack_of_fit(x, y, tiny)
+    return {
+        "bias": bias,
+        "standard_error": error,
+        "degrees_of_freedom": freedom,
+        "estimator_bias": contrast(slope, outputs, common)[0],
+        "total_standard_error": contrast(curvature + slope, outputs, common)[1],
+        "lack_of_fit_p": misfit,
+        "_quadratic": fit_surface(x, y),
+    }
+
+
+def _check_spread(spread: InputUncertainty | None, inputs: Inputs) -> None:
+    if spread is not None:
+        _checks.instance(spread, "spread", InputUncertainty, "a result of input_uncertainty")
+        if not np.array_equal(spread.inputs.theta, inputs.theta):
+            raise InputError("spread was computed for other inputs. Leave it out.")
+
+
+def _check_runs(replications: int, points: int, most: int) -> None:
+    if replications * points > most:
+        raise InputError(
+            f"The design needs {replications:,} replications at each of {points:,} points, more "
+            f"than max_runs ({most:,}). Use fewer replications, a greater width or relevant_bias, "
+            "or common_random_numbers=True."
+        )
 
 
 def _relevant_bias(spread: InputUncertainty, notes: list[str]) -> float:

@@ -10,14 +10,14 @@ from scipy.special import stdtr
 
 from .. import _checks
 from .._checks import Array
+from ..core.bias import power_at
+from ..core.response_surface import Surface
 from ..errors import InputError
-from ..inputs.inputs import Inputs
 from .design import CompositeDesign
+from .directions import room
 from .experiment import Experiment
-from .labels import Labelled
-from .power import power_at
-from .quadratic import Quadratic
-from .spread import InputUncertainty, t_interval
+from .result import Result, t_interval
+from .spread import InputUncertainty
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -40,7 +40,7 @@ class SurfaceSlice:
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class BiasTest(Labelled):
+class BiasTest(Result):
     """An estimate of the bias that fitted inputs cause, and a test of whether it is zero.
 
     Attributes
@@ -65,7 +65,6 @@ class BiasTest(Labelled):
         The input uncertainty that set `relevant_bias`, or None if that was given.
     """
 
-    inputs: Inputs
     bias: float
     standard_error: float
     degrees_of_freedom: float
@@ -82,13 +81,8 @@ class BiasTest(Labelled):
     points: Array
     outputs: Array
     spread: InputUncertainty | None
-    notes: tuple[str, ...]
     _experiment: Experiment
-    _quadratic: Quadratic
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return self.inputs.names
+    _quadratic: Surface
 
     @property
     def replications(self) -> int:
@@ -204,7 +198,7 @@ class BiasTest(Labelled):
     def _axis(self, i: int, points: int) -> Array:
         low, high = self.points[:, i].min(), self.points[:, i].max()
         margin = 0.08 * (high - low) or 0.05 * abs(high) or 1.0
-        lower = np.concatenate([each.lower for each in self.inputs.values()])[i]
+        lower = (self.inputs.theta - room(self.inputs))[i]
         return np.linspace(max(low - margin, (low + lower) / 2), high + margin, points)
 
     @property
@@ -217,15 +211,14 @@ class BiasTest(Labelled):
             return "No bias was detected, but the test was too weak to rule out a relevant one."
         return "No bias was detected."
 
-    def __repr__(self) -> str:
+    def _lines(self) -> list[str]:
         p = "p < 0.001" if self.p_value < 0.001 else f"p = {self.p_value:.3f}"
         coupled = ", common random numbers" if self.common_random_numbers else ""
-        lines = [
+        return [
             f"Bias {self.bias:.3g} (s.e. {self.standard_error:.2g}, {p}). {self.verdict}",
-            f"  power {self.power:.2f} against the relevant bias, {self.relevant_bias:.3g}",
-            f"  total bias {self.total_bias:.3g}, with {self.estimator_bias:.3g} from estimators",
-            f"  {self.design!r}",
-            f"  width {self.width:.3g}, {self.replications:,} replications a point{coupled}",
-            f"  lack of fit p = {self.lack_of_fit_p:.3f}",
+            f"power {self.power:.2f} against the relevant bias, {self.relevant_bias:.3g}",
+            f"total bias {self.total_bias:.3g}, with {self.estimator_bias:.3g} from estimators",
+            f"{self.design!r}",
+            f"width {self.width:.3g}, {self.replications:,} replications a point{coupled}",
+            f"lack of fit p = {self.lack_of_fit_p:.3f}",
         ]
-        return "\n".join([*lines, *(f"  {note}" for note in self.notes)])

@@ -11,12 +11,12 @@ from ..errors import InputError
 from ..inputs.inputs import Inputs
 from ..inputs.rate import Rate
 from .bias_result import BiasTest
-from .labels import Labelled, labels_from
+from .result import Result, about
 from .spread import InputUncertainty
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ErrorBudget(Labelled):
+class ErrorBudget(Result):
     """The parts of a simulation estimate's mean squared error, at each of `sizes`.
 
     Attributes
@@ -29,7 +29,6 @@ class ErrorBudget(Labelled):
         Whether the input variance and bias are exact, and not estimated and scaled.
     """
 
-    inputs: Inputs
     size: int
     sizes: Array
     replications: int
@@ -37,11 +36,6 @@ class ErrorBudget(Labelled):
     input_variance: Array
     bias_squared: Array
     exact: bool = False
-    notes: tuple[str, ...] = ()
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return self.inputs.names
 
     @property
     def mse(self) -> Array:
@@ -68,11 +62,10 @@ class ErrorBudget(Labelled):
         beyond = self.sizes[2 * self.simulation_variance >= self.mse]
         return float(beyond.min()) if len(beyond) else None
 
-    def __repr__(self) -> str:
+    def _lines(self) -> list[str]:
         parts = " + ".join(f"{name} {value:.3g}" for name, value in self.parts.items())
         nearest = self.sizes[np.abs(self.sizes - self.size).argmin()]
-        head = f"At sample size {nearest:,.0f}, MSE {sum(self.parts.values()):.3g} = {parts}"
-        return "\n".join([head, *(f"  {note}" for note in self.notes)])
+        return [f"At sample size {nearest:,.0f}, MSE {sum(self.parts.values()):.3g} = {parts}"]
 
 
 def error_budget(
@@ -112,8 +105,7 @@ def error_budget(
         if abs(bias.total_bias) < 2 * bias.total_standard_error:
             notes.append("The bias is within noise of zero, so bias² may be much smaller.")
     return ErrorBudget(
-        **labels_from(spread),
-        inputs=spread.inputs,
+        **about(spread, spread.inputs),
         size=size,
         sizes=sizes,
         replications=replications,

@@ -1,12 +1,16 @@
 """Central composite designs, in coded units (Morgan et al. 2019, §3.1)."""
 
 from dataclasses import dataclass
-from functools import cache, cached_property
-
-import numpy as np
+from functools import cached_property
 
 from .. import _checks
 from .._checks import Array
+from ..core.composite_design import (
+    axial_distance,
+    composite_points,
+    factorial_points,
+    resolution_five,
+)
 from ..errors import InputError
 
 MAX_FACTORS = 120
@@ -47,13 +51,12 @@ class CompositeDesign:
     @property
     def axial_distance(self) -> float:
         """ω, with ω² = (√(n_F n) − n_F) / 2, which makes the design orthogonal."""
-        return float(np.sqrt((np.sqrt(self.n_factorial * self.n_points) - self.n_factorial) / 2))
+        return axial_distance(self.factorial, self.n_centre)
 
     @cached_property
     def points(self) -> Array:
         """Every point, points × factors."""
-        axial = self.axial_distance * np.kron(np.eye(self.n_factors), [[-1], [1]])
-        return np.vstack([self.factorial, axial, np.zeros((self.n_centre, self.n_factors))])
+        return composite_points(self.factorial, self.n_centre)
 
     @property
     def kinds(self) -> tuple[str, ...]:
@@ -89,35 +92,11 @@ def composite_design(
     """
     factors = _checks.whole(factors, "factors", at_most=MAX_FACTORS)
     centre_points = _checks.whole(centre_points, "centre_points", at_least=2, at_most=10_000)
-    if _checks.choice(kind, "design", ("fractional", "full")) == "fractional":
-        columns = walsh_columns(factors)
-    elif factors <= MAX_FULL_FACTORS:
-        columns = tuple(2**i for i in range(factors))
-    else:
+    full = _checks.choice(kind, "design", ("fractional", "full")) == "full"
+    if full and factors > MAX_FULL_FACTORS:
         raise InputError(
             f"A full design in {factors} parameters has {2**factors:,} corners. "
             f'Use design="fractional" for more than {MAX_FULL_FACTORS} parameters.'
         )
-    # Entry (i, j) of a Hadamard matrix is −1 to the number of bits that i and j share.
-    bits = np.arange(columns[-1].bit_length())
-    row_bits = np.arange(2 ** len(bits))[:, None] >> bits & 1
-    column_bits = np.array(columns)[:, None] >> bits & 1
-    return CompositeDesign(1.0 - 2 * (row_bits @ column_bits.T % 2), centre_points)
-
-
-@cache
-def walsh_columns(factors: int) -> tuple[int, ...]:
-    """The first Hadamard columns of which no four or fewer XOR to zero.
-
-    The product of two columns is the column whose index is their XOR, so this keeps every main
-    effect and two-factor interaction apart.
-    """
-    singles, pairs = np.zeros(1, dtype=int), np.zeros(1, dtype=int)
-    taken = np.zeros(2**16, dtype=bool)
-    taken[0] = True
-    for _ in range(factors):
-        column = int(np.argmin(taken))
-        taken[column ^ pairs] = True
-        pairs = np.concatenate([pairs, column ^ singles])
-        singles = np.append(singles, column)
-    return tuple(singles[1:].tolist())
+    columns = [2**i for i in range(factors)] if full else resolution_five(factors)
+    return CompositeDesign(factorial_points(columns), centre_points)

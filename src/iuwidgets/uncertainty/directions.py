@@ -37,7 +37,22 @@ class Directions:
     notes: tuple[str, ...]
 
 
-def find_directions(inputs: Inputs, *, decorrelate: bool, most: int | None) -> Directions:
+def standard_errors(fitted: Input | Inputs) -> Array:
+    return np.sqrt(np.diag(fitted.covariance).clip(min=0))
+
+
+def room(inputs: Inputs) -> Array:
+    """How far each parameter lies above its lower limit."""
+    return np.concatenate([each.theta - each.lower for each in inputs.values()])
+
+
+def estimator_bias(inputs: Inputs) -> Array:
+    return np.concatenate([each.estimator_bias for each in inputs.values()])
+
+
+def find_directions(
+    inputs: Inputs, decorrelate: bool = True, most: int | None = None
+) -> Directions:
     notes: list[str] = []
     blocks = [_directions(name, each, decorrelate, most, notes) for name, each in inputs.items()]
     steps, inverse, correlation = (block_diag(*part) for part in zip(*blocks, strict=True))
@@ -57,7 +72,7 @@ def find_directions(inputs: Inputs, *, decorrelate: bool, most: int | None) -> D
 def _directions(
     name: str, fitted: Input, decorrelate: bool, most: int | None, notes: list[str]
 ) -> tuple[Array, Array, Array]:
-    errors = np.sqrt(np.diag(fitted.covariance).clip(min=0))
+    errors = standard_errors(fitted)
     free = (errors > 0) & (fitted.theta - fitted.lower >= LEAST_ROOM * errors)
     if len(free) == 0:
         notes.append(f"{name} has no parameters and is held fixed; bootstrap_bias can vary it.")
@@ -114,7 +129,6 @@ def _leading(
 
 def widest(inputs: Inputs, offsets: Array) -> tuple[float, str]:
     """The width at which θ̂ + width × offsets first reaches a limit, and the parameter that does."""
-    room = inputs.theta - np.concatenate([each.lower for each in inputs.values()])
     reach = -offsets.min(axis=0)
-    limits = np.divide(room, reach, out=np.full(len(room), np.inf), where=reach > 0)
+    limits = np.divide(room(inputs), reach, out=np.full(len(reach), np.inf), where=reach > 0)
     return float(limits.min()), inputs.names[int(limits.argmin())]

@@ -1,14 +1,20 @@
 """Run a composite design around the fitted inputs and estimate ½ tr(ΩH) from it."""
 
+from collections.abc import Callable
+
 import numpy as np
 
+from .. import _checks
 from .._checks import Array
+from ..core.bias import bias_weights, contrast, delta_bias, rounding
+from ..core.response_surface import fit_surface
 from ..errors import InputError
 from ..inputs.inputs import Inputs
 from .design import composite_design
 from .directions import find_directions, widest
-from .quadratic import trace_weights
 from .runner import Runner
+
+TANGENT_WIDTH = 0.005
 
 
 class Experiment:
@@ -24,10 +30,10 @@ class Experiment:
         directions: int | None = None,
     ) -> None:
         self.inputs = inputs
-        self.directions = find_directions(inputs, decorrelate=decorrelate, most=directions)
+        self.directions = find_directions(inputs, decorrelate, directions)
         factors = self.directions.steps.shape[1]
         self.design = composite_design(factors, kind, centre_points=centre_points)
-        self.weights = trace_weights(self.design, self.directions.correlation)
+        self.weights = bias_weights(self.design.points, self.directions.correlation)
         self.offsets = self.design.points @ self.directions.steps.T
         self.limit, self.limiting = widest(inputs, self.offsets)
 
@@ -54,23 +60,14 @@ class Experiment:
         outputs = runner.run(points, replications, "design point", common=common)
         return np.pad(outputs, ((0, repeats), (0, 0)), mode="edge")
 
+    def estimate(self, outputs: Array, width: float, *, common: bool) -> tuple[float, float, float]:
+        """b̂, its standard error and their degrees of freedom."""
+        return contrast(self.weights / width**2, outputs, common)
 
-def rounding(outputs: Array) -> float:
-    """The size of a difference between outputs that may be only floating-point error."""
-    return 1e-13 * float(np.abs(outputs).max())
-
-
-def contrast(weights: Array, outputs: Array, *, common: bool) -> tuple[float, float, float]:
-    """w′Ȳ for weights that add up to zero, its standard error and their degrees of freedom.
-
-    Independent points each bring their own variance, which need not be equal. Under common random
-    numbers only the replications are independent, so the contrast is taken within each.
-    """
-    n = outputs.shape[1]
-    each = weights @ (outputs - outputs.mean())
-    parts = np.array([each.var(ddof=1)]) if common else weights**2 * outputs.var(axis=1, ddof=1)
-    value, error = float(each.mean()), float(np.sqrt(parts.sum() / n))
-    least = rounding(outputs) * np.abs(weights).sum()
-    if error <= least:
-        return (value if abs(value) > least else 0.0), 0.0, np.inf
-    return value, error, float((n - 1) / ((parts / parts.sum()) ** 2).sum())
+    def exact(self, response: Callable[[Inputs], float], width: float | None = None) -> float:
+        """What the design would estimate without noise: by default, at a width next to nothing."""
+        width, repeats = width or min(TANGENT_WIDTH, self.max_width), self.design.n_centre - 1
+        values = [response(self.inputs.at(theta)) for theta in self.points(width)[:-repeats]]
+        y = np.pad(_checks.array(values, "The response"), (0, repeats), mode="edge")
+        bias = delta_bias(fit_surface(self.design.points, y).hessian, self.directions.correlation)
+        return bias / width**2 if abs(bias) > rounding(y) * np.abs(self.weights).sum() else 0.0

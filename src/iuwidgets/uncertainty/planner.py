@@ -8,15 +8,14 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array
+from ..core.allocation import cheapest_sizes
 from ..errors import InputError
-from ..inputs.inputs import Inputs
-from ..inputs.rate import Rate
-from .labels import Labelled, labels_from
+from .result import Result, about, counted_in
 from .spread import InputUncertainty
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class DataPlan(Labelled):
+class DataPlan(Result):
     """Three ways to reach `target_sd` from `sd`. Each counts further periods or observations.
 
     Attributes
@@ -34,7 +33,6 @@ class DataPlan(Labelled):
         The input whose next observations remove the most variance for their cost.
     """
 
-    inputs: Inputs
     sd: float
     target_sd: float
     sizes: dict[str, int]
@@ -46,11 +44,6 @@ class DataPlan(Labelled):
     floor: dict[str, float]
     cheapest: dict[str, int]
     first: str
-    notes: tuple[str, ...]
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return self.inputs.names
 
     @property
     def reached(self) -> bool:
@@ -65,23 +58,24 @@ class DataPlan(Labelled):
             variance -= self.variances[name] * count / (size + count)
         return math.sqrt(max(variance, 0))
 
-    def __repr__(self) -> str:
+    def _lines(self) -> list[str]:
+        target = f"{self.target_sd:.3g}"
         if self.reached:
-            return f"The input s.d., {self.sd:.3g}, already meets the target, {self.target_sd:.3g}"
+            return [f"The input s.d., {self.sd:.3g}, already meets the target, {target}"]
 
         def listed(more: Mapping[str, int]) -> str:
             return " and ".join(f"{n:,} {self.units[k]} of {k}" for k, n in more.items() if n)
 
         lines = [
-            f"To bring the input s.d. from {self.sd:.3g} to {self.target_sd:.3g}, collect "
+            f"To bring the input s.d. from {self.sd:.3g} to {target}, collect "
             f"{self.first} first. Further data needed:",
-            f"  in proportion: {listed(self.together)}",
-            f"  at least cost: {listed(self.cheapest)}",
+            f"in proportion: {listed(self.together)}",
+            f"at least cost: {listed(self.cheapest)}",
         ]
         for name, count in self.alone.items():
             never = f"never enough (s.d. {self.floor[name]:.3g} would remain)"
-            lines.append(f"  {name} alone: {never if count is None else listed({name: count})}")
-        return "\n".join([*lines, *(f"  {note}" for note in self.notes)])
+            lines.append(f"{name} alone: {never if count is None else listed({name: count})}")
+        return lines
 
 
 def plan_data(
@@ -130,13 +124,12 @@ def plan_data(
     if spread.simulation_sd > target:
         notes.append("Simulation noise is above the target too, so also run more replications.")
     return DataPlan(
-        **labels_from(spread),
-        inputs=spread.inputs,
+        **about(spread, spread.inputs),
         sd=spread.sd,
         target_sd=target,
         sizes=sizes,
         variances=dict(zip(sizes, v.tolist(), strict=True)),
-        units={name: _unit(spread.inputs[name]) for name in sizes},
+        units={name: counted_in(spread.inputs[name]) for name in sizes},
         factor=factor,
         together=counted(factor * m),
         alone={
@@ -146,28 +139,11 @@ def plan_data(
             for (name, rest), part in zip(others.items(), v, strict=True)
         },
         floor={name: math.sqrt(rest + fixed) for name, rest in others.items()},
-        cheapest=counted(_least_cost(v, m, c, allowed)),
+        cheapest=counted(cheapest_sizes(v, m, c, allowed)),
         first=list(sizes)[int(np.argmax(v / (m * c)))],
         notes=tuple(notes),
     )
 
 
-def _least_cost(v: Array, m: Array, c: Array, allowed: float) -> Array:
-    """Sizes n ≥ m that minimise Σ cn with Σ vm/n ≤ allowed: n ∝ √(vm/c), or m if that is more."""
-    ideal, growing = np.sqrt(v * m / c), v > 0
-    while growing.any() and v.sum() > allowed:
-        n = ideal * (ideal * c)[growing].sum() / (allowed - v[~growing].sum())
-        if (n >= m)[growing].all():
-            return np.where(growing, n, m)
-        growing &= n >= m
-    return m
-
-
 def _more(wanted: float, size: int) -> int:
     return max(math.ceil(wanted * (1 - 1e-12)) - size, 0)
-
-
-def _unit(fitted: object) -> str:
-    if not isinstance(fitted, Rate):
-        return "observations"
-    return {24.0: "days", 168.0: "weeks"}.get(fitted.cycle * (fitted.unit == "h"), "periods")

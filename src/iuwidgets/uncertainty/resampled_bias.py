@@ -3,7 +3,6 @@
 Both estimate the whole bias, as `BiasTest.total_bias` does, and both take empirical distributions.
 """
 
-import math
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -13,19 +12,17 @@ import numpy as np
 from .. import _checks
 from .._checks import Array, Seed
 from .._progress import Progress
+from ..core.resampled_bias import bootstrap, jackknife
 from ..errors import InputError
-from ..inputs.base import Input
 from ..inputs.inputs import Inputs
 from ..models.replications import Model
-from .experiment import contrast
-from .labels import Labelled, labels_for
-from .resampling import refit, resample
+from .resampling import resample, subset
+from .result import Result, about, t_interval
 from .runner import Runner, input_notes, require_inputs
-from .spread import t_interval
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class ResampledBias(Labelled):
+class ResampledBias(Result):
     """A bias estimate from refitted inputs.
 
     Attributes
@@ -38,17 +35,11 @@ class ResampledBias(Labelled):
         Inputs × replications. The first row is at the fitted inputs.
     """
 
-    inputs: Inputs
     method: str
     bias: float
     standard_error: float
     degrees_of_freedom: float
     outputs: Array
-    notes: tuple[str, ...]
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return self.inputs.names
 
     @property
     def estimate(self) -> float:
@@ -63,12 +54,11 @@ class ResampledBias(Labelled):
         """A confidence interval for the bias."""
         return t_interval(self.bias, self.standard_error, self.degrees_of_freedom, level)
 
-    def __repr__(self) -> str:
-        head = (
+    def _lines(self) -> list[str]:
+        return [
             f"Bias {self.bias:.3g} (s.e. {self.standard_error:.2g}) by the {self.method}, from "
             f"{len(self.outputs) - 1:,} refits of {self.outputs.shape[1]:,} replications each"
-        )
-        return "\n".join([head, *(f"  {note}" for note in self.notes)])
+        ]
 
 
 def jackknife_bias(
@@ -93,46 +83,25 @@ def jackknife_bias(
     replications = _checks.whole(replications, "replications", at_least=2)
     groups = _checks.whole(groups, "groups", at_least=2)
     common = bool(common_random_numbers)
-    points, weights, labels = [inputs], [0.0], ["the fitted inputs"]
+    points, sizes, labels = [inputs], [], ["the fitted inputs"]
     with Runner(model, rng, workers, executor, progress) as runner:
         for name, fitted in inputs.items():
             if not fitted.sample_size and not fitted.covariance.any():
                 continue
             m = min(fitted.sample_size, groups)
-            has_data = any(getattr(fitted, key, None) is not None for key in ("data", "samples"))
-            if m < 2 or not has_data:
+            # Dealing the groups at random keeps any order in the data out of them.
+            dealt = runner.rng.permutation(fitted.sample_size) % max(m, 1)
+            refits = (subset(name, fitted, np.flatnonzero(dealt != group)) for group in range(m))
+            if m < 2 or None in (parts := runner.prepare(partial(next, refits), m)):
                 raise InputError(
                     f"The jackknife needs {name} fitted to at least two periods or observations. "
                     "Use bias_test."
                 )
-            # Dealing the groups at random keeps any order in the data out of them.
-            dealt = runner.rng.permutation(fitted.sample_size) % m
-            refits = (_without(name, fitted, dealt != group) for group in range(m))
-            points += [
-                Inputs(**{**inputs, name: each})
-                for each in runner.prepare(partial(next, refits), m)
-            ]
-            weights = [weights[0] - (m - 1), *weights[1:], *[(m - 1) / m] * m]
+            points += [Inputs(**{**inputs, name: each}) for each in parts if each]
+            sizes.append(m)
             labels += [f"the fit of {name} without part {group + 1}" for group in range(m)]
         outputs = runner.run(points, replications, labels, common=common)
-    bias, error, freedom = contrast(np.array(weights), outputs, common=common)
-    return ResampledBias(
-        **labels_for(model, inputs),
-        inputs=inputs,
-        method="jackknife",
-        bias=bias,
-        standard_error=error,
-        degrees_of_freedom=freedom,
-        outputs=outputs,
-        notes=tuple(input_notes(model, inputs)),
-    )
-
-
-def _without(name: str, fitted: Input, kept: Array) -> Input:
-    data = getattr(fitted, "data", None)
-    if data is not None:
-        return refit(name, fitted, data.select(np.flatnonzero(kept)))
-    return refit(name, fitted, vars(fitted)["samples"][kept])
+    return _result(model, inputs, "jackknife", outputs, jackknife(outputs, sizes, common))
 
 
 def bootstrap_bias(
@@ -161,16 +130,18 @@ def bootstrap_bias(
         points = [inputs, *runner.prepare(lambda: resample(inputs, runner.rng), b)]
         labels = ["the fitted inputs", *(f"bootstrap sample {i + 1}" for i in range(b))]
         outputs = runner.run(points, replications, labels, common=common)
-    means = outputs.mean(axis=1)
-    shared = outputs[0] - outputs[1:].mean(axis=0) if common else outputs[0]
-    variance = means[1:].var(ddof=1) / b + shared.var(ddof=1) / replications
+    return _result(model, inputs, "bootstrap", outputs, bootstrap(outputs, common))
+
+
+def _result(
+    model: Model, inputs: Inputs, method: str, outputs: Array, found: tuple[float, ...]
+) -> ResampledBias:
     return ResampledBias(
-        **labels_for(model, inputs),
-        inputs=inputs,
-        method="bootstrap",
-        bias=float(means[1:].mean() - means[0]),
-        standard_error=math.sqrt(variance),
-        degrees_of_freedom=min(b, replications) - 1,
+        **about(model, inputs),
+        method=method,
+        bias=found[0],
+        standard_error=found[1],
+        degrees_of_freedom=found[2],
         outputs=outputs,
         notes=tuple(input_notes(model, inputs)),
     )

@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import gammaincinv, ndtr
 
 from ..arrivals import generate
@@ -13,10 +14,25 @@ from ..inputs.base import Input
 from ..inputs.distributions import Distribution
 from ..inputs.inputs import Inputs
 from ..inputs.rate import Rate
+from .directions import standard_errors
 
 
-def resample(inputs: Inputs, rng: np.random.Generator) -> Inputs:
-    return Inputs(**{name: bootstrap(name, each, rng) for name, each in inputs.items()})
+def resample(inputs: Inputs, rng: np.random.Generator, *, refit_rates: bool = True) -> Inputs:
+    """Each input fitted to a bootstrap sample; or, which is quicker, a rate only perturbed."""
+    quick = () if refit_rates else [k for k, x in inputs.items() if not isinstance(x, Distribution)]
+    drawn = {
+        name: perturb(each, rng) if name in quick else bootstrap(name, each, rng)
+        for name, each in inputs.items()
+    }
+    return Inputs(**drawn)
+
+
+def subset(name: str, fitted: Input, indices: NDArray[np.intp]) -> Input | None:
+    """The same estimator on some of the input's own observations, or None if it keeps none."""
+    if isinstance(fitted, Rate):
+        return refit(name, fitted, fitted.data.select(indices)) if fitted.data else None
+    samples = getattr(fitted, "samples", None)
+    return None if samples is None else refit(name, fitted, samples[indices])
 
 
 def bootstrap(name: str, fitted: Input, rng: np.random.Generator) -> Input:
@@ -68,7 +84,7 @@ def perturb(fitted: Input, rng: np.random.Generator) -> Input:
     One with a lower limit gets a gamma distribution in place of the normal, which keeps its mean
     and variance and never crosses the limit.
     """
-    errors = np.sqrt(np.diag(fitted.covariance).clip(min=0))
+    errors = standard_errors(fitted)
     room = fitted.theta - fitted.lower
     free = (errors > 0) & (room > 0)
     if not free.any():

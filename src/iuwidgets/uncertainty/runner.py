@@ -15,7 +15,7 @@ from ..models.replications import Model, run_observed, run_points
 T = TypeVar("T")
 
 
-class Runner:
+class Runner(ExitStack):
     """A model and how to run it. Use it in a `with` block, which closes any progress bar.
 
     Progress counts replications. Its total grows when a pilot run settles the size of the next.
@@ -29,22 +29,12 @@ class Runner:
         executor: Executor | None = None,
         progress: Progress = None,
     ) -> None:
+        super().__init__()
         self.model, self.rng = model, _checks.generator(rng)
-        self._options: dict[str, Any] = {
-            "rng": self.rng,
-            "workers": workers,
-            "executor": executor,
-            "progress": self._advance,
-        }
-        self._progress, self._stack = progress, ExitStack()
+        self._options: dict[str, Any] = {"rng": self.rng, "workers": workers, "executor": executor}
+        self._options["progress"] = self._advance
+        self._report = self.enter_context(reporting(progress))
         self._done = self._total = 0
-
-    def __enter__(self) -> "Runner":
-        self._report = self._stack.enter_context(reporting(self._progress))
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self._stack.close()
 
     @property
     def has_batch(self) -> bool:
@@ -91,6 +81,10 @@ class Runner:
     def _advance(self, done: int, total: int) -> None:
         self.expect(total)
         self._report(self._done + done, self._total)
+
+
+def optional(check: Callable[..., T], value: Any, name: str, **limits: float) -> T | None:
+    return None if value is None else check(value, name, **limits)
 
 
 def require_inputs(inputs: Inputs) -> None:

@@ -6,33 +6,19 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
 
 from .. import _checks
 from .._checks import Array
+from ..core.intervals import log_interval, satterthwaite
 from ..errors import InputError
-from ..inputs.inputs import Inputs
 from ..inputs.rate import Rate
-from .labels import Labelled
+from .result import Result, t_interval
 
 METHODS = {"taylor": "Taylor", "mean_variance": "mean-variance", "bootstrap": "bootstrap"}
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class VarianceEstimate:
-    """What each method works out. The fields are described in `InputUncertainty`."""
-
-    outputs: Array
-    variance: float
-    variance_error: float
-    contributions: dict[str, Array] = field(default_factory=dict)
-    gradient: Array | None = None
-    bootstrap_outputs: Array | None = None
-    notes: tuple[str, ...] = ()
-
-
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class InputUncertainty(VarianceEstimate, Labelled):
+class InputUncertainty(Result):
     """How much a simulation's answer would vary if its input data were collected again.
 
     Attributes
@@ -60,18 +46,17 @@ class InputUncertainty(VarianceEstimate, Labelled):
         ∂η/∂θ in the order of `names`, from the Taylor method; otherwise None.
     bootstrap_outputs
         Bootstrap samples × replications, from the other methods; otherwise None.
-    notes
-        Caveats, in sentences.
     """
 
-    inputs: Inputs
     method: str
+    outputs: Array
+    variance: float
+    variance_error: float
+    contributions: dict[str, Array] = field(default_factory=dict)
+    gradient: Array | None = None
+    bootstrap_outputs: Array | None = None
     log_scale: bool = False
     allowance: float = 0.0
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return self.inputs.names
 
     @property
     def replications(self) -> int:
@@ -137,9 +122,7 @@ class InputUncertainty(VarianceEstimate, Labelled):
                 parts.append((self.input_variances.get(name, self.variance), each.sample_size - 1))
         if self.method == "bootstrap" and self.bootstrap_outputs is not None:
             parts.append((self.variance, len(self.bootstrap_outputs) - 1))
-        total = self.total_variance or 1
-        inverse = sum((part / total) ** 2 / freedom for part, freedom in parts)
-        return 1 / inverse if inverse else math.inf
+        return satterthwaite(self.total_variance, *np.transpose(parts))
 
     def interval(self, level: float = 0.95, *, plain: bool = False) -> tuple[float, float]:
         """The honest confidence interval: simulation noise and input uncertainty.
@@ -150,10 +133,7 @@ class InputUncertainty(VarianceEstimate, Labelled):
         sd = self.total_sd if plain else math.sqrt(self.total_variance + self.allowance)
         low, high = t_interval(self.estimate, sd, self.degrees_of_freedom, level)
         if self.log_scale and not plain and self.estimate > 0:
-            x = high / self.estimate - 1
-            # No queue grows exponentially for long, so beyond a factor e² follow the tangent.
-            low = self.estimate * math.exp(-x)
-            high = self.estimate * math.exp(min(x, 2)) * max(x - 1, 1)
+            low, high = log_interval(self.estimate, high - self.estimate)
         usual = self.usual_interval(level)
         return min(low, usual[0]), max(high, usual[1])
 
@@ -185,20 +165,15 @@ class InputUncertainty(VarianceEstimate, Labelled):
         )
         return (curve * (times == times.clip(*rate.window)))[()]
 
-    def __repr__(self) -> str:
+    def _lines(self) -> list[str]:
         lines = [
             f"Estimate {self.estimate:.4g} from {self.replications:,} replications",
-            f"  simulation noise   s.d. {self.simulation_sd:.3g}",
-            f"  input uncertainty  s.d. {self.sd:.3g} ({METHODS[self.method]} method)",
-            "  usual 95% interval   {:.4g} to {:.4g}".format(*self.usual_interval()),
-            "  honest 95% interval  {:.4g} to {:.4g}".format(*self.interval()),
+            f"simulation noise   s.d. {self.simulation_sd:.3g}",
+            f"input uncertainty  s.d. {self.sd:.3g} ({METHODS[self.method]} method)",
+            "usual 95% interval   {:.4g} to {:.4g}".format(*self.usual_interval()),
+            "honest 95% interval  {:.4g} to {:.4g}".format(*self.interval()),
         ]
         if self.contributions and self.variance:
             shares = (f"{name} {parts.sum():.0%}" for name, parts in self.shares.items())
-            lines.append(f"  shares of the input variance: {', '.join(shares)}")
-        return "\n".join([*lines, *(f"  {note}" for note in self.notes)])
-
-
-def t_interval(centre: float, error: float, freedom: float, level: float) -> tuple[float, float]:
-    half_width = error * float(stdtrit(freedom, (1 + _checks.probability(level, "level")) / 2))
-    return centre - half_width, centre + half_width
+            lines.append(f"shares of the input variance: {', '.join(shares)}")
+        return lines

@@ -1,24 +1,33 @@
 """Input uncertainty: the variance that fitted inputs pass to a simulation's answer."""
 
 import math
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.linalg import block_diag
 
 from .. import _checks
-from .._checks import Seed
+from .._checks import Array, Seed
 from .._progress import Progress
+from ..core import taylor
+from ..core.mean_variance import effect_slopes
+from ..core.random_effects import random_effects
 from ..errors import InputError
 from ..inputs.base import Input
 from ..inputs.inputs import Inputs
 from ..inputs.rate import Rate
 from ..models.queue import Queue
 from ..models.replications import Model
-from .labels import labels_for
-from .mean_variance import mean_variance
-from .random_effects import random_effects
-from .runner import Runner, input_notes, require_inputs
-from .spread import METHODS, InputUncertainty, VarianceEstimate
-from .taylor import taylor
+from .effects import effect_covariance, effects
+from .gradient import simulate_gradient
+from .resampling import resample
+from .result import about
+from .runner import Runner, input_notes, optional, require_inputs
+from .spread import METHODS, InputUncertainty
 
 
 def input_uncertainty(
@@ -63,71 +72,128 @@ def input_uncertainty(
         As for `simulate`.
     """
     require_inputs(inputs)
-    by_taylor = _checks.choice(method, "method", METHODS) == "taylor"
-    if replications is None:
-        replications = 1000 if by_taylor else 200
-    replications = _checks.whole(replications, "replications", at_least=2)
-    if gradient_replications is not None:
-        if not by_taylor:
-            raise InputError('gradient_replications is for method="taylor". Leave it out.')
-        gradient_replications = _checks.whole(
-            gradient_replications, "gradient_replications", at_least=2
-        )
-    if bootstraps is not None:
-        if by_taylor:
-            raise InputError('bootstraps is for method="mean_variance" or "bootstrap".')
-        bootstraps = _checks.whole(bootstraps, "bootstraps", at_least=2, at_most=100_000)
+    local = _checks.choice(method, "method", METHODS) == "taylor"
+    n = optional(_checks.whole, replications, "replications", at_least=2)
+    slopes = optional(_checks.whole, gradient_replications, "gradient_replications", at_least=2)
+    bootstraps = optional(_checks.whole, bootstraps, "bootstraps", at_least=2, at_most=100_000)
+    if slopes and not local:
+        raise InputError('gradient_replications is for method="taylor". Leave it out.')
+    if bootstraps and local:
+        raise InputError('bootstraps is for method="mean_variance" or "bootstrap".')
     for name, each in inputs.items():
-        if by_taylor and each.sample_size and len(each.theta) == 0:
+        if local and each.sample_size and len(each.theta) == 0:
             raise InputError(
                 f"The Taylor method needs parameters, and {name} has none. "
                 'Use method="mean_variance" or "bootstrap", or fit a family such as "gamma".'
             )
-
     with Runner(model, rng, workers, executor, progress) as runner:
-        if by_taylor:
-            found = taylor(runner, inputs, replications, gradient_replications)
-        elif method == "mean_variance":
-            found = mean_variance(runner, inputs, replications, bootstraps, common_random_numbers)
-        else:
-            found = random_effects(runner, inputs, replications, bootstraps, common_random_numbers)
-
-    notes = [*input_notes(model, inputs), *found.notes]
-    if not inputs.covariance.any() and not any(each.sample_size for each in inputs.values()):
-        notes.append("Every input is given, not fitted, so there is no input uncertainty.")
-    elif found.variance == 0 and found.outputs.min() == found.outputs.max():
-        notes.append(
-            f"Every replication gave {found.outputs[0]:g}. If the output counts a rare event, the "
-            "intervals mean nothing until more replications have seen it."
-        )
-    elif found.variance_error > found.variance / 3 and not found.notes:
-        more = "replications or bootstraps" if method == "bootstrap" else "replications"
-        notes.append(
-            f"The input variance, {found.variance:.3g}, is rough: its own standard error is "
-            f"{found.variance_error:.2g}. Use more {more}."
-        )
-    return as_result(replace(found, notes=tuple(notes)), model, inputs, method)
+        if local:
+            return by_taylor(runner, inputs, n or 1000, slopes)
+        resampled = by_bootstrap if method == "bootstrap" else by_mean_variance
+        return resampled(runner, inputs, n or 200, bootstraps, common_random_numbers)
 
 
-def as_result(
-    found: VarianceEstimate, model: Model, inputs: Inputs, method: str
+def by_taylor(runner: Runner, inputs: Inputs, n: int, slopes: int | None) -> InputUncertainty:
+    outputs, gradient, noise = simulate_gradient(runner, inputs, n, slopes)
+    parts = _propagate(gradient, noise, [each.covariance for each in inputs.values()], inputs)
+    return _result(runner.model, inputs, "taylor", outputs=outputs, gradient=gradient, **parts)
+
+
+def by_mean_variance(
+    runner: Runner, inputs: Inputs, n: int, b: int | None, common: bool
 ) -> InputUncertainty:
-    congests = isinstance(model, Queue) and model.servers != math.inf
-    result = InputUncertainty(
-        **vars(found), **labels_for(model, inputs), inputs=inputs, method=method, log_scale=congests
+    blocks = [effect_covariance(each) for each in inputs.values()]
+    k = sum(int(np.count_nonzero(np.diag(block))) for block in blocks)
+    if (b := b or max(40, 3 * k)) < k + 2:
+        raise InputError(
+            f"{b} bootstrap samples are too few for the regression on {k} means and "
+            f"variances. Set bootstraps to at least {k + 2}, or leave it out."
+        )
+
+    points, runs = _run_resamples(
+        runner, inputs, partial(resample, refit_rates=False), n, b, common
     )
+    regressors = np.array([np.concatenate([effects(each) for each in p.values()]) for p in points])
+    slopes, noise = effect_slopes(regressors, runs["bootstrap_outputs"], b - k - 1)
+    parts = _propagate(slopes, noise, blocks, inputs)
+    return _result(runner.model, inputs, "mean_variance", **runs, **parts)
+
+
+def by_bootstrap(
+    runner: Runner, inputs: Inputs, n: int, b: int | None, common: bool
+) -> InputUncertainty:
+    _, runs = _run_resamples(runner, inputs, resample, n, b or 100, common)
+    variance, error = random_effects(runs["bootstrap_outputs"])
+    parts = {"variance": max(variance, 0.0), "variance_error": error}
+    return _result(runner.model, inputs, "bootstrap", **runs, **parts)
+
+
+def _run_resamples(
+    runner: Runner, inputs: Inputs, draw: Callable[..., Inputs], n: int, b: int, common: bool
+) -> tuple[list[Inputs], dict[str, Array]]:
+    runner.expect((b + 1) * n)
+    outputs = runner.nominal(inputs, n)
+    points = runner.prepare(lambda: draw(inputs, runner.rng), b)
+    table = runner.run(points, n, "bootstrap sample", common=common)
+    return points, {"outputs": outputs, "bootstrap_outputs": table}
+
+
+def _propagate(g: Array, noise: Array, blocks: list[Array], inputs: Inputs) -> dict[str, Any]:
+    """g′Ωg, shared out among a rate's parameters and among whole distributions."""
+    covariance = block_diag(*blocks)
+    parts = taylor.contributions(g, covariance, noise)
+    # Correlation can make a contribution negative. Any other negative one is noise.
+    offsets = (g * (covariance @ g) < 0) & (g**2 > 9 * np.diag(noise))
+    cleaned = np.where(offsets, parts, parts.clip(min=0))
+    owners = np.repeat(list(inputs), [len(block) for block in blocks])
+    shared = {}
+    for name in inputs:
+        total, kept = max(parts[owners == name].sum(), 0.0), cleaned[owners == name]
+        scaled = kept * (total / kept.sum() if kept.sum() > 0 else 0)
+        shared[name] = scaled if isinstance(inputs[name], Rate) else np.array([total])
+    return {
+        "variance": float(sum(each.sum() for each in shared.values())),
+        "variance_error": taylor.variance_error(g, covariance, noise),
+        "contributions": shared,
+    }
+
+
+def _result(model: Model, inputs: Inputs, method: str, **found: Any) -> InputUncertainty:
+    congests = isinstance(model, Queue) and model.servers != math.inf
+    result = InputUncertainty(**about(model, inputs), **found, method=method, log_scale=congests)
+    allowance, notes = 0.0, []
     for name, each in inputs.items():
         dispersion = _undetected_dispersion(each)
-        extra = (dispersion - 1) * result.input_variances.get(name, result.variance)
-        if extra > 0:
-            note = (
+        if (extra := (dispersion - 1) * result.input_variances.get(name, result.variance)) > 0:
+            allowance += extra
+            notes.append(
                 f"The periods' totals of {name} vary {dispersion:.2f} times as much as Poisson "
                 "ones. That may be chance, but the honest interval allows for it."
             )
-            result = replace(
-                result, allowance=result.allowance + extra, notes=(*result.notes, note)
-            )
-    return result
+    notes = [*input_notes(model, inputs), *_caveats(result), *notes]
+    return replace(result, allowance=allowance, notes=tuple(notes))
+
+
+def _caveats(found: InputUncertainty) -> list[str]:
+    resampled = found.method == "bootstrap"
+    if not any(each.sample_size or each.covariance.any() for each in found.inputs.values()):
+        return ["Every input is given, not fitted, so there is no input uncertainty."]
+    if found.variance == 0 and np.ptp(found.outputs) == 0:
+        return [
+            f"Every replication gave {found.outputs[0]:g}. If the output counts a rare event, the "
+            "intervals mean nothing until more replications have seen it."
+        ]
+    if resampled and found.variance == 0:
+        return [
+            "The bootstrap estimate came out negative and is shown as zero: input uncertainty is "
+            "small beside the simulation noise. More replications would measure it."
+        ]
+    if found.variance_error > found.variance / 3:
+        return [
+            f"The input variance, {found.variance:.3g}, is rough: its own standard error is "
+            f"{found.variance_error:.2g}. Use more replications{' or bootstraps' * resampled}."
+        ]
+    return []
 
 
 def _undetected_dispersion(fitted: Input) -> float:

@@ -14,16 +14,14 @@ from ..errors import InputError
 from ..inputs.inputs import Inputs
 from ..models.replications import Model
 from .bias_result import BiasTest
-from .experiment import Experiment, contrast
-from .labels import Labelled, labels_from
+from .result import Result, about
 from .runner import Runner
 
 PROBES, PROBE_RUNS = 4, 15_000
-TANGENT_WIDTH = 0.005
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class WidthTradeoff(Labelled):
+class WidthTradeoff(Result):
     """The two errors of a bias estimate, at each of `widths`, for a fixed number of replications.
 
     Attributes
@@ -37,7 +35,6 @@ class WidthTradeoff(Labelled):
         How well `curvature_error` is known: zero if `exact`, which is when the response is known.
     """
 
-    inputs: Inputs
     replications: int
     widths: Array
     noise: Array
@@ -45,11 +42,6 @@ class WidthTradeoff(Labelled):
     curvature_standard_error: Array
     delta_bias: float
     exact: bool
-    notes: tuple[str, ...]
-
-    @property
-    def names(self) -> tuple[str, ...]:
-        return self.inputs.names
 
     @property
     def total_error(self) -> Array:
@@ -60,12 +52,11 @@ class WidthTradeoff(Labelled):
     def best_width(self) -> float:
         return float(self.widths[self.total_error.argmin()])
 
-    def __repr__(self) -> str:
-        head = (
+    def _lines(self) -> list[str]:
+        return [
             f"With {self.replications:,} replications a point, the error of the bias estimate is "
             f"least, {self.total_error.min():.3g}, at width {self.best_width:.2g}"
-        )
-        return "\n".join([head, *(f"  {note}" for note in self.notes)])
+        ]
 
 
 def width_tradeoff(
@@ -109,7 +100,8 @@ def width_tradeoff(
             distinct = len(experiment.design) - experiment.design.n_centre + 1
             n = max(min(test.replications, PROBE_RUNS // distinct), 20)
             runner.expect(PROBES * distinct * n)
-            found, errors = np.transpose([_probe(experiment, runner, a, n) for a in probes])
+            runs = ((experiment.run(runner, a, n, common=True), a) for a in probes)
+            found, errors, _ = np.transpose([experiment.estimate(*r, common=True) for r in runs])
     # The noise is kept as a multiple of 1/width², which is constant for independent runs.
     level = np.full(len(widths), test.standard_error * test.width**2)
     if common:
@@ -128,13 +120,12 @@ def width_tradeoff(
         doubt = np.linalg.norm(solve[1] * errors / scale) * widths**2
         notes = ["The response is not known, so the curvature error is itself an estimate."]
     else:
-        delta = exact_estimate(experiment, response, min(TANGENT_WIDTH, experiment.max_width))
-        curvature = np.array([exact_estimate(experiment, response, a) - delta for a in widths])
+        delta = experiment.exact(response)
+        curvature = np.array([experiment.exact(response, a) - delta for a in widths])
         curvature[np.abs(curvature) < 1e-8 * abs(test.estimate) + 1e-6 * abs(delta)] = 0
         doubt, notes = np.zeros(len(widths)), []
     return WidthTradeoff(
-        **labels_from(test),
-        inputs=test.inputs,
+        **about(test, test.inputs),
         replications=test.replications,
         widths=widths,
         noise=noise,
@@ -144,20 +135,3 @@ def width_tradeoff(
         exact=response is not None,
         notes=tuple(notes),
     )
-
-
-def _probe(experiment: Experiment, runner: Runner, width: float, n: int) -> tuple[float, float]:
-    outputs = experiment.run(runner, width, n, common=True)
-    return contrast(experiment.weights / width**2, outputs, common=True)[:2]
-
-
-def exact_estimate(
-    experiment: Experiment, response: Callable[[Inputs], float], width: float
-) -> float:
-    """What the design would estimate without any simulation noise."""
-    repeats = experiment.design.n_centre - 1
-    values = [
-        response(experiment.inputs.at(theta)) for theta in experiment.points(width)[:-repeats]
-    ]
-    outputs = np.pad(_checks.array(values, "The response"), (0, repeats), mode="edge")
-    return contrast(experiment.weights / width**2, np.tile(outputs, (2, 1)).T, common=True)[0]

@@ -1,17 +1,11 @@
-"""Choose a design's width and replications so that the bias test has its power.
-
-The test has that power at the relevant bias γ when the standard error of b̂ is γ/t, with
-t = z(power) + z(1 − size/2) (Morgan et al. 2019, §3.2).
-"""
+"""Choose a design's width and replications so that the bias test has its power."""
 
 import math
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
 
 import numpy as np
-from scipy.special import stdtr, stdtrit
 
-from .experiment import Experiment, contrast
+from .experiment import Experiment
 from .runner import Runner
 
 USUAL_WIDTH, NARROWEST = 0.6, 0.05
@@ -19,35 +13,15 @@ FEWEST_REPLICATIONS, USUAL_RUNS = 10, 100_000
 PILOT_REPLICATIONS, PILOT_RUNS, WIDEST_COUPLED = 24, 10_000, 2.0
 
 
-def power_at(bias: Any, standard_error: float, size: float, freedom: float = math.inf) -> Any:
-    """The chance that the two-sided test rejects, when the true bias is `bias`."""
-    if standard_error == 0:
-        return np.where(np.equal(bias, 0), size, 1.0)[()]
-    critical, shift = stdtrit(freedom, 1 - size / 2), bias / standard_error
-    return stdtr(freedom, shift - critical) + stdtr(freedom, -shift - critical)
-
-
-@dataclass(frozen=True)
-class Target:
-    relevant_bias: float
-    size: float
-    power: float
-
-    def variance(self, freedom: float = math.inf) -> float:
-        """The variance of b̂ that gives the power."""
-        t = stdtrit(freedom, self.power) + stdtrit(freedom, 1 - self.size / 2)
-        return float(np.clip(self.relevant_bias / t, 1e-150, 1e150)) ** 2
-
-
 def solve_independent(
     experiment: Experiment,
-    target: Target,
+    allowed: float,
     output_variance: float,
     width: float | None,
     replications: int | None,
 ) -> tuple[float, int]:
-    """Solve Var b̂ = σ² w′w/(r a⁴) for whichever of the width a and replications r is missing."""
-    needed = output_variance * float(experiment.weights @ experiment.weights) / target.variance()
+    """Solve Var b̂ = σ² w′w/(r a⁴) = `allowed` for the width a or replications r, or for both."""
+    needed = output_variance * float(experiment.weights @ experiment.weights) / allowed
     if width is not None:
         return width, _enough(needed / width**4)
     if replications is None:
@@ -58,7 +32,7 @@ def solve_independent(
 
 def solve_coupled(
     experiment: Experiment,
-    target: Target,
+    allowed: Callable[[float], float],
     runner: Runner,
     width: float | None,
     replications: int | None,
@@ -72,8 +46,8 @@ def solve_coupled(
         outputs = experiment.run(runner, width, first, common=True)
         while True:
             n = outputs.shape[1]
-            _, error, freedom = contrast(experiment.weights / width**2, outputs, common=True)
-            wanted = n * error**2 / target.variance(freedom)
+            _, error, freedom = experiment.estimate(outputs, width, common=True)
+            wanted = n * error**2 / allowed(freedom)
             if 4 * n >= _affordable(replications or wanted, experiment):
                 return wanted
             outputs = np.hstack([outputs, experiment.run(runner, width, n, common=True)])

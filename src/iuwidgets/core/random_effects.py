@@ -1,0 +1,19 @@
+"""Input variance by the bootstrap and a random-effects model (Nelson and Pei 2021, §7.2.2)."""
+
+import math
+
+from .types import Array
+
+
+def random_effects(outputs: Array) -> tuple[float, float]:
+    """σ²_I = (σ²_T − σ²_S)/n and its standard error, from bootstrap samples × n replications.
+
+    It is the variance between the samples' means less their simulation noise, and may be negative.
+    What a replication adds to every sample alike cancels, so they may share random numbers.
+    """
+    b, n = outputs.shape
+    centred = outputs - outputs.mean(axis=0)
+    means = centred.mean(axis=1, keepdims=True)
+    between = n * float((means**2).sum()) / (b - 1)
+    within = float(((centred - means) ** 2).sum()) / ((b - 1) * (n - 1))
+    return (between - within) / n, math.sqrt(2 * (between**2 + within**2 / (n - 1)) / (b - 1)) / n

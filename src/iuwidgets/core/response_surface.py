@@ -1,0 +1,71 @@
+"""Least squares for a quadratic on a composite design x, and tests of its fit.
+
+The design is orthogonal, so each term's coefficient is Σ(term × y) / Σ term², and the model matrix
+is never built.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import fdtrc
+
+from .types import Array
+
+
+class Surface(NamedTuple):
+    """η(x) = intercept + gradient′x + ½ x′ hessian x."""
+
+    intercept: float
+    gradient: Array
+    hessian: Array
+
+    def __call__(self, x: Array) -> Array:
+        return self.intercept + x @ self.gradient + ((x @ self.hessian) * x).sum(axis=-1) / 2
+
+
+def fit_surface(x: Array, y: Array) -> Surface:
+    """The quadratic nearest to the responses y."""
+    centred = y - y.mean()
+    hessian = (x.T * centred) @ x / x.all(axis=1).sum()  # xᵢxⱼ is ±1 at a corner, and else 0
+    squares = centred @ term_weights(x**2)
+    np.fill_diagonal(hessian, 2 * squares)
+    intercept = float(y.mean() - squares @ (x**2).mean(axis=0))
+    return Surface(intercept, centred @ term_weights(x), hessian)
+
+
+def term_weights(terms: Array) -> Array:
+    """W, points × terms, such that the terms' coefficients are W′y."""
+    centred = terms - terms.mean(axis=0)
+    return centred / (centred**2).sum(axis=0)
+
+
+def lack_of_fit(x: Array, y: Array, rounding: float = 0) -> float:
+    """The p-value of the F test, with pure error from the centre (Morgan et al. 2019, §3.3)."""
+    (n, k), centre = x.shape, y[~x.any(axis=1)]
+    pure, pure_freedom = ((centre - centre.mean()) ** 2).sum(), len(centre) - 1
+    misfit = ((y - fit_surface(x, y)(x)) ** 2).sum() - pure
+    if misfit <= n * rounding**2 or pure <= pure_freedom * rounding**2:
+        return float(misfit <= n * rounding**2)
+    freedom = n - pure_freedom - (k + 1) * (k + 2) // 2
+    return float(fdtrc(freedom, pure_freedom, (misfit / freedom) / (pure / pure_freedom)))
+
+
+def paired_lack_of_fit(x: Array, outputs: Array, rounding: float = 0) -> float:
+    """The same under common random numbers, from outputs of points × replications.
+
+    Each batch of replications has its own residuals, independent and with mean zero if the
+    quadratic is right. The squared length of their mean, over its value by chance alone, is about
+    F with ν = tr(Σ)²/tr(Σ²) degrees of freedom a batch (Box's approximation).
+    """
+    batches = [part.mean(axis=1) for part in np.array_split(outputs, min(outputs.shape[1], 50), 1)]
+    distinct = x[: x.any(axis=1).sum() + 1]
+    residuals = np.array([y[: len(distinct)] - fit_surface(x, y)(distinct) for y in batches])
+    mean, spare = residuals.mean(axis=0), len(batches) - 1
+    if np.abs(mean).max() <= rounding or np.abs(residuals - mean).max() <= rounding:
+        return float(np.abs(mean).max() <= rounding)
+    gram = (residuals - mean) @ (residuals - mean).T / spare
+    trace = np.trace(gram)
+    # tr(S²) overstates tr(Σ²) when there are more points than batches.
+    squared = ((gram**2).sum() - trace**2 / spare) * spare**2 / max((spare - 1) * (spare + 2), 1)
+    freedom = np.clip(trace**2 / max(squared, 1e-9 * trace**2), 1, len(mean)) if spare > 1 else 1
+    return float(fdtrc(freedom, freedom * spare, len(batches) * (mean @ mean) / trace))

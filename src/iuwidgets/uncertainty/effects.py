@@ -1,0 +1,29 @@
+"""What the mean-variance method regresses on: rates, and distributions' means and variances."""
+
+import numpy as np
+
+from .._checks import Array
+from ..core.mean_variance import moment_covariance
+from ..inputs.base import Input
+from ..inputs.distributions import Distribution
+from .directions import standard_errors
+
+
+def effects(fitted: Input) -> Array:
+    if not isinstance(fitted, Distribution):
+        return fitted.theta
+    # With one parameter, the mean settles the variance.
+    return np.array([fitted.mean] if len(fitted.theta) == 1 else [fitted.mean, fitted.variance])
+
+
+def effect_covariance(fitted: Input) -> Array:
+    if not isinstance(fitted, Distribution):
+        return fitted.covariance
+    if len(fitted.theta) == 0 and fitted.samples is not None:
+        return moment_covariance(fitted.samples)
+    if not fitted.covariance.any():
+        return np.zeros((len(effects(fitted)),) * 2)
+    steps = 1e-5 * standard_errors(fitted)
+    moved = np.array([effects(fitted.at(fitted.theta + step)) for step in np.diag(steps)])
+    jacobian = (moved - effects(fitted)).T / steps
+    return jacobian @ fitted.covariance @ jacobian.T
