@@ -24,6 +24,10 @@ def test_each_block_is_fitted_to_those_who_arrived_in_it():
     assert np.diag(fit.covariance) == pytest.approx(np.square(means) / np.bincount(late))
     assert fit.names == ("00:00–12:00 mean", "12:00–24:00 mean")
     assert list(Inputs(service=fit).at([2, 5])["service"].means) == [2, 5]
+    assert fit.select(np.arange(2000)).theta == pytest.approx(fit.theta)
+    assert [b.sample_size for b in fit.select(np.arange(200)).blocks] == pytest.approx(
+        np.bincount(late) / 10, abs=1
+    )
     assert fit.refit(data).theta == pytest.approx(fit.theta)
 
 

@@ -33,7 +33,7 @@ def shrink_levels(levels: Array, shares: Array, within: float, total: float) -> 
     """
     offsets = levels / (shares @ levels) - 1
     between = max((1 + total) / (1 + within) - 1, 0)
-    return 1 + offsets * np.sqrt(min(between / max(shares @ offsets**2, 1e-300), 1))
+    return 1 + offsets * np.sqrt(np.minimum(between / (shares @ offsets**2 + 1e-300), 1))
 
 
 def factor_quantile(u: Array, c: float, levels: Array, shares: Array) -> Array:

@@ -6,6 +6,7 @@ are the sample's mean and standard deviation, and a lognormal is a normal in log
 """
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.optimize import brentq
 from scipy.special import digamma, polygamma
 
@@ -36,16 +37,20 @@ def gamma_bias(shape: float, scale: float) -> Array:
     return np.array(terms) / (2 * (shape * psi1 - 1) ** 2)
 
 
-def fit_weibull(x: Array) -> tuple[float, float]:
-    """The shape k solves Σ xᵏ log x / Σ xᵏ − 1/k = mean(log x), and scaleᵏ = mean(xᵏ)."""
+def fit_weibull(x: Array, seen: NDArray[np.bool_] | slice = slice(None)) -> tuple[float, float]:
+    """The shape k solves Σ xᵏ log x / Σ xᵏ − 1/k = mean(log x), and scaleᵏ = Σ xᵏ / n.
+
+    If only the values `seen` are exact and the rest are lower bounds, the mean and n are theirs.
+    """
     logs = np.log(x / x.max())
+    centre, n = logs[seen].mean(), len(logs[seen])
 
     def profile(k: float) -> float:
-        return np.average(logs, weights=np.exp(k * logs)) - 1 / k - logs.mean()
+        return np.average(logs, weights=np.exp(k * logs)) - 1 / k - centre
 
-    low = -0.5 / logs.mean()
+    low = -0.5 / centre
     shape = brentq(profile, low, 1e6 * low, **_EXACT)
-    return shape, x.max() * np.exp(shape * logs).mean() ** (1 / shape)
+    return shape, x.max() * (np.exp(shape * logs).sum() / n) ** (1 / shape)
 
 
 def weibull_score(x: Array, shape: float, scale: float) -> list[Array]:

@@ -8,9 +8,11 @@ from .function import FunctionRate
 from .held_out import HeldOutScores, score_held_out
 from .inputs import Inputs
 from .linear import LinearRate, fit_linear
+from .patience import fit_patience
 from .piecewise import PiecewiseRate, fit_piecewise
 from .poisson import PoissonCheck, check_poisson
 from .quadratic import QuadraticRate, fit_quadratic
+from .ranking import FamilyRanking, rank_families
 from .rate import Rate
 from .rate_table import read_rates
 from .service import ServiceByTime, fit_service
@@ -20,6 +22,7 @@ __all__ = [
     "Busyness",
     "CumulativeRate",
     "Distribution",
+    "FamilyRanking",
     "FitBundle",
     "FitError",
     "FunctionRate",
@@ -39,10 +42,12 @@ __all__ = [
     "fit_distribution",
     "fit_error",
     "fit_linear",
+    "fit_patience",
     "fit_piecewise",
     "fit_quadratic",
     "fit_service",
     "fit_spline",
+    "rank_families",
     "read_rates",
     "score_held_out",
 ]

@@ -52,6 +52,14 @@ class Input(ABC):
     def refit(self, observations: Any) -> "Input":
         """The same estimator on other observations."""
 
+    def select(self, indices: ArrayLike) -> "Input | None":
+        """The same estimator on some of its own `sample_size` observations, repeats allowed.
+
+        None if it keeps none to choose from.
+        """
+        data = getattr(self, "data", None)
+        return None if data is None else self.refit(data.select(indices))
+
     def _parameters(self, theta: ArrayLike) -> Array:
         """`theta`, checked to lie in this input's parameter space."""
         theta = _checks.array(theta, "theta")

@@ -4,15 +4,17 @@ import copy
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .. import _checks
 from .._checks import Array, Seed
 from ..errors import InputError
 from .base import Input, probabilities
-from .families import EXPONENTIAL_RATE, FAMILIES, Family
+from .families import EXPONENTIAL_RATE, FAMILIES, TRIANGULAR, Family
+from .incomplete import Incomplete
 
 FAMILY_NAMES = (*FAMILIES, "empirical")
+_THEORY = {**FAMILIES, "triangular": TRIANGULAR}
 _MOST_DRAWS = 200_000_000
 
 
@@ -23,7 +25,8 @@ class Distribution(Input):
     ----------
     family, theta
         "exponential" (mean), "gamma" (shape, scale), "lognormal" (mu, sigma), "weibull" (shape,
-        scale), "normal" (mean, sd), or "empirical", which has samples and no parameters.
+        scale), "normal" (mean, sd), "triangular" (least, likeliest, greatest), or "empirical",
+        which has samples and no parameters.
     parameter
         "rate" makes the exponential's parameter its rate.
     sample_size
@@ -31,7 +34,13 @@ class Distribution(Input):
         inverse Fisher information. With 0 the parameters are exact.
     samples
         The observations themselves, in place of `sample_size`.
+    censored, resolution
+        What is known of the samples, as in `fit_distribution`.
     """
+
+    samples: Array | None
+    censored: NDArray[np.bool_] | None
+    resolution: float | None
 
     def __init__(
         self,
@@ -41,10 +50,15 @@ class Distribution(Input):
         parameter: str = "mean",
         sample_size: int = 0,
         samples: ArrayLike | None = None,
+        censored: ArrayLike | None = None,
+        resolution: float | None = None,
     ) -> None:
         self.family, self.parameter = family, parameter
         _theory(family, parameter)
-        self.samples = None if samples is None else _observations(samples, family)
+        self.samples, self.censored, self.resolution = None, None, None
+        if not (samples is None and censored is None and resolution is None):
+            observations = _observations(samples, family, censored, resolution)
+            self.samples, self.censored, self.resolution = observations
         if self._theory is None and self.samples is None:
             raise InputError("An empirical distribution needs its samples.")
         given_size = _checks.whole(sample_size, "sample_size", at_least=0)
@@ -52,12 +66,24 @@ class Distribution(Input):
         self.names = self._theory.names if self._theory else ()
         self.theta = self._parameters([theta] if np.isscalar(theta) else theta)  # type: ignore[arg-type]
         self.covariance = np.zeros((len(self.names),) * 2)
-        if self._theory and self._size:
+        if self._theory and (self.censored is not None or self.resolution):
+            self.covariance = self._likelihood().covariance(self.theta)
+        elif self._theory and self._size:
             self.covariance = np.linalg.inv(self._theory.information(*self.theta)) / self._size
 
     @property
     def sample_size(self) -> int:
         return self._size
+
+    @property
+    def uncensored_size(self) -> int:
+        """The observations that are more than lower bounds."""
+        return self._size - (0 if self.censored is None else int(self.censored.sum()))
+
+    @property
+    def log_likelihood(self) -> float:
+        """That of the samples, at `theta`."""
+        return self._likelihood().log_likelihood(self.theta)
 
     @property
     def lower(self) -> Array:
@@ -66,7 +92,7 @@ class Distribution(Input):
     @property
     def estimator_bias(self) -> Array:
         if self._theory and self._size:
-            return np.array(self._theory.bias(self._size, *self.theta))
+            return np.array(self._theory.bias(self.uncensored_size, *self.theta))
         return np.zeros(len(self.theta))
 
     @property
@@ -113,6 +139,8 @@ class Distribution(Input):
         """The fitted and the observed quantiles of a Q-Q plot, at most `points` of each."""
         if self.samples is None:
             raise InputError("A Q-Q plot needs samples, and this distribution is given.")
+        if self.censored is not None:
+            raise InputError("Censored samples have no Q-Q plot. rank_families judges their fit.")
         points = _checks.whole(points, "points", at_least=2)
         # Cosine spacing crowds the tails, where a poor fit shows.
         spaced = (1 - np.cos(np.linspace(0, np.pi, points))) / 2
@@ -125,11 +153,39 @@ class Distribution(Input):
         other.theta = self._parameters(theta)
         return other
 
-    def refit(self, observations: ArrayLike) -> "Distribution":
-        return fit_distribution(observations, self.family, parameter=self.parameter)
+    def refit(self, observations: ArrayLike, censored: ArrayLike | None = None) -> "Distribution":
+        if censored is None and self.censored is not None:
+            raise InputError("This fit is to censored samples. Say which new ones are censored.")
+        return fit_distribution(
+            observations,
+            self.family,
+            parameter=self.parameter,
+            censored=censored,
+            resolution=self.resolution,
+        )
+
+    def select(self, indices: ArrayLike) -> "Distribution | None":
+        if self.samples is None:
+            return None
+        index = np.asarray(indices)
+        return self.refit(
+            self.samples[index], None if self.censored is None else self.censored[index]
+        )
+
+    def _likelihood(self) -> Incomplete:
+        if self._theory is None or self.samples is None:
+            raise InputError("A likelihood needs a parametric family and its samples.")
+        return Incomplete(self._theory, self.samples, self.censored, self.resolution)
 
     def _parameters(self, theta: ArrayLike) -> Array:
         theta = super()._parameters(theta)
+        if self.family == "triangular":
+            if (np.diff(theta) < 0).any() or theta[0] == theta[2]:
+                raise InputError(
+                    "A triangular distribution needs its least, likeliest and greatest values in "
+                    f"that order and not all equal, not {', '.join(f'{x:g}' for x in theta)}."
+                )
+            return theta
         for name, value, limit in zip(self.names, theta, self.lower, strict=True):
             if value == limit:
                 raise InputError(f"The {self.family} {name} must be above {limit:g}.")
@@ -137,7 +193,7 @@ class Distribution(Input):
 
     @property
     def _theory(self) -> Family | None:
-        return EXPONENTIAL_RATE if self.parameter == "rate" else FAMILIES.get(self.family)
+        return EXPONENTIAL_RATE if self.parameter == "rate" else _THEORY.get(self.family)
 
     @property
     def _sorted(self) -> Array:
@@ -155,10 +211,21 @@ class Distribution(Input):
         if "mean" not in self.names:
             parts.append(f"mean {self.mean:.4g}")
         source = f"from {self._size:,} observations" if self._size else "given"
+        if self.censored is not None:
+            source += f" ({self.censored.sum():,} censored)"
+        if self.resolution:
+            source += f" rounded to {self.resolution:.4g}"
         return f"{self.family.capitalize()} distribution, {source}: {', '.join(parts)}"
 
 
-def fit_distribution(samples: ArrayLike, family: str, *, parameter: str = "mean") -> Distribution:
+def fit_distribution(
+    samples: ArrayLike,
+    family: str,
+    *,
+    parameter: str = "mean",
+    censored: ArrayLike | None = None,
+    resolution: float | None = None,
+) -> Distribution:
     """Fit a distribution by maximum likelihood.
 
     Parameters
@@ -169,49 +236,81 @@ def fit_distribution(samples: ArrayLike, family: str, *, parameter: str = "mean"
         "exponential", "gamma", "lognormal", "weibull", "normal" or "empirical".
     parameter
         The exponential's parameter: its "mean" or its "rate". The choice matters for bias.
+    censored
+        True for each sample that is only a lower bound, such as a call still in progress.
+    resolution
+        The step that the samples were rounded to. Each then stands for anything within half a
+        step of it, so zeros count.
 
     Returns
     -------
     Distribution
-        Its covariance is the inverse Fisher information, which takes the family to be right.
-        `qq` shows whether it is.
+        Its covariance is the inverse Fisher information (the observed one, for censored or rounded
+        samples), which takes the family to be right. `qq` and `rank_families` show whether it is.
     """
     theory = _theory(family, parameter)
-    x = _observations(samples, family)
+    x, bounds, step = _observations(samples, family, censored, resolution)
     if theory is None:
-        return Distribution(family, samples=x)
+        return Distribution(family, samples=x, resolution=step)
     if family == "exponential" and not x.any():
         raise InputError("The samples are all zero, so they have no exponential fit.")
-    if family != "exponential" and x.std() <= 1e-5 * abs(x.mean()):
+    seen = x if bounds is None else x[~bounds]
+    if family != "exponential" and seen.std() <= 1e-5 * abs(seen.mean()):
         raise InputError(
-            f"The samples do not vary (they are all about {x[0]:g}), so they have no {family} "
+            f"The samples do not vary (they are all about {seen[0]:g}), so they have no {family} "
             'fit. Use the family "empirical".'
         )
-    return Distribution(family, theory.estimate(x), parameter=parameter, samples=x)
+    if family != "exponential" and step and np.ptp(x) < 1.5 * step:
+        raise InputError(
+            f"The samples take only two neighbouring rounded values, too few for a {family} "
+            'fit. Use the family "empirical".'
+        )
+    exact = bounds is None and step is None
+    theta = theory.estimate(x) if exact else Incomplete(theory, x, bounds, step).estimate()
+    return Distribution(
+        family, theta, parameter=parameter, samples=x, censored=bounds, resolution=step
+    )
 
 
 def _theory(family: str, parameter: str) -> Family | None:
-    _checks.choice(family, "family", FAMILY_NAMES)
+    _checks.choice(family, "family", (*_THEORY, "empirical"))
     if _checks.choice(parameter, "parameter", ("mean", "rate")) == "mean":
-        return FAMILIES.get(family)
+        return _THEORY.get(family)
     if family != "exponential":
         raise InputError(f'parameter="rate" is for the exponential family, not for {family}.')
     return EXPONENTIAL_RATE
 
 
-def _observations(samples: ArrayLike | None, family: str) -> Array:
+def _observations(
+    samples: ArrayLike | None, family: str, censored: ArrayLike | None, resolution: float | None
+) -> tuple[Array, NDArray[np.bool_] | None, float | None]:
     if samples is None:
         raise InputError(
             "There are no samples. To get durations from a file, name their column and unit, as "
             'in read_arrivals(file, duration="talk", duration_unit="s").'
         )
     x = _checks.array(samples, "samples", negative=family in ("normal", "empirical"))
+    bounds = None if censored is None else _bounds(censored, len(x), family)
+    seen = x if bounds is None else x[~bounds]
     fewest = 1 if family in ("exponential", "empirical") else 2
-    if len(x) < fewest:
-        raise InputError(f"The {family} family needs at least {fewest} samples, not {len(x)}.")
-    if family in ("gamma", "lognormal", "weibull") and not x.all():
+    if len(seen) < fewest:
+        kind = "samples" if bounds is None else "samples that are not censored"
+        raise InputError(f"The {family} family needs at least {fewest} {kind}, not {len(seen)}.")
+    if resolution is not None:
+        step = _checks.number(resolution, "resolution", above=0)
+        return _checks.array(np.where(abs(x) < step / 2, 0, x), "samples"), bounds, step
+    if family in ("gamma", "lognormal", "weibull") and not seen.all():
         raise InputError(
-            f"{(x == 0).sum():,} of the samples are zero, which a {family} distribution cannot "
-            'give. Leave them out, or use the family "empirical".'
+            f"{(seen == 0).sum():,} of the samples are zero, which a {family} distribution cannot "
+            'give. If they were rounded, pass resolution; or use the family "empirical".'
         )
-    return x
+    return x, bounds, None
+
+
+def _bounds(censored: ArrayLike, size: int, family: str) -> NDArray[np.bool_] | None:
+    flags = _checks.array(censored, "censored")
+    if len(flags) != size or not np.isin(flags, (0, 1)).all():
+        raise InputError(f"censored needs True or False for each of the {size:,} samples.")
+    if flags.any() and family == "empirical":
+        raise InputError("Censored samples do not show their own tail. Fit a parametric family.")
+    return flags > 0 if flags.any() else None

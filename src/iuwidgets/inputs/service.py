@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Iterable
+from contextlib import suppress
 from itertools import accumulate
 
 import numpy as np
@@ -15,9 +16,11 @@ from ..errors import InputError
 from . import clock
 from .base import Input
 from .distributions import FAMILY_NAMES, Distribution, fit_distribution
+from .ranking import rank_families
 
 MOST_BLOCKS = 168
 FEWEST_IN_A_BLOCK = 100
+MANY = 300
 
 
 class ServiceByTime(Input):
@@ -119,6 +122,24 @@ class ServiceByTime(Input):
         blocks = [block.refit(part) for block, part in zip(self.blocks, parts, strict=True)]
         return ServiceByTime(self.edges, blocks, data=observations)
 
+    def select(self, indices: ArrayLike) -> "ServiceByTime | None":
+        """The observations are numbered across the blocks in turn, so any run of them is spread
+        over the day. A block that is left with too few for its family keeps its present fit.
+        """
+        if any(block.samples is None for block in self.blocks):
+            return None
+        sizes = np.array([block.sample_size for block in self.blocks])
+        owner, place = (
+            np.repeat(np.arange(len(sizes)), sizes),
+            np.concatenate([*map(np.arange, sizes)]),
+        )
+        chosen = np.argsort((place + 0.5) / sizes[owner], kind="stable")[np.asarray(indices)]
+        blocks = list(self.blocks)
+        for j, block in enumerate(self.blocks):
+            with suppress(InputError):
+                blocks[j] = block.select(place[chosen[owner[chosen] == j]]) or block
+        return ServiceByTime(self.edges, blocks, shares=self.shares, data=self.data)
+
     def __repr__(self) -> str:
         count = f"{len(self.blocks)} block{'s' * (len(self.blocks) != 1)}"
         rows = [f"{label}: {b!r}" for label, b in zip(self.labels, self.blocks, strict=True)]
@@ -137,16 +158,28 @@ def fit_service(
         Where the distribution may change. Left out, there are up to 12 blocks in a day, each with
         at least 100 service times, or one block if tests at 1% find no difference between them.
     family
-        One of `fit_distribution`'s.
+        One of `fit_distribution`'s. "auto" uses 300 or more service times as they are, and takes
+        the best of `rank_families` for fewer, or for ones rounded to over a quarter of their mean.
     """
     _checks.instance(data, "data", ArrivalData, "an ArrivalData, such as read_arrivals returns")
     _checks.choice(family, "family", ("auto", *FAMILY_NAMES))
     edges, note = _choose_edges(data) if edges is None else (_checked_edges(edges), "")
-    family = "empirical" if family == "auto" else family
-    blocks = [fit_distribution(part, family) for part in durations_by_block(data, edges)]
+    parts = durations_by_block(data, edges)
+    blocks = [fit_block(part, family, data.resolution, sum(map(len, parts))) for part in parts]
     fit = ServiceByTime(edges, blocks, data=data)
     fit.notes = (note,) if note else ()
     return fit
+
+
+def fit_block(x: Array, family: str, resolution: float | None, in_all: int) -> Distribution:
+    """One block's distribution, when there are `in_all` service times in all the blocks."""
+    coarseness = (resolution or 0) / (x.mean() or 1) if len(x) else 0
+    step = resolution if coarseness > 0.05 or not x.all() else None
+    if family != "auto":
+        return fit_distribution(x, family, resolution=step)
+    if in_all >= MANY and coarseness <= 0.25:
+        return fit_distribution(x, "empirical", resolution=step)
+    return rank_families(x, resolution=step).best
 
 
 def durations_by_block(data: ArrivalData, edges: Array) -> list[Array]:
