@@ -34,6 +34,7 @@ from .export import write_rates as write_rates
 from .inputs import Busyness as Busyness
 from .inputs import CumulativeRate as CumulativeRate
 from .inputs import Distribution as Distribution
+from .inputs import FamilyRanking as FamilyRanking
 from .inputs import FitBundle as FitBundle
 from .inputs import FitError as FitError
 from .inputs import FunctionRate as FunctionRate
@@ -53,10 +54,12 @@ from .inputs import fit_cumulative as fit_cumulative
 from .inputs import fit_distribution as fit_distribution
 from .inputs import fit_error as fit_error
 from .inputs import fit_linear as fit_linear
+from .inputs import fit_patience as fit_patience
 from .inputs import fit_piecewise as fit_piecewise
 from .inputs import fit_quadratic as fit_quadratic
 from .inputs import fit_service as fit_service
 from .inputs import fit_spline as fit_spline
+from .inputs import rank_families as rank_families
 from .inputs import read_rates as read_rates
 from .inputs import score_held_out as score_held_out
 from .models import Model as Model
