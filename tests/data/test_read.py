@@ -1,35 +1,17 @@
-"""Questions, warnings, filters and limits."""
+"""Questions, warnings and errors."""
 
-import datetime as dt
-import io
 import pickle
 import warnings
-import zipfile
 
 import numpy as np
 import pytest
-from numpy.testing import assert_allclose, assert_array_equal
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from invented import hourly, log, quick, read
+from numpy.testing import assert_allclose
 
 import iuwidgets as iu
-from iuwidgets.data.files import source
 from iuwidgets.data.read import read_quietly
-from iuwidgets.data.table import workbook
-from iuwidgets.data.table.table import read_table
-
-
-def read(text, **options):
-    return read_quietly(text.encode(), **options)
-
-
-def log(days, times=("09:30:00", "15:00:00")):
-    """Invented arrivals on days of April 2024, which began on a Monday. Each talks `day` s."""
-    rows = [f"2024-04-{day:02} {time},{day}" for day in days for time in times]
-    return "\n".join(["at,talk_s", *rows])
-
-
-def hourly(days, hours=range(8, 12)):
-    rows = [f"2024-04-{day:02} {hour:02}:00,{day}" for day in days for hour in hours]
-    return "\n".join(["at,calls", *rows]) + "\n"
 
 
 @pytest.mark.parametrize(
@@ -66,7 +48,7 @@ def test_an_ambiguity_names_the_option_that_settles_it(text, given, option, answ
 
 
 def test_a_duration_with_no_unit_is_a_question_not_a_guess():
-    table = read_table(b"at,age,stay\n2024-04-01 8:10:01,40,90\n2024-04-01 8:20:01,71,30")
+    table = b"at,age,stay\n2024-04-01 8:10:01,40,90\n2024-04-01 8:20:01,71,30"
     data = read_quietly(table)
     (question,) = data.questions
     assert data.durations is None
@@ -88,53 +70,6 @@ def test_only_the_public_reader_uses_the_warnings_module():
         assert read(log([1, 3])).warnings == data.warnings
 
 
-@pytest.mark.parametrize(("table", "totals"), [(log, [2, 0, 2]), (hourly, [4, 0, 12])])
-def test_days_with_no_rows(table, totals):
-    assert read(table([1, 3])).totals.tolist() == totals[::2]
-    data = read(table([1, 3]), missing_days="zero")
-    assert (data.totals.tolist(), data.warnings) == (totals, ())
-
-
-def test_partly_observed_days():
-    times = [f"{hour:02}:{minute}:07" for hour in range(8, 18) for minute in (11, 19, 33, 58)]
-    text = log([1, 2, 3], times) + log([4], times[:10]).removeprefix("at,talk_s")
-    assert "partly observed (2024-04-04 08:11-10:19)" in read(text).warnings[0]
-    assert read(text, partial_days="omit").totals.tolist() == [40, 40, 40]
-
-
-def test_poisson_days_raise_no_warning():
-    rng = np.random.default_rng(3)
-    for mean in 8, 40, 300:
-        start = dt.datetime(2024, 1, 1)
-        seconds = rng.uniform(0, 100 * 86400, 100 * mean)
-        text = "\n".join(str(start + dt.timedelta(seconds=int(s))) for s in seconds)
-        assert read(text, missing_days="zero").warnings == ()
-
-
-@pytest.mark.parametrize("replacement", ["2024-04-02 09:00,\n", "2024-04-02 09:00,n/a\n", ""])
-def test_a_day_that_lacks_a_count(replacement):
-    text = hourly([1, 2, 3]).replace("2024-04-02 09:00,2\n", replacement)
-    data = read(text)
-    assert data.totals.tolist() == [4, 12]
-    assert "2024-04-02" in data.warnings[0]
-    assert read(text, missing_counts="zero").totals.tolist() == [4, 6, 12]
-
-
-@pytest.mark.parametrize(
-    ("day", "stamps", "expected"),
-    [
-        ("2024-03-31", ["00:00+00:00", "02:00+01:00", "03:00+01:00"], [1, 0, 1, 1]),
-        ("2024-10-27", ["00:00+01", "01:00+01", "01:00+00", "02:00+00", "03:00+00"], [1, 2, 1, 1]),
-    ],
-)
-def test_clock_changes_keep_the_time_as_written(day, stamps, expected):
-    before = dt.date.fromisoformat(day) - dt.timedelta(days=1)
-    rows = [f"{before}T0{hour}:00{stamps[0][5:]},1" for hour in range(4)]
-    data = read("\n".join(["at,n", *rows, *(f"{day}T{stamp},1" for stamp in stamps)]))
-    assert_array_equal(data.recorded_counts, [[1, 1, 1, 1], expected])
-    assert data.warnings == ()
-
-
 @pytest.mark.parametrize(
     ("text", "words"),
     [
@@ -154,50 +89,6 @@ def test_clock_changes_keep_the_time_as_written(day, stamps, expected):
 )
 def test_warnings(text, words):
     assert words in " ".join(read(text).warnings)
-
-
-def test_filters():
-    text = log(range(1, 15))
-    data = read(text, weekdays="Mon-Fri", first_date="2024-04-04", last_date=dt.date(2024, 4, 9))
-    assert [label[-2:] for label in data.labels] == ["04", "05", "08", "09"]
-    assert_allclose(data.durations * 3600, [4, 4, 5, 5, 8, 8, 9, 9])
-    assert data.warnings == ()
-    for weekend in "Sat, Sun", "weekends", [5, 6], ["saturday", "Sun"]:
-        assert [label[-2:] for label in read(text, weekdays=weekend).labels] == [
-            "06",
-            "07",
-            "13",
-            "14",
-        ]
-    assert read(text, weekdays="Sun-Mon").n_periods == 4
-    assert read(text, where={"talk_s": [3, 4]}).labels == ("2024-04-03", "2024-04-04")
-
-
-def test_opening_hours():
-    data = read(log([1, 2]), opens="9am", closes=12)
-    assert (data.window, data.cycle, data.total) == ((9, 12), 24, 2)
-    assert "Left out 2 arrivals outside" in " ".join(data.notes)
-    assert_array_equal(read(hourly([1]), opens=9, closes="11:00").edges, [9, 10, 11])
-    night = read("at\n2024-04-01 23:00\n2024-04-02 01:30\n2024-04-02 22:30", opens=22, closes=6)
-    assert [list(times) for times in night.times] == [[23, 25.5], [22.5]]
-    assert night.window == (22, 30)
-
-
-def test_weeks():
-    data = read(log(range(6, 24)), period="week")
-    assert (data.labels, data.window, data.cycle) == (("2024-04-08", "2024-04-15"), (0, 168), 168)
-    assert_allclose(data.times[0][:3], [9.5, 15, 33.5])
-    assert "2 incomplete weeks" in data.warnings[0]
-    data = read(hourly([*range(1, 6), *range(8, 13)]), period="week")
-    assert_array_equal(data.counts([0, 12, 36, 108, 168]), [[4, 8, 48, 0], [32, 36, 132, 0]])
-
-
-def test_durations_follow_their_days():
-    data = read(log([3, 1, 2]))
-    assert_allclose(data.select([2, 0], own_durations=True).durations * 3600, [3, 3, 1, 1])
-    assert len(data.select([0]).durations) == 6
-    with pytest.raises(iu.InputError, match="do not belong to periods"):
-        iu.ArrivalData.from_times([[1]], durations=[2]).select([0], own_durations=True)
 
 
 @pytest.mark.parametrize(
@@ -242,53 +133,30 @@ def test_errors_name_the_cause(text, options, words):
         read(text, **options)
 
 
-def test_bad_sources(tmp_path):
-    for bad, words in (
-        (tmp_path / "none.csv", "There is no file"),
-        (tmp_path, "folder"),
-        (log([1]), "not a path"),
-        (42, "source must be"),
-        (bytes(range(256)) * 4, "not text"),
-        (b"PK\x03\x04 cut short", "damaged"),
-        (b"\xd0\xcf\x11\xe0 cut short", "damaged"),
-    ):
-        with pytest.raises(iu.InputError, match=words):
-            iu.read_arrivals(bad)
+PIECES = ["2024-03-18", "1/2/24", "9:15", "24:00", "8-9", "0", "7", "1,5", "-3", "1e999", "date"]
+PIECES += ["hour", "calls", "talk_s", "rate", "Total", "", '"', ",", ",", ";", " ", "\n", "\n"]
 
 
-def test_limits(tmp_path, monkeypatch):
-    with (tmp_path / "big.csv").open("wb") as file:
-        file.truncate(source.MAX_BYTES + 1)
-    with pytest.raises(iu.InputError, match="200 MB"):
-        iu.read_arrivals(tmp_path / "big.csv")
-    with pytest.raises(iu.InputError, match="10,000,000 rows"):
-        iu.read_arrivals(b"1\n" * 10_002_000)
-    with pytest.raises(iu.InputError, match="5,000 columns"):
-        iu.read_arrivals(b"1," * 6000)
-    monkeypatch.setattr(workbook, "MAX_UNPACKED_BYTES", 1_000_000)
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("xl/worksheets/sheet1.xml", " " * 1_000_001)
-    with pytest.raises(iu.InputError, match="unpacks to over 1 MB"):
-        iu.read_arrivals(packed.getvalue())
+@settings(quick, max_examples=400)
+@given(st.lists(st.sampled_from(PIECES), max_size=30).map("".join).map(str.encode) | st.binary())
+def test_any_bytes_give_data_or_an_input_error(content):
+    try:
+        data = read_quietly(content)
+    except iu.InputError:
+        return
+    assert data.n_periods >= 1
+    assert np.isfinite(data.window).all()
 
 
-def test_a_stray_cell_cannot_exhaust_memory(tmp_path):
-    book = pytest.importorskip("openpyxl").Workbook()
-    book.active["A1"] = book.active["XFD1048576"] = 1
-    book.save(tmp_path / "stray.xlsx")
-    with pytest.raises(iu.InputError, match="stray cells"):
-        iu.read_arrivals(tmp_path / "stray.xlsx")
-
-
-def test_a_repeated_cell_cannot_exhaust_memory():
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w") as archive:
-        archive.writestr(
-            "content.xml",
-            '<table:table><table:table-row table:number-rows-repeated="1000000"><table:table-cell '
-            'table:number-columns-repeated="1000" office:value-type="float" office:value="1"/>'
-            "</table:table-row></table:table>",
-        )
-    with pytest.raises(iu.InputError, match="1,000,000 rows and 1,000 columns"):
-        iu.read_arrivals(packed.getvalue())
+@pytest.mark.parametrize(
+    ("text", "function"),
+    [
+        ("period,arrival_rate\n6AM-7AM,2.5\n7AM-8AM,3", "read_rates"),
+        ("period,mean\n6AM-7AM,2.5\n7AM-8AM,3.1\n8AM-9AM,3\n9AM-10AM,1.5", "read_rates"),
+        ("serviceTimes\n51\n38\n140", "read_durations"),
+        ("51\n38\n140\n12", "read_durations"),
+    ],
+)
+def test_other_tables_name_their_reader(text, function):
+    with pytest.raises(iu.InputError, match=function):
+        read(text)

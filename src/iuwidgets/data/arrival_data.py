@@ -1,7 +1,6 @@
 """Observed arrivals over repeated periods, as times or as counts."""
 
 import datetime
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Any
@@ -14,6 +13,7 @@ from .._checks import Array
 from ..errors import InputError
 from .observed import Stretches, checked_stretches, time_within
 from .questions import Origin, Question, listed
+from .units import iso_date
 
 _EACH_ARRIVAL = ("arrival_durations", "waits", "abandoned")
 
@@ -204,12 +204,9 @@ class ArrivalData:
     @property
     def dates(self) -> tuple[datetime.date, ...] | None:
         """The date on which each period begins, or None if the periods have no dates."""
-        if not self.labels or not all(re.fullmatch(r"\d{4}-\d\d-\d\d", x) for x in self.labels):
+        if not self.labels or any(iso_date(label) != label for label in self.labels):
             return None
-        try:
-            return tuple(map(datetime.date.fromisoformat, self.labels))
-        except ValueError:
-            return None
+        return tuple(map(datetime.date.fromisoformat, self.labels))
 
     def exposure(self, edges: ArrayLike) -> Array:
         """The time that was watched between the edges, periods × intervals."""
@@ -321,15 +318,6 @@ def time_unit(unit: str | None, window: tuple[float, float]) -> str:
     if unit is None:
         return "h" if window in ((0, 24), (0, 168)) else ""
     return _checks.choice(unit, "unit", ("h", "min", "s", ""))
-
-
-def iso_date(value: object) -> str | None:
-    """A date written year first, as YYYY-MM-DD, on every version of Python."""
-    found = re.match(r"\s*(\d{4})(?:(\d\d)(\d\d)|[-/.](\d\d?)[-/.](\d\d?))(?:[ T]|$)", str(value))
-    try:
-        return found and str(datetime.date(*map(int, filter(None, found.groups()))))  # type: ignore[return-value]
-    except ValueError:
-        return None
 
 
 def for_fitting(durations: Array, resolution: float | None) -> Array:

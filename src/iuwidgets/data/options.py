@@ -11,9 +11,9 @@ import numpy as np
 from .. import _checks
 from .._checks import shown
 from ..errors import InputError
-from .arrival_data import iso_date
-from .cells.numbers import unit_named
-from .cells.stamps import DAY, clock_seconds, weekday_number
+from .cells.stamps import clock_seconds
+from .table.kinds import weekday_number
+from .units import DAY, iso_date, unit_named
 
 CLOCK_DIGITS = {"hhmm": "clock time, 930 for 09:30", "hhmmss": "clock time, 93000 for 09:30:00"}
 

@@ -1,7 +1,7 @@
 """What a file leaves open, and the record of how it was read."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
@@ -66,20 +66,6 @@ class Origin:
     duration_columns: tuple[str, ...]
     used: Mapping[str, str]
     sheets: tuple[str, ...] = ()
-
-
-@dataclass
-class Log:
-    """What a reader has to say, gathered as it goes."""
-
-    notes: list[str] = field(default_factory=list)
-    warnings: list[str] = field(default_factory=list)
-    questions: list[Question] = field(default_factory=list)
-    used: dict[str, str] = field(default_factory=dict)
-
-    def ask(self, question: Question) -> None:
-        self.questions.append(question)
-        self.notes.append(str(question))
 
 
 def listed(items: Sequence[object], last: str = "and", *, limit: int = 5) -> str:

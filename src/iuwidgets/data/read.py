@@ -3,20 +3,23 @@
 import datetime
 import warnings
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import Any, Literal
 
 from .._checks import Array
 from ..errors import DataWarning, InputError
 from .arrival_data import ArrivalData, for_fitting
-from .cells.stamps import clock_label
-from .layout.durations import chosen_durations, duration_columns
+from .cells.reading import Reading
 from .layout.exported import read_exported
 from .layout.layouts import arrivals_in
+from .layout.periods import in_weeks
 from .layout.served import service_times
+from .layout.service import chosen_durations, duration_columns
 from .options import Options
-from .questions import Log, Origin, counted, quoted
-from .table.table import Table, read_table
+from .questions import Origin, counted, quoted
+from .table.opening import read_table
+from .table.table import Table
+from .units import clock_label
 
 
 def read_arrivals(
@@ -116,23 +119,25 @@ def read_arrivals(
 
 def read_quietly(source: Any, **given: Any) -> ArrivalData:
     """`read_arrivals` without the warnings module, which is not safe to use across threads."""
-    table, options, log = prepare(source, **given)
-    data = read_exported(table, options, log) or arrivals_in(table, options, log)
+    table = prepare(source, **given)
+    data = read_exported(table) or arrivals_in(table)
+    if table.options.period == "week" and data.cycle != 168:
+        data = in_weeks(table, data)
     if data.total == 0:
-        log.warnings.append("Every count is zero. Check that this is the right column.")
-    taken = [column for role, column in log.used.items() if role not in ("duration", "wait")]
+        table.warn("Every count is zero. Check that this is the right column.")
+    taken = [column for role, column in table.used.items() if role not in ("duration", "wait")]
     origin = Origin(
         name=table.name,
         columns=table.columns,
         duration_columns=() if data.times is None else tuple(duration_columns(table, taken)),
-        used=log.used,
+        used=table.used,
         sheets=table.sheets,
     )
     return replace(
         data,
-        notes=(_summary(table, data), *log.notes),
-        warnings=tuple(log.warnings),
-        questions=tuple(log.questions),
+        notes=(_summary(table, data), *table.notes),
+        warnings=tuple(table.warnings),
+        questions=tuple(table.questions),
         origin=origin,
     )
 
@@ -155,21 +160,21 @@ def read_durations(
     Blanks are left out, and so are zeros unless they look like short services that were rounded:
     those become a quarter of the rounding step. The options are those of `read_arrivals`.
     """
-    durations, log = read_durations_quietly(**locals())
-    warn(log.warnings)
+    durations, table = read_durations_quietly(**locals())
+    warn(table.warnings)
     return durations
 
 
-def read_durations_quietly(source: Any, **given: Any) -> tuple[Array, Log]:
+def read_durations_quietly(source: Any, **given: Any) -> tuple[Array, Reading]:
     """`read_durations`, with its notes and warnings returned instead of issued."""
-    table, options, log = prepare(source, **given)
-    hours = chosen_durations(table, duration_columns(table, []), options, log)
-    hours = for_fitting(*service_times(hours, None, options, log))
+    table = prepare(source, **given)
+    hours = chosen_durations(table)
+    hours = for_fitting(*service_times(table, hours, None))
     if not len(hours):
         raise InputError(
-            f"{quoted(log.used['duration'])} has no duration above zero. Choose another column."
+            f"{quoted(table.used['duration'])} has no duration above zero. Choose another column."
         )
-    return hours, log
+    return hours, table
 
 
 def prepare(
@@ -180,10 +185,12 @@ def prepare(
     encoding: str | None = None,
     name: str | None = None,
     **given: Any,
-) -> tuple[Table, Options, Log]:
+) -> Reading:
     options = Options.checked(**given)
     table = read_table(source, name=name, sheet=sheet, encoding=encoding).where(where)
-    return table, options, Log(notes=list(table.notes))
+    return Reading(
+        **{each.name: getattr(table, each.name) for each in fields(table)}, options=options
+    )
 
 
 def warn(sentences: Iterable[str]) -> None:

@@ -50,8 +50,8 @@ def read_rates_quietly(
     source: Any, *, rate: str | None = None, per: str | None = None, **given: Any
 ) -> tuple[PiecewiseRate, list[str]]:
     """`read_rates`, with its warnings returned instead of issued."""
-    table, options, log = prepare(source, **given)
-    rows = rates_in(table, rate, per, options, log)
-    notes = [*log.notes, *log.warnings]
+    table = prepare(source, **given)
+    rows = rates_in(table, rate, per)
+    notes = [*table.notes, *table.warnings]
     result = PiecewiseRate(rows.edges, rows.rates, unit=rows.unit, cycle=rows.cycle, notes=notes)
-    return result, log.warnings
+    return result, table.warnings

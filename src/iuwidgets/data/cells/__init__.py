@@ -1,1 +1,1 @@
-"""A column of text → numbers, dates and clock times."""
+"""A table's text → numbers, dates, clock times and lengths of time."""

@@ -1,1 +1,1 @@
-"""A file's bytes and text: the first stage of reading."""
+"""A source → its bytes, unpacked, and their encoding."""

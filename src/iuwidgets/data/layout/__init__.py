@@ -1,1 +1,1 @@
-"""A table's columns → arrivals, counts, durations or rates."""
+"""A table's values → arrivals, counts, durations or rates."""

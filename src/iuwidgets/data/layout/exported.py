@@ -7,19 +7,12 @@ import numpy as np
 from ..._checks import Array
 from ...errors import InputError
 from ..arrival_data import ArrivalData
-from ..cells.cells import Index
-from ..cells.numbers import SECONDS
-from ..cells.stamps import read_stamps
-from ..files.source import MAX_COUNT_CELLS, MAX_PERIODS
-from ..options import Options
-from ..questions import Log
-from ..table.table import Table
-from .columns import numbers_in
-from .counts import Tallies, from_tallies
+from ..cells.reading import Reading
+from ..limits import MAX_COUNT_CELLS, MAX_PERIODS
+from ..table.column import Index
+from ..units import SECONDS
 from .days import Days
-from .moments import Moments
-from .service import Service
-from .times import from_arrival_rows
+from .periods import days_in_use, labels_of
 
 
 def with_unit(name: str, unit: str) -> str:
@@ -36,7 +29,7 @@ def headings(unit: str, *, counts: bool) -> list[str]:
     ]
 
 
-def read_exported(table: Table, options: Options, log: Log) -> ArrivalData | None:
+def read_exported(table: Reading) -> ArrivalData | None:
     """The arrivals, or None if this is some other table."""
     forms = [
         (unit, counts)
@@ -44,85 +37,77 @@ def read_exported(table: Table, options: Options, log: Log) -> ArrivalData | Non
         for counts in (False, True)
         if set(headings(unit, counts=counts)) <= set(table.columns)
     ]
-    if not forms or options.time is not None:
+    if not forms or table.options.time is not None:
         return None
-    unit, counts = forms[0]
-
-    def column(name: str) -> Array:
-        values = numbers_in(table, table[name], options)
-        if np.isnan(values).any():
-            raise InputError(f"{table[name].place(np.isnan(values).argmax())}, which is no number.")
-        return values
+    (unit, counts), options = forms[0], table.options
+    table.note("Read a table written by write_arrivals.")
 
     def hours(name: str) -> Array:
-        return column(with_unit(name, unit)) / (3600 / SECONDS[unit or "h"])
+        return _numbers(table, with_unit(name, unit)) / (3600 / SECONDS[unit or "h"])
 
-    number = column("period")
-    size = number.max() if counts else column("periods").max()
+    start, end = map(hours, ("start", "end") if counts else ("window_start", "window_end"))
+    window = float(start.min()), float(end.max())
+    daily = bool(unit) and window[1] - window[0] <= 24
+    filtered = any(x is not None for x in (options.weekdays, options.first_date, options.last_date))
+    if not daily and (filtered or (options.opens, options.closes) != (None, None)):
+        raise InputError("Filters and opening hours need periods that are days. Leave them out.")
+    opens = window[0] if options.opens is None else options.hours[0] / 3600
+    closes = window[1] if options.closes is None else options.hours[1] / 3600
+    period, labels = _periods(table, counts, filtered or (daily and options.period == "week"))
+    table.used["time"] = with_unit("start" if counts else "time", unit)
+    if counts:
+        table.used["count"] = "count"
+        data = _counts(period, len(labels), start, end, _numbers(table, "count"))
+        edges = np.unique(np.union1d(start, end).clip(opens, closes))
+        data = ArrivalData.from_counts(data.counts(edges), edges)
+    else:
+        time, durations = hours("time"), None
+        rows = np.lexsort((time, period))
+        rows = rows[((period >= 0) & (time >= opens) & (time <= closes))[rows]]
+        if not len(rows):
+            raise InputError("No arrival falls in the opening hours. Check opens and closes.")
+        cuts = np.searchsorted(period[rows], np.arange(1, len(labels)))
+        if (name := with_unit("duration", unit)) in table.columns and options.duration is not False:
+            table.used["duration"], durations = name, np.split(hours("duration")[rows], cuts)
+        times = np.split(time[rows], cuts)
+        data = ArrivalData.from_times(times, (opens, closes), durations=durations)
+    cycle = 24.0 if daily else window[1] - window[0]
+    data = replace(data, unit="h" if unit else "", cycle=cycle, labels=tuple(labels))
+    return data.without(options.leave_out) if options.leave_out and not filtered else data
+
+
+def _numbers(table: Reading, column: str) -> Array:
+    values = table.numbers(column)
+    if np.isnan(values).any():
+        raise InputError(f"{table[column].place(np.isnan(values).argmax())}, which is no number.")
+    return values
+
+
+def _periods(table: Reading, counts: bool, by_date: bool) -> tuple[Index, list[str]]:
+    """Each row's period, or -1 if it is filtered out, and the periods' labels."""
+    number = _numbers(table, "period")
+    size = number.max() if counts else _numbers(table, "periods").max()
     if (number % 1).any() or not 1 <= number.min() <= number.max() <= size <= MAX_PERIODS:
         raise InputError(f"Periods must be numbered from 1 to at most {MAX_PERIODS:,}.")
-    period = number.astype(np.int64) - 1
-    log.used["time"] = with_unit("start" if counts else "time", unit)
-    log.notes.append("Read a table written by write_arrivals.")
-    if counts:
-        log.used["count"] = "count"
-        data = _counts(period, hours("start"), hours("end"), column("count"))
+    if by_date:
+        dates = table.stamps("label").day
+        days = Days(number, dated=False) if np.isnan(dates).any() else Days(dates, dated=True)
+        number, kept = days.number, days_in_use(table, np.unique(days.number).astype(int), days)
+        labels = labels_of(days, kept)
     else:
-        window = hours("window_start")[0], hours("window_end")[0]
-        name = with_unit("duration", unit)
-        wanted = name in table.columns and options.duration is not False
-        durations = hours("duration") if wanted else None
-        log.used |= {"duration": name} if wanted else {}
-        data = _times(period, int(size), hours("time"), window, durations)
-
-    span = data.window[1] - data.window[0]
-    codes, texts = table["label"].distinct()
-    labels = [f"period {i}" for i in range(1, int(size) + 1)]
-    for i, row in zip(*np.unique(period, return_index=True), strict=True):
-        labels[i] = texts[codes[row]].removeprefix("'") or labels[i]
-    data = replace(
-        data,
-        unit="h" if unit else "",
-        cycle=24.0 if unit and span <= 24 else span,
-        labels=tuple(labels[i] for i in (np.unique(period) if counts else range(int(size)))),
-    )
-    choices = ("weekdays", "first_date", "last_date", "opens", "closes")
-    regroup = options.period == "week" and data.cycle != 168
-    if not regroup and all(getattr(options, name) is None for name in choices):
-        return data.without(options.leave_out) if options.leave_out else data
-    if data.cycle != 24 or not unit:
-        raise InputError("Filters and opening hours need periods that are days. Leave them out.")
-    dates = read_stamps(table["label"], dayfirst=options.dayfirst).day
-    days = Days(number, dated=False) if np.isnan(dates).any() else Days(dates, dated=True)
-    if counts:
-        start, end = (np.round(3600 * hours(name), 6) for name in ("start", "end"))
-        return from_tallies(Tallies(days, start, end, column("count")), options, log)
-    opens, closes = (round(3600 * end, 6) for end in data.window)
-    options = replace(
-        options,
-        opens=opens if options.opens is None else options.opens,
-        closes=closes if options.closes is None else options.closes,
-    )
-    moments = Moments(days, 3600 * hours("time"), from_clock=False)
-    return from_arrival_rows(
-        moments, np.ones(len(table), dtype=bool), Service(durations), options, log
-    )
+        kept = np.unique(number).astype(int) if counts else np.arange(1, int(size) + 1)
+        codes, texts = table["label"].distinct()
+        written = {n: texts[codes[i]] for n, i in zip(*np.unique(number, True), strict=True)}
+        labels = [written.get(n, "").removeprefix("'") or f"period {n}" for n in kept]
+    return np.where(np.isin(number, kept), np.searchsorted(kept, number), -1), labels
 
 
-def _times(
-    period: Index, size: int, times: Array, window: tuple[float, float], durations: Array | None
-) -> ArrivalData:
-    order = np.lexsort((times, period))
-    cuts = np.searchsorted(period[order], np.arange(1, size))
-    own = None if durations is None else np.split(durations[order], cuts)
-    return ArrivalData.from_times(np.split(times[order], cuts), window, durations=own)
-
-
-def _counts(period: Index, start: Array, end: Array, count: Array) -> ArrivalData:
-    edges = np.append(np.unique(start), end.max())
-    periods, row = np.unique(period, return_inverse=True)
-    cell = row * (len(edges) - 1) + np.searchsorted(edges, start)
-    size = len(periods) * (len(edges) - 1)
-    if size > MAX_COUNT_CELLS or not np.array_equal(np.sort(cell), np.arange(size)):
+def _counts(period: Index, size: int, start: Array, end: Array, count: Array) -> ArrivalData:
+    edges, kept = np.append(np.unique(start), end.max()), period >= 0
+    width = len(edges) - 1
+    cell = period[kept] * width + np.searchsorted(edges, start[kept])
+    whole = len(np.unique(cell)) == len(cell) == len(np.unique(period[kept])) * width
+    if not whole or size * width > MAX_COUNT_CELLS:
         raise InputError("Every period needs one row for each interval. Restore the missing rows.")
-    return ArrivalData.from_counts(count[np.argsort(cell)].reshape(len(periods), -1), edges)
+    grid = np.bincount(cell, count[kept], size * width).reshape(size, width)
+    return ArrivalData.from_counts(grid, edges)

@@ -7,14 +7,13 @@ import numpy as np
 
 from ..._checks import Array
 from ...errors import InputError
-from ..cells.cells import Cells
-from ..cells.names import suggests
-from ..cells.numbers import SECONDS, UNIT_LABELS, unit_in, words
-from ..cells.stamps import DAY, clock_label, read_ranges, read_stamps
-from ..options import CLOCK_DIGITS, Options
-from ..questions import AmbiguityError, Log, quoted
-from ..table.table import Table
-from .columns import column_choices, numbers_in, readable
+from ..cells.reading import Reading
+from ..cells.stamps import read_ranges
+from ..options import CLOCK_DIGITS
+from ..questions import AmbiguityError, quoted
+from ..table.column import Cells
+from ..table.names import suggests, unit_in, words
+from ..units import DAY, SECONDS, UNIT_LABELS, clock_label
 from .days import SPREADSHEET_EPOCH, Days, read_days
 from .time_column import all_midnight, is_hour, numeric_stamp
 
@@ -35,44 +34,48 @@ class Moments:
     from_clock: bool = True
 
 
-def read_moments(table: Table, column: str | None, options: Options, log: Log) -> Moments:
+def read_moments(table: Reading, column: str | None) -> Moments:
     if column is None:
-        days = read_days(table, options, log)
+        days = read_days(table)
         if days is None:
             raise InputError("The table has dates but no times of day. Leave out date=False.")
         return Moments(days, np.zeros(len(table)), np.full(len(table), float(DAY)))
-    log.used["time"] = column
+    table.used["time"] = column
     cells, kind = table[column], table.kinds[column]
     form = numeric_stamp(table, column) if kind == "number" else None
     if form in SECONDS:
-        return _since_1970(table, column, str(form), options, log)
+        return _since_1970(table, column, str(form))
     if kind == "number" and not form:
-        return _from_numbers(table, column, options, log)
+        return _from_numbers(table, column)
     if kind == "range":
         second, end = read_ranges(cells)
-        readable(table, cells, ~np.isnan(second), "a range such as 07:00-07:30", options, log)
-        return Moments(_days_or_one(table, options, log), second, end)
-    stamps = read_stamps(cells, dayfirst=options.dayfirst, yearfirst=options.yearfirst)
-    stamps = replace(stamps, second=_settle_twelve_hours(table, cells, stamps.second, log))
+        second = table.checked(column, second, "a range such as 07:00-07:30")
+        return Moments(_days_or_one(table), second, end)
+    stamps = table.stamps(column)
+    stamps = replace(stamps, second=_settle_twelve_hours(table, cells, stamps.second))
     if kind == "date":
         raise InputError(f"{quoted(column)} has dates but no times. Pass it as date= instead.")
-    dummy = kind == "stamp" and options.date is None and _has_dummy_date(table, column, stamps.day)
-    if kind in ("clock", "text", "blank") or dummy or options.date not in (None, column):
-        readable(table, cells, ~np.isnan(stamps.second), "a time such as 09:15", options, log)
-        return Moments(_days_or_one(table, options, log), stamps.second, offset=stamps.offset)
-    readable(table, cells, ~np.isnan(stamps.day), "a date and time", options, log)
+    dummy = (
+        kind == "stamp"
+        and table.options.date is None
+        and _has_dummy_date(table, column, stamps.day)
+    )
+    if kind in ("clock", "text", "blank") or dummy or table.options.date not in (None, column):
+        table.checked(column, stamps.second, "a time such as 09:15")
+        return Moments(_days_or_one(table), stamps.second, offset=stamps.offset)
+    table.checked(column, stamps.day, "a date and time")
     bare = np.flatnonzero(np.isnan(stamps.second) & ~np.isnan(stamps.day))
     if len(bare):
-        log.warnings.append(
+        table.warn(
             f"Took a date with no time as midnight on {table.rows(bare)}. Add the time if it is "
             "known, or delete the row."
         )
     if len(np.unique(stamps.offset[~np.isnan(stamps.offset)])) > 1:
-        log.notes.append("The offset from UTC varies. Clock times are kept as written.")
+        table.note("The offset from UTC varies. Clock times are kept as written.")
     return Moments(Days(stamps.day, dated=True), np.nan_to_num(stamps.second), None, stamps.offset)
 
 
-def _has_dummy_date(table: Table, column: str, day: Array) -> bool:
+def _has_dummy_date(table: Reading, column: str, day: Array) -> bool:
     """Spreadsheets and databases pad a bare time with a date: their epoch, or the day of export."""
     day = day[~np.isnan(day)]
     if not len(day) or np.ptp(day) > 0:
@@ -83,12 +86,12 @@ def _has_dummy_date(table: Table, column: str, day: Array) -> bool:
         if each != column and (table.kinds[each] == "date" or all_midnight(table, each))
     ]
     if day[0] > 0 and (varied := [each for each in others if len(set(table.samples[each])) > 1]):
-        choices = column_choices(table, [*varied, column])
+        choices = table.choices([*varied, column])
         raise AmbiguityError("date", "Which column holds the arrival date?", choices)
     return bool(day[0] <= 0)
 
 
-def _settle_twelve_hours(table: Table, cells: Cells, second: Array, log: Log) -> Array:
+def _settle_twelve_hours(table: Reading, cells: Cells, second: Array) -> Array:
     """Apply a column of AM and PM to times that need it, or warn if they seem to lack one."""
     hours = np.unique(second[~np.isnan(second)] // 3600)
     marked = any(re.search(r"(?i)0 ?[ap]\.? ?m?\b", shape) for shape in cells.shapes)
@@ -98,68 +101,67 @@ def _settle_twelve_hours(table: Table, cells: Cells, second: Array, log: Log) ->
         if all(cell.lower().replace(".", "") in _HALVES for cell in table.samples[column]):
             codes, texts = table[column].distinct()
             halves = [_HALVES.get(text.lower().replace(".", ""), np.nan) for text in texts]
-            log.notes.append(f"Took AM and PM from {quoted(column)}.")
+            table.note(f"Took AM and PM from {quoted(column)}.")
             return second % (DAY / 2) + np.array(halves)[codes] * DAY / 2
     if len(hours) > 2 and (hours[0], hours[-1]) == (1, 12):
-        log.warnings.append(
+        table.warn(
             f"The hours under {quoted(cells.name)} run only from 1 to 12, and were read as a "
             "24-hour clock. If some are in the afternoon, add PM to them."
         )
     return second
 
 
-def _days_or_one(table: Table, options: Options, log: Log) -> Days:
-    if days := read_days(table, options, log):
+def _days_or_one(table: Reading) -> Days:
+    if days := read_days(table):
         return days
-    if options.date is None:
-        log.warnings.append(
+    if table.options.date is None:
+        table.warn(
             "There is no date, so every row counts as part of one day. If the rows cover several "
             "days, add a column that says which, and name it with date=."
         )
     return Days(np.ones(len(table)), dated=False)
 
 
-def _since_1970(table: Table, column: str, unit: str, options: Options, log: Log) -> Moments:
-    cells = table[column]
-    seconds = numbers_in(table, cells, options) * SECONDS[unit]
+def _since_1970(table: Reading, column: str, unit: str) -> Moments:
+    seconds = table.numbers(column) * SECONDS[unit]
     if unit == "d":
         seconds = np.round(seconds + SPREADSHEET_EPOCH * DAY, 3)
-        log.notes.append(f"Read {quoted(column)} as spreadsheet day numbers.")
+        table.note(f"Read {quoted(column)} as spreadsheet day numbers.")
     else:
-        log.warnings.append(
+        table.warn(
             f"Read {quoted(column)} as Unix time, so days and hours are in UTC. Convert it to "
             "local clock times if the place keeps another time."
         )
-    good = readable(table, cells, abs(seconds) < 7e9, "a date and time", options, log)
-    day, second = np.divmod(np.where(good, seconds, np.nan), DAY)
+    day, second = np.divmod(
+        table.checked(column, seconds, "a date and time", abs(seconds) < 7e9), DAY
+    )
     return Moments(Days(day, dated=True), second)
 
 
-def _from_numbers(table: Table, column: str, options: Options, log: Log) -> Moments:
+def _from_numbers(table: Reading, column: str) -> Moments:
     """Hour numbers, clock times without a colon, or plain numbers since opening."""
-    cells = table[column]
-    values = numbers_in(table, cells, options)
-    good = readable(table, cells, values >= 0, "a time of zero or more", options, log)
-    values = np.where(good, values, np.nan)
-    days = read_days(table, options, log)
+    values = table.numbers(column)
+    values = table.checked(column, values, "a time of zero or more", values >= 0)
+    good = ~np.isnan(values)
+    days = read_days(table)
     says_hour = suggests(column, "hour") and "since" not in words(column)
     implies_hour = bool(days and days.dated and not unit_in(column))
-    if is_hour(table, column) and (says_hour or implies_hour) and options.time_unit is None:
-        if not says_hour and options.time is None:
-            log.warnings.append(
+    if is_hour(table, column) and (says_hour or implies_hour) and table.options.time_unit is None:
+        if not says_hour and table.options.time is None:
+            table.warn(
                 f"Took {quoted(column)} as the hour of the day. If it is not, pass time= and "
                 "time_unit, or remove that column."
             )
-        return _from_hours(table, values, days or _days_or_one(table, options, log), options, log)
+        return Moments(days or _days_or_one(table), _hours_and_parts(table, column, values))
     is_gaps = suggests(column, "gap")
     shuffled = (np.diff(values[good]) < 0).mean() > 0.2 if good.sum() > 1 else False
-    says_so = options.time or suggests(column, "arrival") or days or is_gaps
+    says_so = table.options.time or suggests(column, "arrival") or days or is_gaps
     if shuffled and not says_so:
         raise InputError(
             f"The numbers under {quoted(column)} are not in order, so they may be service times: "
             f"read those with read_durations. If they are arrival times, pass time={column!r}."
         )
-    unit = options.time_unit or unit_in(column)
+    unit = table.options.time_unit or unit_in(column)
     if unit is None:
         raise AmbiguityError(
             "time_unit",
@@ -172,11 +174,11 @@ def _from_numbers(table: Table, column: str, options: Options, log: Log) -> Mome
         hour, rest = np.divmod(np.round(values * scale), 10000)
         second = 3600 * hour + 60 * (rest // 100) + rest % 100
         valid = (rest < 6000) & (rest % 100 < 60) & (second <= DAY) | ~good
-        readable(table, cells, valid, "a clock time", options, log)
-        return Moments(days or _days_or_one(table, options, log), np.where(valid, second, np.nan))
+        second = table.checked(column, second, "a clock time", valid)
+        return Moments(days or _days_or_one(table), second)
     if is_gaps:
         values = _running_total(values, days)
-    return _since_opening(column, values * SECONDS[unit], unit, days, options, log)
+    return _since_opening(table, column, values * SECONDS[unit], unit, days)
 
 
 def _running_total(gaps: Array, days: Days | None) -> Array:
@@ -187,20 +189,20 @@ def _running_total(gaps: Array, days: Days | None) -> Array:
 
 
 def _since_opening(
-    column: str, seconds: Array, unit: str, days: Days | None, options: Options, log: Log
+    table: Reading, column: str, seconds: Array, unit: str, days: Days | None
 ) -> Moments:
     from_midnight = bool(re.search(r"midnight|of day", " ".join(words(column))))
     from_midnight |= unit == "d" and days is not None
-    if options.opens is None and not from_midnight:
+    if table.options.opens is None and not from_midnight:
         raise AmbiguityError(
             "opens",
             f"{quoted(column)} counts {UNIT_LABELS[unit]} from an opening time. What time is that?",
             {clock_label(t): clock_label(t) for t in range(0, DAY, 1800)}
             | {"00:00": "00:00, or it does not matter"},
         )
-    origin = 0.0 if from_midnight else options.hours[0]
+    origin = 0.0 if from_midnight else table.options.hours[0]
     what = "gaps between arrivals, in " * suggests(column, "gap") + UNIT_LABELS[unit]
-    log.notes.append(f"Read {quoted(column)} as {what} from {clock_label(origin)}.")
+    table.note(f"Read {quoted(column)} as {what} from {clock_label(origin)}.")
     if np.nanmax(seconds) > (DAY if days else 1e5 * DAY):
         raise InputError(
             f"{quoted(column)} reaches {np.nanmax(seconds) / DAY:,.3g} days if it is in "
@@ -211,17 +213,12 @@ def _since_opening(
     return Moments(days, origin + seconds, from_clock=from_midnight)
 
 
-def _from_hours(table: Table, hours: Array, days: Days, options: Options, log: Log) -> Moments:
-    cells = table[log.used["time"]]
-    valid = (hours <= 24) & (hours % 1 == 0)
-    readable(table, cells, valid | np.isnan(hours), "an hour from 0 to 24", options, log)
-    moments = Moments(days, 3600 * np.where(valid, hours, np.nan))
-    for column in table.of_kind("number"):
-        if words(column) in (["minute"], ["min"], ["mm"], ["second"], ["sec"], ["ss"]):
-            part = numbers_in(table, table[column], options)
-            good = readable(
-                table, table[column], (part >= 0) & (part < 60), "0 to 59", options, log
-            )
-            seconds = np.where(good, part, np.nan) * (60 if column.lower()[0] == "m" else 1)
-            moments = replace(moments, second=moments.second + seconds)
-    return moments
+def _hours_and_parts(table: Reading, column: str, hours: Array) -> Array:
+    valid = np.isnan(hours) | ((hours <= 24) & (hours % 1 == 0))
+    second = 3600 * table.checked(column, hours, "an hour from 0 to 24", valid)
+    for other in table.of_kind("number"):
+        if words(other) in (["minute"], ["min"], ["mm"], ["second"], ["sec"], ["ss"]):
+            part = table.numbers(other)
+            part = table.checked(other, part, "0 to 59", (part >= 0) & (part < 60))
+            second += part * (60 if other.lower()[0] == "m" else 1)
+    return second

@@ -7,17 +7,13 @@ import numpy as np
 
 from ..._checks import Array
 from ...errors import InputError
-from ..cells.names import named, suggests
-from ..cells.numbers import SECONDS, UNIT_LABELS, UNITS, unit_in, unit_named, words
-from ..cells.stamps import DAY
-from ..files.source import MAX_RATES
-from ..options import Options
-from ..questions import AmbiguityError, Log, counted, quoted
-from ..table.table import Table
-from .columns import numbers_in, only, readable
-from .layouts import end_column
+from ..cells.reading import Reading
+from ..limits import MAX_RATES
+from ..questions import AmbiguityError, counted, quoted
+from ..table.names import named, suggests, unit_in, words
+from ..units import DAY, SECONDS, UNIT_LABELS, UNITS, unit_named
+from .intervals import end_column, in_one_day
 from .moments import read_moments
-from .wide import in_one_day
 
 
 @dataclass(frozen=True)
@@ -28,9 +24,7 @@ class RateRows:
     cycle: float
 
 
-def rates_in(
-    table: Table, rate: str | None, per: str | None, options: Options, log: Log
-) -> RateRows:
+def rates_in(table: Reading, rate: str | None, per: str | None) -> RateRows:
     if per not in (None, "interval"):
         per = unit_named(per, "per")
     if len(table) > MAX_RATES or table.of_kind("date", "stamp"):
@@ -39,15 +33,15 @@ def rates_in(
             "Read observed arrivals or counts with read_arrivals, and fit a rate to them."
         )
     # A rate table cannot do without a row, so every unreadable cell is refused below.
-    options = replace(options, skip_unreadable=True)
+    table.options = replace(table.options, skip_unreadable=True, date=False)
     rate = None if rate is None else table.find(rate, "rate")
-    time = _time_column(table, rate, options)
+    time = _time_column(table, rate)
     if rate is None:
         numbers = [column for column in table.of_kind("number") if column != time]
         numbers = [column for column in numbers if not suggests(column, "end", "label")]
-        rate = only(table, named(numbers, "rate") or numbers, "rate", "the rates")
-    start, end, unit = _intervals(table, time, options, log)
-    rates = numbers_in(table, table[rate], options)
+        rate = table.only(named(numbers, "rate") or numbers, "rate", "the rates")
+    start, end, unit = _intervals(table, time)
+    rates = table.numbers(rate)
     for column, good, what in ((time, start + end, "a time"), (rate, rates, "a rate of 0 or more")):
         bad = np.isnan(good) | ((good < 0) & (column == rate))
         if bad.any():
@@ -58,12 +52,12 @@ def rates_in(
         per = per or _per(rate, end - start)
         rates = rates / (end - start if per == "interval" else SECONDS[per] / 3600)
     every = "each interval" if per == "interval" else UNIT_LABELS.get(per or "", "units of time")
-    log.notes.append(
+    table.note(
         f"Read {counted(len(rates), 'rate')} from {quoted(rate)} as arrivals "
         f"{'in' if per == 'interval' else 'per'} {every.removesuffix('s').replace('units', 'unit')}"
         f", at the times in {quoted(time)}."
     )
-    edges, rates = _joined(table, time, start, end, rates, log)
+    edges, rates = _joined(table, time, start, end, rates)
     span = float(edges[-1] - edges[0])
     cycle = next((whole for whole in (24.0, 168.0) if unit and span <= whole), span)
     if cycle == 168 and span < 120:
@@ -71,9 +65,9 @@ def rates_in(
     return RateRows(edges, rates, unit, cycle)
 
 
-def _time_column(table: Table, rate: str | None, options: Options) -> str:
-    if options.time is not None:
-        return table.find(options.time, "time")
+def _time_column(table: Reading, rate: str | None) -> str:
+    if time := table.given("time"):
+        return time
     timed = table.of_kind("range", "clock")
     if not timed:
         numbers = [column for column in table.of_kind("number") if column != rate]
@@ -85,15 +79,15 @@ def _time_column(table: Table, rate: str | None, options: Options) -> str:
             "list of service times with read_durations, and arrival times with read_arrivals."
         )
     starts = [column for column in timed if not suggests(column, "end")]
-    return only(table, starts, "time", "the start of each interval")
+    return table.only(starts, "time", "the start of each interval")
 
 
-def _intervals(table: Table, time: str, options: Options, log: Log) -> tuple[Array, Array, str]:
+def _intervals(table: Reading, time: str) -> tuple[Array, Array, str]:
     """Each row's start and end, in hours if the table says or implies its unit."""
     if table.kinds[time] != "number":
-        moments = read_moments(table, time, replace(options, date=False), log)
+        moments = read_moments(table, time)
         start = moments.second
-        end = moments.end if moments.end is not None else end_column(table, moments, options, log)
+        end = moments.end if moments.end is not None else end_column(table, moments)
         if np.isnan(start).any():
             return start, start, "h"
         if len(np.unique(start)) < len(start) or (start % 60).any():
@@ -101,26 +95,25 @@ def _intervals(table: Table, time: str, options: Options, log: Log) -> tuple[Arr
                 f"{quoted(time)} does not name each interval once. Keep one day's rates with "
                 "where, or read observed arrivals with read_arrivals."
             )
-        start, end = in_one_day(start, np.full(len(start), np.nan) if end is None else end, log)
+        start, end = in_one_day(table, start, np.full(len(start), np.nan) if end is None else end)
         return start / 3600, end / 3600, "h"
-    start = numbers_in(table, table[time], options)
-    readable(table, table[time], ~np.isnan(start), "a time", options, log)
+    start = table.numbers(time)
     ends = named(table.of_kind("number"), "end")
-    unit = options.time_unit or unit_in(time)
+    unit = table.options.time_unit or unit_in(time)
     if unit is not None and unit not in SECONDS:
         raise InputError("time_unit must be 's', 'min', 'h' or 'd' for a rate table.")
     if len(ends) == 1:
-        end = numbers_in(table, table[ends[0]], options)
+        end = table.numbers(ends[0])
     else:
         starts = np.unique(start[~np.isnan(start)])
         if len(starts) < 2:
             raise InputError("The table has one start time and no end. Add a column named end.")
         if unit == "h" and np.array_equal(starts, np.arange(1, 25)):
-            log.notes.append("Took each time as the end of its interval.")
+            table.note("Took each time as the end of its interval.")
             return start - 1, start, "h"
         following = np.append(starts[1:], [2 * starts[-1] - starts[-2], np.nan])
         end = following[np.searchsorted(starts, start)]
-        log.notes.append("Took the last interval to be as long as the one before it.")
+        table.note("Took the last interval to be as long as the one before it.")
     hours = DAY / 24 / SECONDS[unit or "h"]
     return start / hours, end / hours, "h" if unit else ""
 
@@ -140,25 +133,22 @@ def _per(column: str, widths: Array) -> str:
 
 
 def _joined(
-    table: Table, time: str, start: Array, end: Array, rates: Array, log: Log
+    table: Reading, time: str, start: Array, end: Array, rates: Array
 ) -> tuple[Array, Array]:
     """One run of edges, with a rate of zero in any gap between the rows."""
     order = np.argsort(start, kind="stable")
-    slack = 1e-9 * (end.max() - start.min())
-    edges, values = [start[order[0]]], []
-    for i in order:
-        if start[i] < edges[-1] - slack or end[i] <= start[i]:
-            raise InputError(
-                f"{table[time].place(i)}, whose interval is empty or overlaps another. Correct it."
-            )
-        if start[i] > edges[-1] + slack:
-            edges.append(start[i])
-            values.append(0.0)
-        edges.append(end[i])
-        values.append(rates[i])
-    if gaps := len(values) - len(rates):
-        log.warnings.append(
-            f"The rate is taken as zero in {counted(gaps, 'gap')} between the table's intervals. "
-            "Add rows for them if that is wrong."
+    start, end = start[order], end[order]
+    slack = 1e-9 * (end.max() - start[0])
+    before = start - np.append(start[0], end[:-1])
+    if (bad := (before < -slack) | (end <= start)).any():
+        raise InputError(
+            f"{table[time].place(order[bad][0])}, whose interval is empty or overlaps another."
         )
-    return np.array(edges), np.array(values)
+    gaps = np.flatnonzero(before > slack)
+    if len(gaps):
+        table.warn(
+            f"The rate is taken as zero in {counted(len(gaps), 'gap')} between the table's "
+            "intervals. Add rows for them if that is wrong."
+        )
+    edges = np.append(start[0], np.insert(end, gaps, start[gaps]))
+    return edges, np.insert(rates[order], gaps, 0)

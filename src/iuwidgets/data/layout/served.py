@@ -3,34 +3,30 @@
 import numpy as np
 
 from ..._checks import Array
-from ..cells.cells import Mask
-from ..options import Options
-from ..questions import Log, counted
+from ..cells.reading import Reading
+from ..questions import counted
+from ..table.column import Mask
+from ..units import span_label
 
 # Whole days, hours, minutes and seconds, and their usual fractions, in seconds.
 _STEPS = 86400, 3600, 1800, 900, 600, 360, 300, 60, 36, 30, 15, 10, 6, 5, 1, 0.6, 0.1
 
 
 def service_times(
-    hours: Array, abandoned: Mask | None, options: Options, log: Log
+    table: Reading, hours: Array, abandoned: Mask | None
 ) -> tuple[Array, float | None]:
     """The durations, with NaN for those who were not served, and the step they were rounded to."""
     stayed = np.ones(len(hours), dtype=bool) if abandoned is None else ~abandoned
     if timed := int((hours[~stayed] > 0).sum()):
-        log.warnings.append(
+        table.warn(
             f"Left out the durations on {counted(timed, 'row')} of customers who gave up, as they "
             "are not service times. Pass abandoned=False to keep them."
         )
     if blanks := int(np.isnan(hours[stayed]).sum()):
-        log.warnings.append(f"Found no duration on {counted(blanks, 'row')} of {len(hours):,}.")
+        table.warn(f"Found no duration on {counted(blanks, 'row')} of {len(hours):,}.")
     hours = np.where(stayed, hours, np.nan)
     step = _step(hours[hours > 0])
-    return _without_unserved(hours, step, options, log), step
-
-
-def span_label(hours: float) -> str:
-    size, unit = (1, "h") if hours >= 1 else (60, "min") if hours >= 1 / 60 else (3600, "s")
-    return f"{hours * size:,.3g} {unit}"
+    return _without_unserved(table, hours, step), step
 
 
 def _step(hours: Array) -> float | None:
@@ -42,7 +38,7 @@ def _step(hours: Array) -> float | None:
     return None
 
 
-def _without_unserved(hours: Array, step: float | None, options: Options, log: Log) -> Array:
+def _without_unserved(table: Reading, hours: Array, step: float | None) -> Array:
     """Zeros are short services if the step is coarse and the counts at 1 and 2 steps suit them."""
     zeros, positive = int((hours == 0).sum()), hours[hours > 0]
     if not zeros:
@@ -52,7 +48,9 @@ def _without_unserved(hours: Array, step: float | None, options: Options, log: L
         one, two = (int(np.isclose(positive, k * step).sum()) for k in (1, 2))
         likely = 1.5 * one * max(1, one / max(two, 1)) + 2 * np.sqrt(one)
         rounded = bool(zeros <= likely and positive.mean() <= 20 * step)
-        rounded = options.zero_durations == "rounded" if options.zero_durations else rounded
+        rounded = (
+            table.options.zero_durations == "rounded" if table.options.zero_durations else rounded
+        )
     which = f"{counted(zeros, 'zero duration')} of {len(hours):,}"
     if rounded and step:
         said = (
@@ -64,8 +62,8 @@ def _without_unserved(hours: Array, step: float | None, options: Options, log: L
         said = f"Left {which} out of the durations, as customers who were not served."
         said += " If they are short services, pass zero_durations='rounded'." * bool(step)
     (
-        log.notes
-        if options.zero_durations == ("rounded" if rounded else "unserved")
-        else log.warnings
+        table.notes
+        if table.options.zero_durations == ("rounded" if rounded else "unserved")
+        else table.warnings
     ).append(said)
     return hours if rounded else np.where(hours == 0, np.nan, hours)

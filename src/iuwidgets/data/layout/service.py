@@ -1,19 +1,17 @@
 """What became of each arrival: its wait, its service time, and whether it gave up."""
 
 import re
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 from ..._checks import Array
 from ...errors import InputError
-from ..cells.cells import Mask
-from ..cells.names import named, suggests
-from ..cells.numbers import unit_in
-from ..options import Options
-from ..questions import AmbiguityError, Log, Question, counted, quoted
-from ..table.table import Table
-from .columns import column_choices
-from .durations import chosen_durations, duration_columns, hours_in, likely_durations
+from ..cells.lengths import hours_in
+from ..cells.reading import Reading
+from ..questions import AmbiguityError, Question, counted, quoted
+from ..table.column import Mask, shape_of
+from ..table.kinds import is_elapsed, is_number
+from ..table.names import named, suggests, unit_in
 
 _YES = {"1", "y", "yes", "true", "t", "x", "ja", "oui", "si", "sí"}
 _NO = {"0", "n", "no", "false", "f", "nein", "non"}
@@ -32,52 +30,65 @@ class Service:
     abandoned: Mask | None = None
 
 
-def read_service(table: Table, options: Options, log: Log) -> Service:
-    abandoned = _abandoned(table, options, log)
-    columns = duration_columns(table, list(log.used.values()))
-    durations = waits = None
-    if options.duration or (options.duration is None and options.duration_unit):
-        durations = chosen_durations(table, columns, options, log)
-    elif options.duration is None:
-        read = lambda column: hours_in(table, column, "duration", options, log)  # noqa: E731
-        durations = _if_plain(table, likely_durations(columns), "duration", read, log)
-
-    def read_waits(column: str) -> Array:
-        # A log keeps its waits in the unit of its service times, unless it says otherwise.
-        unit = options.wait_unit or unit_in(column) or options.duration_unit
-        unit = unit or unit_in(log.used.get("duration", ""))
-        return hours_in(table, column, "wait", replace(options, wait_unit=unit), log)
-
-    if options.wait:
-        waits = read_waits(table.find(options.wait, "wait"))
-    elif options.wait is None:
-        likely = named(columns, "queue", but=("label", "start", "end", "count", "size"))
-        likely = [column for column in likely if column not in log.used.values()]
-        waits = _if_plain(table, likely, "wait", read_waits, log)
+def read_service(table: Reading) -> Service:
+    abandoned = _abandoned(table)
+    options, columns = table.options, duration_columns(table, list(table.used.values()))
+    if options.duration is None and options.duration_unit:
+        durations: Array | None = chosen_durations(table)
+    else:
+        durations = _lengths(table, "duration", likely_durations(columns))
+    likely = named(columns, "queue", but=("label", "start", "end", "count", "size"))
+    # A log keeps its waits in the unit of its service times, unless it says otherwise.
+    usual = options.duration_unit or unit_in(table.used.get("duration", ""))
+    waits = _lengths(table, "wait", [column for column in likely if column in table.free()], usual)
     return Service(durations, waits, abandoned)
 
 
-def _if_plain(
-    table: Table, likely: list[str], role: str, read: Callable[[str], Array], log: Log
+def duration_columns(table: Reading, taken: list[str]) -> list[str]:
+    """Columns whose values could be durations, those named like one first."""
+
+    def could_be(column: str) -> bool:
+        shapes = [shape_of(cell) for cell in table.samples[column]]
+        return sum(is_number(shape) or is_elapsed(shape) for shape in shapes) > len(shapes) / 2
+
+    columns = [column for column in table.columns if column not in taken and could_be(column)]
+    return list(dict.fromkeys(likely_durations(columns) + columns))
+
+
+def likely_durations(columns: list[str]) -> list[str]:
+    return named(
+        columns, "duration", but=("label", "start", "end", "arrival", "rate", "date", "wait")
+    )
+
+
+def chosen_durations(table: Reading) -> Array:
+    columns = duration_columns(table, list(table.used.values()))
+    likely = likely_durations(columns) or [c for c in columns if not suggests(c, "label")]
+    column = table.given("duration") or table.only(likely, "duration", "the durations")
+    return hours_in(table, column, "duration")
+
+
+def _lengths(
+    table: Reading, role: str, likely: list[str], usual: str | None = None
 ) -> Array | None:
     """A column that was not asked for is read only if it leaves nothing to guess."""
-    if len(likely) > 1:
-        question = f"Several columns look like {role}s, so none was read. Which holds them?"
-        log.ask(Question(role, question, column_choices(table, likely)))
-    elif likely:
-        try:
-            return read(likely[0])
-        except AmbiguityError as error:
-            unread = f"{quoted(likely[0])} looks like a {role} but was not read."
-            log.ask(Question(error.option, f"{unread} {error.question}", error.choices))
-        except InputError as error:
-            log.notes.append(f"No {role}s were read. {error}")
+    if column := table.given(role):
+        return hours_in(table, column, role, usual)
+    if getattr(table.options, role) is False or not likely:
+        return None
+    try:
+        return hours_in(table, table.only(likely, role, f"the {role}s"), role, usual)
+    except AmbiguityError as error:
+        unread = f"{quoted(likely[0])} looks like a {role} but was not read."
+        table.ask(Question(error.option, f"{unread} {error.question}", error.choices))
+    except InputError as error:
+        table.note(f"No {role}s were read. {error}")
     return None
 
 
-def _abandoned(table: Table, options: Options, log: Log) -> Mask | None:
+def _abandoned(table: Reading) -> Mask | None:
     """Who gave up: the rows with given values, or as a column of outcomes or of yes and no says."""
-    given = options.abandoned
+    given = table.options.abandoned
     if isinstance(given, Mapping):
         ((name, values),) = given.items()
         column = table.find(name, "abandoned")
@@ -102,14 +113,12 @@ def _abandoned(table: Table, options: Options, log: Log) -> Mask | None:
             return None
         column, values = found[0]
     gave_up, which = table.holding(column, values, "abandoned")
-    log.used["abandoned"] = column
-    log.notes.append(
-        f"Took the {counted(int(gave_up.sum()), 'row')} in which {which} as giving up."
-    )
+    table.used["abandoned"] = column
+    table.note(f"Took the {counted(int(gave_up.sum()), 'row')} in which {which} as giving up.")
     return gave_up
 
 
-def _gave_up(table: Table, column: str, asked: bool) -> list[str]:
+def _gave_up(table: Reading, column: str, asked: bool) -> list[str]:
     _, texts = table[column].distinct()
     if {text.lower() for text in texts} <= _YES | _NO | {""}:
         meaning = _NO if suggests(column, "served") else _YES

@@ -3,28 +3,25 @@
 import re
 
 from ...errors import InputError
-from ..cells.names import named, suggests
+from ..cells.reading import Reading
 from ..cells.stamps import read_stamps
-from ..options import Options
-from ..table.table import Table
-from .columns import only
+from ..table.names import named, suggests
 from .days import arrival_column, holds_dates
-from .durations import likely_durations
+from .service import likely_durations
 
 
-def time_column(table: Table, options: Options) -> str | None:
+def time_column(table: Reading) -> str | None:
     """The column with the time of day, or None if there are only dates."""
-    if options.time is not None:
-        return table.find(options.time, "time")
-    given = [getattr(options, option) for option in ("date", "count", "duration", "wait")]
-    taken = [table.find(name, "column") for name in given[1:] if name]
+    if time := table.given("time"):
+        return time
+    taken = list(filter(None, map(table.given, ("count", "duration", "wait"))))
     free = [column for column in table.columns if column not in taken]
     timed = [
         column
         for column in table.of_kind("stamp", "clock", "range")
         if column in free and not all_midnight(table, column)
     ]
-    if given[0] and (date := table.find(given[0], "date")) in free:
+    if (date := table.given("date")) and date in free:
         free.remove(date)
         timed = [date] if date in timed and len(timed) == 1 else [c for c in timed if c != date]
     spans = likely_durations(timed) + named(timed, "wait", but=("start", "arrival"))
@@ -41,14 +38,14 @@ def time_column(table: Table, options: Options) -> str | None:
     hours = [column for column in hours if not suggests(column, "count")]
     times = named(numbers, "arrival", "time", "hour", but=(*others, "count"))
     if candidates := hours or named(times, "arrival") or times or named(numbers, "gap"):
-        return only(table, candidates, "time", "the arrival time")
+        return table.only(candidates, "time", "the arrival time")
     if any(holds_dates(table, column) for column in table.columns):
         rest = [column for column in numbers if not suggests(column, "count", "label")]
         hours = [column for column in rest if is_hour(table, column)]
         # A few small numbers are more likely to be sites than hours.
         hours = [column for column in hours if len(set(table.samples[column])) >= 6]
         if hours and len(numbers) + len(taken) > 1:
-            return only(table, hours, "time", "the hour")
+            return table.only(hours, "time", "the hour")
         return None
     plain = [c for c in numbers if not suggests(c, "duration", "rate", "day", "label")]
     if not plain and likely_durations([*numbers, *elapsed]):
@@ -57,10 +54,10 @@ def time_column(table: Table, options: Options) -> str | None:
             "read_durations, or name the column of arrival times with time=."
         )
     uncounted = [column for column in plain if not suggests(column, "count")]
-    return only(table, uncounted or plain, "time", "the arrival time")
+    return table.only(uncounted or plain, "time", "the arrival time")
 
 
-def all_midnight(table: Table, column: str) -> bool:
+def all_midnight(table: Reading, column: str) -> bool:
     midnight = r".*[ T](0?0:00(:00)?([.,]0+)?|12:00(:00)? ?AM)(Z|[-+][\d:]+)?|[^:]*"
     if table.kinds[column] != "stamp" or not all(
         re.fullmatch(midnight, cell) for cell in table.samples[column]
@@ -69,13 +66,13 @@ def all_midnight(table: Table, column: str) -> bool:
     return not (read_stamps(table[column], yearfirst=False, dayfirst=True).second > 0).any()
 
 
-def is_hour(table: Table, column: str) -> bool:
+def is_hour(table: Reading, column: str) -> bool:
     cells = table.samples[column]
     hours = [bool(re.fullmatch(r"([01]?\d|2[0-4])([.,]0+)?", cell)) for cell in cells]
     return sum(hours) > 0.9 * len(hours)
 
 
-def numeric_stamp(table: Table, column: str) -> str | None:
+def numeric_stamp(table: Reading, column: str) -> str | None:
     patterns = {"digits": r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d([0-5]\d)?"}
     if suggests(column, "date", "time", "arrival") and not suggests(column, "label"):
         patterns |= {"s": r"1\d{9}([.,]\d*)?", "ms": r"1\d{12}"}

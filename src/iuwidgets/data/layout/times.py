@@ -1,27 +1,25 @@
 """Arrival data from rows that are one arrival each."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ..._checks import Array
 from ...errors import InputError
 from ..arrival_data import ArrivalData
-from ..cells.cells import Index, Mask
-from ..cells.stamps import DAY, clock_label
-from ..options import Options
-from ..questions import Log, counted, listed
+from ..cells.reading import Reading
+from ..questions import counted, listed
+from ..table.column import Index, Mask
+from ..units import DAY, clock_label
 from .moments import Moments
-from .periods import days_in_use, form_periods, labels_of
+from .periods import as_days, days_in_use, labels_of
 from .served import service_times
 from .service import Service
 
 
 def from_arrival_rows(
-    moments: Moments, known: Mask, service: Service, options: Options, log: Log
+    table: Reading, moments: Moments, known: Mask, service: Service
 ) -> ArrivalData:
     day, second = moments.days.number[known].astype(np.int64), moments.second[known]
-    opens, closes = _hours(moments, second, options, log)
+    opens, closes = _hours(table, moments, second)
     # A day runs from one opening to the next if that keeps a night together, else from midnight.
     turn = (opens + closes - DAY) / 2 if closes > DAY else 0.0
     later = np.floor((second - turn) / DAY).astype(np.int64)
@@ -29,56 +27,52 @@ def from_arrival_rows(
         later[:] = 0
     day, second = day + later * (moments.days.names is None), second - DAY * later
 
-    present = np.unique(day)
-    used = days_in_use(present, moments.days, options, log)
+    used = days_in_use(table, np.unique(day), moments.days)
     chosen = np.isin(day, used)
     inside = chosen & (second >= opens) & (second <= closes)
     hours = f"{clock_label(opens)} to {clock_label(closes)}"
     if not inside.any():
         raise InputError(f"No arrival falls in the hours {hours}. Check opens and closes.")
     if outside := int(chosen.sum() - inside.sum()):
-        log.notes.append(f"Left out {counted(outside, 'arrival')} outside the hours {hours}.")
+        table.note(f"Left out {counted(outside, 'arrival')} outside the hours {hours}.")
 
     rows = np.flatnonzero(inside)
     rows = rows[np.argsort((day[rows] - day.min()) * (2.0 * DAY) + second[rows], kind="stable")]
-    partial = _partly_observed(day[rows], second[rows], closes - opens, moments, options, log)
-    periods = form_periods(np.setdiff1d(used, partial), present, moments.days, options, log)
-    rows = rows[np.isin(day[rows], periods.days)]
-    _warn_of_repeats(day[rows], second[rows], log)
+    partial = _partly_observed(table, day[rows], second[rows], closes - opens, moments)
+    used = np.setdiff1d(used, partial)
+    if not len(used):
+        raise InputError(
+            "Every day is only partly observed. Set opens and closes to the hours that were."
+        )
+    rows = rows[np.isin(day[rows], used)]
+    _warn_of_repeats(table, day[rows], second[rows])
 
-    position = np.searchsorted(periods.days, day[rows])
-    period = periods.period[position]
-    times = second[rows] / 3600 + periods.shift[position]
-    weekly = options.period == "week"
-    if weekly and closes > DAY:
-        raise InputError("Hours that run past midnight need period='day'.")
-    cuts = np.searchsorted(period, np.arange(1, len(periods.labels)))
+    cuts = np.searchsorted(day[rows], used[1:])
     durations, waits, abandoned = (
         None if values is None else values[known][rows] for values in vars(service).values()
     )
     step = None
     if durations is not None:
-        durations, step = service_times(durations, abandoned, options, log)
+        durations, step = service_times(table, durations, abandoned)
     data = ArrivalData.from_times(
-        np.split(times, cuts),
-        (0, 168) if weekly else (opens / 3600, closes / 3600),
+        np.split(second[rows] / 3600, cuts),
+        (opens / 3600, closes / 3600),
         durations=None if durations is None else np.split(durations, cuts),
         waits=waits,
         abandoned=abandoned,
         resolution=step,
-        unit="h",
     )
-    return replace(data, cycle=168.0 if weekly else 24.0, labels=periods.labels)
+    return as_days(data, moments.days, used)
 
 
-def _hours(moments: Moments, second: Array, options: Options, log: Log) -> tuple[float, float]:
-    opens, closes = options.hours
-    if moments.from_clock or options.closes is not None:
+def _hours(table: Reading, moments: Moments, second: Array) -> tuple[float, float]:
+    opens, closes = table.options.hours
+    if moments.from_clock or table.options.closes is not None:
         return opens, closes
     if second.max() > opens + DAY:
         return opens, opens + DAY
     closes = min(max(np.ceil(second.max() / 1800) * 1800, opens + 1800), opens + DAY)
-    log.notes.append(
+    table.note(
         f"Took the closing time as {clock_label(closes)}, the next half hour after the last "
         "arrival. Set it with closes."
     )
@@ -86,7 +80,7 @@ def _hours(moments: Moments, second: Array, options: Options, log: Log) -> tuple
 
 
 def _partly_observed(
-    day: Index, second: Array, length: float, moments: Moments, options: Options, log: Log
+    table: Reading, day: Index, second: Array, length: float, moments: Moments
 ) -> Index:
     """Warn of days watched for only part of the window, and return any that are to be left out.
 
@@ -107,32 +101,32 @@ def _partly_observed(
         )
     ]
     which = f"{counted(len(spans), 'day')} that may be only partly observed ({listed(spans)})"
-    if spans and options.partial_days == "omit":
-        log.notes.append(f"Left out {which}.")
+    if spans and table.options.partial_days == "omit":
+        table.note(f"Left out {which}.")
         return days[partial]
     if spans:
-        log.warnings.append(
+        table.warn(
             f"Kept {which}. Unobserved hours count as having no arrivals, which makes the rate too "
             "low. Set opens and closes to the hours observed, or pass partial_days='omit'."
         )
     elif np.median(sizes) >= 15 and pooled[-1] - pooled[0] < length / 4:
-        log.warnings.append(
+        table.warn(
             f"Every arrival falls between {clock_label(pooled[0])} and {clock_label(pooled[-1])}. "
             "If the days were only partly observed, set opens and closes to those hours."
         )
     return days[:0]
 
 
-def _warn_of_repeats(day: Index, second: Array, log: Log) -> None:
+def _warn_of_repeats(table: Reading, day: Index, second: Array) -> None:
     gaps = np.diff(second)[np.diff(day) == 0]
     repeats = int((gaps == 0).sum())
     if len(gaps) >= 10 and np.median(gaps) > 1 and (gaps == np.median(gaps)).mean() > 0.9:
-        log.warnings.append(
+        table.warn(
             f"The rows are evenly spaced, {np.median(gaps) / 60:g} minutes apart, but each counts "
             "as one arrival. If they are intervals, name their column of counts with count=."
         )
     if repeats > 2 and repeats > 0.1 * len(day):
-        log.warnings.append(
+        table.warn(
             f"{repeats:,} of {len(day):,} arrivals repeat another's timestamp. All were kept. "
             "Rounded times suit fits on wider intervals; if they are groups or duplicate rows, "
             "the arrivals are not Poisson."

@@ -8,27 +8,23 @@ import numpy as np
 from ..._checks import Array
 from ...errors import InputError
 from ..arrival_data import ArrivalData
-from ..cells.cells import Cells, joined
-from ..cells.names import suggests
-from ..cells.stamps import DAY, clock_label, kind_of, read_ranges, read_stamps, weekday_number
-from ..options import Options
-from ..questions import Log, quoted
-from ..table.table import Table
-from .columns import (
-    counts_in,
-    known_rows,
-    only,
-    refuse_durations,
-)
-from .counts import Tallies, from_ends, from_tallies, interval_ends
+from ..cells.reading import Reading
+from ..cells.stamps import read_ranges, read_stamps
+from ..questions import quoted
+from ..table.column import Cells, joined
+from ..table.kinds import kind_of, weekday_number
+from ..table.names import suggests
+from ..units import DAY, clock_label
+from .counts import from_tallies
 from .days import Days, read_days
+from .intervals import in_one_day
 from .moments import read_moments
 from .time_column import all_midnight
 
 _NUMBERED = re.compile(r"([a-z]*)[ _]?([0-9]{1,4}(?:\.[0-9]+)?) ?h?")
 
 
-def interval_headings(table: Table, log: Log) -> dict[str, str]:
+def interval_headings(table: Reading) -> dict[str, str]:
     """The columns of a wide table, each with its heading as a clock time or a range."""
     columns = table.of_kind("number", "blank")
     clocks = {column: column for column in columns if kind_of(column) in ("clock", "range")}
@@ -49,7 +45,7 @@ def interval_headings(table: Table, log: Log) -> dict[str, str]:
     numbers = np.array(texts, dtype=float)
     in_turn = numbers[0] <= 1 and (np.diff(numbers) == 1).all()
     if in_turn and len(numbers) in (24, 48, 96, 144, 288):
-        log.notes.append(f"Took the {len(numbers)} numbered columns as equal parts of the day.")
+        table.note(f"Took the {len(numbers)} numbered columns as equal parts of the day.")
         return {column: clock_label(i * DAY / len(numbers)) for i, column in enumerate(numbered)}
     if prefix not in ("", "h", "hr", "hour", "x"):
         return {}
@@ -59,15 +55,14 @@ def interval_headings(table: Table, log: Log) -> dict[str, str]:
             "Head each interval with its start, such as 07:30, or name the columns to use."
         )
     if numbers[0] == 1 and prefix in ("", "x"):
-        log.warnings.append(
+        table.warn(
             f"Took the columns 1 to {texts[-1]} as hours of the day. If they only number the "
             "intervals, head each with its start, such as 07:30."
         )
     return {column: f"{number:.0f}:00" for column, number in zip(numbered, numbers, strict=True)}
 
 
-def from_wide(table: Table, headings: dict[str, str], options: Options, log: Log) -> ArrivalData:
-    refuse_durations(options)
+def from_wide(table: Reading, headings: dict[str, str]) -> ArrivalData:
     columns = list(headings)
     between = table.columns[table.columns.index(columns[0]) : table.columns.index(columns[-1])]
     for column in between:
@@ -85,52 +80,24 @@ def from_wide(table: Table, headings: dict[str, str], options: Options, log: Log
             f"The heading {quoted(columns[np.isnan(start).argmax()])} is not a time like the "
             "others. Write them all as 07:00, or all as 07:00-07:30."
         )
-    start, end = in_one_day(start, end, log)
-    days = read_days(table, options, log)
+    start, end = in_one_day(table, start, end)
+    days = read_days(table)
+    if days and days.names is not None and len(days.names) < len(table):
+        table.warnings.pop()
+        days = None
     if days is None:
-        log.notes.append("There is no date column, so each row is one day.")
+        table.note("The rows have no dates, so each is one day.")
         days = Days(np.arange(1.0, len(table) + 1), dated=False)
-    elif days.names is not None and len(days.names) < len(table):
-        log.warnings.pop()
-        log.notes.append("The days have no dates, so each row is one day.")
-        days = Days(np.arange(1.0, len(table) + 1), dated=False)
-    known = known_rows(table, days.number, log)
-    log.notes.append(
+    known = table.known(days.number)
+    table.note(
         f"Read a row of counts for each day, from the {len(columns)} columns {quoted(columns[0])} "
         f"to {quoted(columns[-1])}."
     )
-    counts = counts_in(table, columns, options, log).T[known]
-    return _from_grid(replace(days, number=days.number[known]), start, end, counts, options, log)
+    counts = table.counts(columns).T[known]
+    return _from_grid(table, replace(days, number=days.number[known]), start, end, counts)
 
 
-def in_one_day(start: Array, end: Array, log: Log) -> tuple[Array, Array]:
-    """One day's intervals, with any that follow midnight placed after 24:00."""
-    steps = np.diff(start)
-    wraps = np.flatnonzero(steps < 0)
-    noon = DAY / 2
-    if (
-        len(wraps) == 1
-        and start.min() >= 3600
-        and noon <= start[wraps[0]] <= start.max() < noon + 3600
-    ):
-        log.notes.append("Took the times that follow 12:00 as afternoon.")
-        start = start + noon * (np.arange(len(start)) > wraps[0])
-        end = start + (end - start) % noon
-        wraps = wraps[:0]
-    # Rows out of order also step backwards, but not by nearly a whole day.
-    if (
-        len(wraps) == 1
-        and steps.min() + DAY <= max(steps.max(), start[0] - start[-1])
-        and start[-1] < start[0]
-    ):
-        after = DAY * (np.arange(len(start)) > wraps[0])
-        start, end = start + after, end + after
-    elif np.isnan(end).all() and start.max() == DAY and start.min() > 0:
-        return from_ends(start, np.zeros(1), log)
-    return start, interval_ends(start, np.zeros(1)) if np.isnan(end).all() else end
-
-
-def day_headings(table: Table) -> list[str]:
+def day_headings(table: Reading) -> list[str]:
     def is_day(column: str) -> bool:
         numbered = re.fullmatch(r"(?i)(day|rep|replication|run)[ _]?\d+", column)
         name = re.sub(r" \(\d+\)$", "", column)
@@ -141,30 +108,26 @@ def day_headings(table: Table) -> list[str]:
     return columns if len(columns) >= 2 and not table.of_kind("date", "stamp") else []
 
 
-def from_day_columns(table: Table, columns: list[str], options: Options, log: Log) -> ArrivalData:
-    refuse_durations(options)
+def from_day_columns(table: Reading, columns: list[str]) -> ArrivalData:
     rest = [c for c in table.of_kind("clock", "range", "number") if c not in columns]
     rest = [column for column in rest if not suggests(column, "end", "count")]
-    time = (
-        table.find(options.time, "time") if options.time else only(table, rest, "time", "the time")
-    )
-    moments = read_moments(table, time, replace(options, date=False), log)
-    known = known_rows(table, moments.second, log)
+    time = table.given("time") or table.only(rest, "time", "the time")
+    table.options = replace(table.options, date=False)
+    moments = read_moments(table, time)
+    known = table.known(moments.second)
     end = np.full(len(table), np.nan) if moments.end is None else moments.end
-    start, end = in_one_day(moments.second[known], end[known], log)
+    start, end = in_one_day(table, moments.second[known], end[known])
     headings = Cells("the header", joined(columns))
-    dates = read_stamps(headings, dayfirst=options.dayfirst, yearfirst=options.yearfirst).day
+    dates = table.stamps(headings).day
     days = Days(dates, dated=True)
     if np.isnan(dates).any():
         days = Days(np.arange(float(len(columns))), dated=False, names=tuple(columns))
-    log.notes.append(f"Read a column of counts for each day, at the times in {quoted(time)}.")
-    counts = counts_in(table, columns, options, log)[:, known]
-    return _from_grid(days, start, end, counts, options, log)
+    table.note(f"Read a column of counts for each day, at the times in {quoted(time)}.")
+    counts = table.counts(columns)[:, known]
+    return _from_grid(table, days, start, end, counts)
 
 
-def _from_grid(
-    days: Days, start: Array, end: Array, counts: Array, options: Options, log: Log
-) -> ArrivalData:
+def _from_grid(table: Reading, days: Days, start: Array, end: Array, counts: Array) -> ArrivalData:
     days = replace(days, number=np.repeat(days.number, len(start)))
     start, end = np.tile(start, len(counts)), np.tile(end, len(counts))
-    return from_tallies(Tallies(days, start, end, counts.ravel()), options, log)
+    return from_tallies(table, days, start, end, counts.ravel())

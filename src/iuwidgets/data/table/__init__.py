@@ -1,1 +1,1 @@
-"""Text or a workbook → a table with named columns."""
+"""Bytes → a table of text with named columns, and what their cells and names look like."""

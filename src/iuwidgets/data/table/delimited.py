@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from itertools import islice
 
 from ...errors import InputError
-from ..cells.stamps import kind_of
-from ..files.source import check_columns, check_rows
+from ..limits import check_shape
+from .kinds import kind_of
 
 _DELIMITERS = "\t;|,"
 
@@ -22,7 +22,7 @@ def text_rows(content: bytes, encoding: str) -> tuple[Iterator[list[str]], str]:
         return (line.replace("\0", "") for line in text) if b"\0" in content else text
 
     # The margin is for titles and the header; the exact count comes as the rows are read.
-    check_rows(max(content.count(b"\n"), content.count(b"\r")) - 1000)
+    check_shape(rows=max(content.count(b"\n"), content.count(b"\r")) - 1000)
     head = [line.strip("\n") for line in islice(filter(str.strip, lines()), 200)]
     if head and re.match(r"\s*(<[?!a-zA-Z]|\{\s*(\"|$)|\[\s*(\{|$))", head[0]):
         raise InputError(
@@ -30,7 +30,7 @@ def text_rows(content: bytes, encoding: str) -> tuple[Iterator[list[str]], str]:
             "Saved inputs open with load_inputs."
         )
     for line in head:
-        check_columns(max(line.count(mark) for mark in _DELIMITERS))
+        check_shape(columns=max(line.count(mark) for mark in _DELIMITERS))
     delimiter = _delimiter([line[:50_000] for line in head if not line.startswith("#")])
     if delimiter == "\n":
         return ([line.strip().strip('"')] for line in lines()), delimiter

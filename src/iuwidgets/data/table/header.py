@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ..cells.names import is_familiar
-from ..cells.stamps import kind_of
+from .kinds import kind_of
+from .names import is_familiar
 
 _UNIT = re.compile(r"(?i)\s*([\[(].*[\])]|s|sec|seconds|min|minutes|h|hours|h+:mm.*|-)\s*")
 

@@ -7,7 +7,7 @@ from typing import Any
 import anywidget
 import traitlets
 
-from ...data.files.source import MAX_BYTES
+from ...data.limits import MAX_BYTES
 from ..frame.assets import static
 
 # Reading takes up to about ten times a file's size, and the kernel needs room of its own.

@@ -2,7 +2,7 @@
 
 import re
 
-from .numbers import words
+from ..units import UNITS
 
 _SUGGESTS = {
     "arrival": r"arr|arriv\w*|ankunft\w*|llegada",
@@ -47,3 +47,23 @@ def named(columns: list[str], *roles: str, but: tuple[str, ...] = ("label",)) ->
 
 def is_familiar(heading: str) -> bool:
     return suggests(heading, *_SUGGESTS)
+
+
+def words(name: str) -> list[str]:
+    """The words of a column name: "arrivalTime_s" has arrival, time and s."""
+    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def unit_in(name: str) -> str | None:
+    """The unit that a column name states, as in "talk (s)" or "minutes since opening"."""
+    parts = words(re.sub(r"(?i)(?<=\w)(\(s\)|'s)|\b(of|per)[ _]day|_(of|per)_day", "", name))
+    if re.search(r"(?i)(time|dur|duration|service|talk)\(s\)", name):
+        return "s"
+    found = {
+        UNITS[word]
+        for i, word in enumerate(parts)
+        if word in UNITS
+        and word != "day"
+        and (len(word) > 4 or (i == len(parts) - 1 and len(name) > 2))
+    }
+    return found.pop() if len(found) == 1 else None

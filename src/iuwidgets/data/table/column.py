@@ -4,11 +4,12 @@ The shape of a cell is its text with every digit replaced by 0. A million timest
 few shapes, so each shape is understood once and its cells' digits are then read as one array.
 """
 
+import datetime
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -25,22 +26,7 @@ LONGEST_VALUE = 100
 _BLOCK = 50_000
 _ZEROS = str.maketrans("123456789", "0" * 9)
 _LOOKALIKES = str.maketrans("−–—‐’", "----'", "\ufeff\u200b\u200e\u200f")
-_BLANKS = {
-    "",
-    "-",
-    "--",
-    ".",
-    "?",
-    "na",
-    "n/a",
-    "#n/a",
-    "nan",
-    "nat",
-    "null",
-    "none",
-    "<na>",
-    r"\n",
-}
+_BLANK = re.compile(r"|--?|[.?]|#?n/a|na[nt]?|null|none|<na>|\\n")
 
 
 def tidy(text: str) -> str:
@@ -53,7 +39,19 @@ def shape_of(cell: str) -> str:
 
 
 def is_blank(cell: str) -> bool:
-    return cell.strip().lower() in _BLANKS
+    return bool(_BLANK.fullmatch(cell.strip().lower()))
+
+
+def as_text(cell: Any) -> str:
+    if isinstance(cell, str):
+        return cell
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() and abs(cell) < 1e15 else repr(float(cell))
+    if isinstance(cell, datetime.timedelta):
+        minutes, seconds = divmod(abs(cell.total_seconds()), 60)
+        sign = "-" * (cell.total_seconds() < 0)
+        return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
+    return "" if cell is None else str(cell)
 
 
 def joined(cells: Iterable[str]) -> str:
@@ -98,10 +96,7 @@ class Cells:
 
     def distinct(self) -> tuple[Index, list[str]]:
         """The different texts, and which of them each cell holds."""
-        codes, texts = self._factorised(shapes=False)
-        numbers: dict[str, int] = {}
-        merged = [numbers.setdefault(text.strip(), len(numbers)) for text in texts]
-        return np.array(merged, dtype=np.int64)[codes], list(numbers)
+        return self._factorised(lambda text: map(str.strip, text.split("\n")))
 
     def matching(self, pattern: re.Pattern[str]) -> Index:
         """The lines, kept or not, on which a pattern that begins with a newline is found."""
@@ -110,7 +105,7 @@ class Cells:
 
     @cached_property
     def _shapes(self) -> tuple[Index, list[str]]:
-        return self._factorised(shapes=True)
+        return self._factorised(lambda text: text.translate(_ZEROS).split("\n"))
 
     @property
     def shapes(self) -> list[str]:
@@ -132,7 +127,7 @@ class Cells:
                 rows = order[start:end]
                 yield shape, rows, windows[self._starts[self._keep[rows]]]
 
-    def _factorised(self, *, shapes: bool) -> tuple[Index, list[str]]:
+    def _factorised(self, split: Callable[[str], Iterable[str]]) -> tuple[Index, list[str]]:
         import pandas as pd
 
         numbers: dict[str, int] = {}
@@ -141,8 +136,7 @@ class Cells:
         for first in range(0, lines, _BLOCK):
             last = min(first + _BLOCK, lines)
             text = self._text[self._starts[first] : self._starts[last] - 1]
-            block = (text.translate(_ZEROS) if shapes else text).split("\n")
-            local, found = pd.factorize(np.array(block, dtype=object))
+            local, found = pd.factorize(np.array(list(split(text)), dtype=object))
             renumbered = [numbers.setdefault(each, len(numbers)) for each in found]
             codes[first:last] = np.array(renumbered)[local]
         codes, kept = pd.factorize(codes[self._keep])

@@ -1,0 +1,75 @@
+"""Which column holds counts, if any does."""
+
+import re
+
+import numpy as np
+
+from ..cells.reading import Reading
+from ..questions import AmbiguityError, quoted
+from ..table.column import Mask
+from ..table.names import named, suggests, words
+from ..units import DAY
+from .moments import Moments
+
+_FRACTION = re.compile(r"[.,](?!\d{3}\b)0*[1-9]")
+
+
+def _is_row_number(table: Reading, column: str) -> bool:
+    if suggests(column, "count") or len(table) < 4:
+        return False
+    cells = table[column]
+    first = [cells[i] for i in range(min(len(cells), 20))]
+    return any(first == [str(i + start) for i in range(len(first))] for start in (0, 1))
+
+
+def count_column(table: Reading, moments: Moments, known: Mask) -> str | None:
+    """The column of counts, or None if each row is one arrival."""
+    if table.options.count is not None:
+        return table.given("count")
+    second = np.round(moments.second[known])
+    others = ("label", "duration", "date", "day", "time")
+    numbers = [
+        column
+        for column in table.free("number")
+        if column not in map(table.given, ("duration", "wait"))
+        and not _is_row_number(table, column)
+        and words(column) not in (["minute"], ["min"], ["mm"])
+        and (not suggests(column, *others) or named([column], "count", but=("duration",)))
+    ]
+    likely = named(numbers, "count", but=("duration", "date"))
+    likely = [column for column in likely if not suggests(column, "label")] or likely
+    if not numbers or ((table.options.duration or table.options.duration_unit) and not likely):
+        return None
+    stamps, repeats = np.unique(moments.days.number[known] * DAY + second, return_counts=True)
+    gaps = np.diff(stamps)
+    step = np.gcd.reduce(gaps.astype(np.int64)) if len(gaps) else 0
+    # Counts come at a fixed step with the same number of rows at each; rounded arrivals do not.
+    regular = len(gaps) > 1 and (gaps == step).mean() >= 0.6
+    even = (repeats == np.median(repeats)).mean() >= 0.9
+    whole = [c for c in numbers if not any(map(_FRACTION.search, table.samples[c]))]
+    if not likely and (whole or not (regular and even)):
+        numbers = whole
+    if (second % 60).any() and not (likely and regular and even):
+        return None
+    coarse = step >= 300 or moments.end is not None or regular
+    if (likely and coarse and (even or regular)) or (numbers and regular and even):
+        candidates = likely or numbers
+        if len(candidates) == 1 and (likely or repeats.max() <= 2):
+            return candidates[0]
+    elif not ((likely and coarse) or (numbers and even and step >= 300)):
+        return None
+    raise AmbiguityError(
+        "count",
+        "Which column holds the number of arrivals in each interval?",
+        table.choices(likely + [column for column in numbers if column not in likely])
+        | {False: "None: each row is one arrival"},
+    )
+
+
+def warn_of_ignored_counts(table: Reading) -> None:
+    likely = named(table.free("number"), "count", but=("label", "duration", "time"))
+    if likely and table.options.count is None:
+        table.warn(
+            f"Each row counts as one arrival and {quoted(likely[0])} is not used, because the "
+            "times are not at regular intervals. Pass count=False if that is right."
+        )

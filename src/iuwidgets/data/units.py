@@ -1,0 +1,50 @@
+"""Units of time, and times in words."""
+
+import datetime
+import re
+
+import numpy as np
+
+from .._checks import shown
+from ..errors import InputError
+
+DAY = 86400
+SECONDS = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
+UNIT_LABELS = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days", "ms": "milliseconds"}
+_SPELLINGS = {
+    "ms": "ms msec millis millisecond milliseconds",
+    "s": "s sec secs second seconds",
+    "min": "min mins minute minutes",
+    "h": "h hr hrs hour hours",
+    "d": "d day days",
+}
+UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+
+
+def clock_label(seconds: float) -> str:
+    minutes = round(seconds / 60)
+    return f"{minutes // 60 if minutes <= 1440 else minutes // 60 % 24:02}:{minutes % 60:02}"
+
+
+def date_label(day: float) -> str:
+    return str(np.datetime64(int(day), "D"))
+
+
+def unit_named(value: object, option: str) -> str:
+    if not isinstance(value, str) or value.strip().lower() not in UNITS:
+        raise InputError(f"{option} must be 's', 'min', 'h', 'd' or 'ms', not {shown(value)}.")
+    return UNITS[value.strip().lower()]
+
+
+def span_label(hours: float) -> str:
+    size, unit = (1, "h") if hours >= 1 else (60, "min") if hours >= 1 / 60 else (3600, "s")
+    return f"{hours * size:,.3g} {unit}"
+
+
+def iso_date(value: object) -> str | None:
+    """A date written year first, as YYYY-MM-DD, on every version of Python."""
+    found = re.match(r"\s*(\d{4})(?:(\d\d)(\d\d)|[-/.](\d\d?)[-/.](\d\d?))(?:[ T]|$)", str(value))
+    try:
+        return str(datetime.date(*map(int, filter(None, found.groups())))) if found else None
+    except ValueError:
+        return None

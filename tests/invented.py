@@ -1,0 +1,43 @@
+"""Small invented tables, and reading them."""
+
+from hypothesis import settings
+from numpy.testing import assert_allclose
+
+import iuwidgets as iu
+from iuwidgets.data.read import read_quietly
+
+
+def read(text, **options):
+    return read_quietly(text.encode(), **options)
+
+
+def log(days, times=("09:30:00", "15:00:00")):
+    """Invented arrivals on days of April 2024, which began on a Monday. Each talks `day` s."""
+    rows = [f"2024-04-{day:02} {time},{day}" for day in days for time in times]
+    return "\n".join(["at,talk_s", *rows])
+
+
+def hourly(days, hours=range(8, 12)):
+    rows = [f"2024-04-{day:02} {hour:02}:00,{day}" for day in days for hour in hours]
+    return "\n".join(["at,calls", *rows]) + "\n"
+
+
+CLEAN = """arrived,café,talk_s
+2024-03-18 09:30:00,thé,61.5
+2024-03-18 14:15:00,tea,1200
+2024-03-19 08:00:00,tea,7.25
+"""
+
+
+quick = settings(derandomize=True, max_examples=120, deadline=None, database=None)
+
+
+def check(source, **options):
+    data = iu.read_arrivals(source, **options)
+    assert [list(times) for times in data.times] == [[9.5, 14.25], [8]]
+    assert_allclose(data.durations * 3600, [61.5, 1200, 7.25])
+    assert (data.labels, data.warnings) == (("2024-03-18", "2024-03-19"), ())
+    return data
+
+
+DAYS = "2024-03-18", "2024-03-19"
