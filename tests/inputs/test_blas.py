@@ -1,14 +1,16 @@
 import pytest
 from rate_samples import draw, peaked
-from threadpoolctl import threadpool_info, threadpool_limits
+from threadpoolctl import ThreadpoolController, threadpool_limits
 
 import iuwidgets as iu
+from iuwidgets.core.penalised_likelihood import Likelihood
 from iuwidgets.inputs import _blas, spline
-from iuwidgets.inputs.likelihood import Likelihood
+
+BLAS = ThreadpoolController().select(user_api="blas")
 
 
 def threads():
-    return {pool["num_threads"] for pool in threadpool_info() if pool["user_api"] == "blas"}
+    return {pool["num_threads"] for pool in BLAS.info()}
 
 
 @pytest.fixture(autouse=True)
@@ -37,10 +39,8 @@ def test_a_fit_uses_one_thread_and_gives_the_others_back(monkeypatch):
     ids=["linear", "criterion curve"],
 )
 def test_every_likelihood_is_maximised_on_one_thread(monkeypatch, work):
-    during, maximise = set(), Likelihood.maximise
-    monkeypatch.setattr(
-        Likelihood, "maximise", lambda *a, **k: during.update(threads()) or maximise(*a, **k)
-    )
+    during, score = set(), Likelihood.score
+    monkeypatch.setattr(Likelihood, "score", lambda *a: during.update(threads()) or score(*a))
     work(draw(peaked(), 3, 1))
     assert during == {1}
     assert threads() == {2}

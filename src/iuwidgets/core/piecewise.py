@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 from .types import Array
 
 
-def ratio(top: Array, bottom: Array, otherwise: float = 0.0) -> Array:
+def ratio(top: Array | float, bottom: Array, otherwise: float = 0.0) -> Array:
     """top / bottom, and `otherwise` where the bottom is zero."""
-    result = np.full(np.broadcast(top, bottom).shape, otherwise)
+    result = np.full(np.broadcast(top, bottom).shape, float(otherwise))
     return np.divide(top, bottom, out=result, where=bottom > 0)
 
 
@@ -45,7 +45,7 @@ def bridge(values: Array, known: NDArray[np.bool_], positions: Array) -> Array:
 
     A matrix is taken as the values' covariance, and is bridged in both directions.
     """
-    if known.all():
+    if known.all() or not known.any():
         return values
     for axis in range(values.ndim):
         values = np.apply_along_axis(
@@ -60,4 +60,5 @@ def squared_error_risk(counts: Array, exposure: Array) -> float:
     Up to constants it is an unbiased estimate of the fit's integrated squared error. For k equal
     intervals and N arrivals it is k(2N − Σ C²) (Morgan 2018, §2.2.1).
     """
-    return float(np.sum(ratio(counts * (2 - counts), exposure / exposure.sum())))
+    # Rounding makes ties fall alike in any unit of time.
+    return round(float(counts * (2 - counts) @ ratio(exposure.sum(), exposure).round(8)), 6)

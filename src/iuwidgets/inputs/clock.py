@@ -37,6 +37,11 @@ def grid(data: ArrivalData, cells: int) -> Array:
     return data.edges if len(data.edges) <= cells + 1 else snap(edges, data.edges)
 
 
+def hours(data: ArrivalData) -> Array:
+    """Edges of about 24 intervals a day."""
+    return grid(data, 24 * days_spanned(data))
+
+
 def snap(edges: Array, allowed: Array) -> Array:
     """The allowed edges nearest to the given ones, without repeats."""
     position = np.interp(edges, allowed, np.arange(len(allowed)))

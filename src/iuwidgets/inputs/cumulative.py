@@ -9,9 +9,11 @@ from scipy.interpolate import PPoly
 
 from .. import _checks
 from .._checks import Array
+from ..core.cumulative_rate import pooled_cumulative
+from ..core.piecewise import ratio
 from ..data.arrival_data import ArrivalData
 from ..errors import InputError
-from . import clock, fitting
+from . import clock, fitting, watching
 from .rate import Rate
 
 
@@ -54,7 +56,7 @@ class CumulativeRate(Rate):
         self.names = clock.interval_names(edges, self.unit, self.cycle)
         self._interval = np.searchsorted(edges[1:-1], knots[:-1], side="right")
         rates, mean = np.diff(cumulative) / np.diff(knots), means[self._interval]
-        self._detail = np.divide(rates, mean, out=np.ones_like(rates), where=mean > 0)
+        self._detail = ratio(rates, mean, otherwise=1)
 
     @property
     def cumulative(self) -> Array:
@@ -80,9 +82,8 @@ class CumulativeRate(Rate):
 def fit_cumulative(data: ArrivalData, *, covariance: str = "auto") -> CumulativeRate:
     """Interpolate the mean cumulative number of arrivals (Nelson and Pei 2021, (6.20)).
 
-    With N arrivals in m periods, Λ rises by N / (m (N + 1)) from each arrival to the next. Arrivals
-    at the same time share one knot, half-way up their rise. Counts give a knot at each recorded
-    edge. Λ converges as data grow, but its slope stays rough: use it to generate by inversion.
+    It has a knot at each arrival, or for counts at each recorded edge. Λ converges as data grow,
+    but its slope stays rough: use it to generate by inversion.
 
     Parameters
     ----------
@@ -91,37 +92,33 @@ def fit_cumulative(data: ArrivalData, *, covariance: str = "auto") -> Cumulative
     covariance
         As in `fit_piecewise`.
     """
-    kind, notes = fitting.covariance_kind(data, covariance)
-    edges = clock.grid(data, 24 * clock.days_spanned(data))
+    fit = fitting.Fitting(data, covariance)
+    edges = clock.hours(data)
+    means, matrix = fit.interval_rates(edges)
     if data.edges is None:
-        times, heights = _through_arrivals(data)
-        knots = np.union1d(times, edges)
-        cumulative = np.maximum.accumulate(np.interp(knots, times, heights))
-        notes.append(
+        knots, arrived, watched = _through_arrivals(data, edges)
+        fit.notes.append(
             f"The covariance and the band describe the mean rate in each of {len(edges) - 1} "
             "intervals, not the rough detail inside them."
         )
     else:
         knots = data.edges
-        cumulative = np.concatenate([[0], data.counts(knots).mean(axis=0).cumsum()])
-    return CumulativeRate(
-        knots,
-        cumulative,
-        edges=edges,
-        covariance=fitting.interval_rates(data, edges, kind)[1],
-        data=data,
-        covariance_kind=kind,
-        notes=notes,
-        settings={"covariance": covariance},
-    )
+        arrived, watched = (table.sum(axis=0) for table in watching.tally(data, knots))
+    guesses = means[np.searchsorted(edges[1:-1], knots[:-1], side="right")]
+    rates = np.where(watched > 0, ratio(arrived, watched), guesses)
+    cumulative = np.append(0, np.cumsum(rates * np.diff(knots)))
+    return CumulativeRate(knots, cumulative, edges=edges, **fit.details(edges, matrix))
 
 
-def _through_arrivals(data: ArrivalData) -> tuple[Array, Array]:
-    assert data.times is not None
-    start, end = data.window
-    times = np.sort(np.concatenate([data.window, *data.times]))
-    first = np.flatnonzero(np.diff(times, prepend=-np.inf) > 1e-12 * (end - start))
-    ranks = (first + np.append(first[1:], len(times)) - 1) / 2
-    times = times[first]
-    ranks[0], ranks[-1], times[-1] = 0, data.total + 1, end
-    return times, ranks / (data.total + 1) * data.total / data.n_periods
+def _through_arrivals(data: ArrivalData, edges: Array) -> tuple[Array, Array, Array]:
+    """Knots, with the arrivals expected and the time watched between them.
+
+    On a clock that runs at the number of periods watching, all the arrivals are one process.
+    """
+    cuts, so_far = watching.time_watched(data)
+    times = np.sort(np.concatenate(data.times or ()))
+    distinct = np.diff(times, prepend=cuts[0]) > 1e-12 * (cuts[-1] - cuts[0])
+    knots = np.unique(np.concatenate([times[distinct], edges, cuts]))
+    watched = np.interp(knots, cuts, so_far)
+    arrived = pooled_cumulative(np.interp(times, cuts, so_far), so_far[-1], watched)
+    return knots, np.diff(arrived), np.diff(watched)

@@ -11,6 +11,7 @@ from .._checks import Array
 from .._progress import Progress, reporting
 from ..data.arrival_data import ArrivalData
 from ..errors import InputError
+from . import watching
 from .linear import fit_linear
 from .piecewise import fit_piecewise
 from .quadratic import fit_quadratic
@@ -80,7 +81,8 @@ def score_held_out(
     """Cross-validate rate estimators over periods, by the Poisson log-likelihood.
 
     Each fit is scored as if its data had held one more arrival, spread evenly over the window.
-    An arrival where a fit is zero then costs it a large but finite amount.
+    An arrival where a fit is zero then costs it a large but finite amount. Only the time
+    watched in both the held-out period and the fit's own is scored.
 
     Parameters
     ----------
@@ -120,13 +122,15 @@ def score_held_out(
 
 def _gains(rate: Rate, seen: ArrivalData, unseen: ArrivalData) -> Array:
     """Each unseen period's log-likelihood under the rate, less that under a constant."""
-    start, end = seen.window
-    exposure = seen.n_periods * (end - start)
-    floor, constant = 1 / exposure, (seen.total + 1) / exposure
-    if unseen.times is not None:
-        logs = np.array([np.log((rate(t) + floor) / constant).sum() for t in unseen.times])
-    else:
-        assert unseen.edges is not None
-        means = np.diff(rate.integral(unseen.edges)).clip(min=0) / np.diff(unseen.edges)
-        logs = unseen.counts(unseen.edges) @ np.log((means + floor) / constant)
-    return logs - (rate.integral(end) - rate.integral(start) - seen.total / seen.n_periods)
+    cuts = seen.edges
+    if cuts is None:
+        cuts = np.union1d(watching.watchers(seen)[0], watching.watchers(unseen)[0])
+    watched = seen.exposure(cuts).sum(axis=0)
+    counts, exposure = (table * (watched > 0) for table in watching.tally(unseen, cuts))
+    floor, constant = 1 / watched.sum(), (seen.total + 1) / watched.sum()
+    means = np.diff(rate.integral(cuts)).clip(min=0) / np.diff(cuts) + floor
+    logs = counts @ np.log(means / constant)
+    for i, times in enumerate(unseen.times or ()):
+        known = times[watching.watchers_at(seen, times) > 0]
+        logs[i] = np.log((rate(known) + floor) / constant).sum()
+    return logs - exposure @ (means - constant)

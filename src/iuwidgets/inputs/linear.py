@@ -9,10 +9,11 @@ from scipy.interpolate import PPoly
 
 from .. import _checks
 from .._checks import Array
+from ..core.bsplines import linear_basis
+from ..core.penalised_likelihood import maximise
 from ..data.arrival_data import ArrivalData
 from ..errors import InputError
-from . import _blas, clock, fitting
-from .likelihood import Basis, Likelihood
+from . import _blas, clock, fitting, watching
 from .rate import Rate
 
 
@@ -44,7 +45,7 @@ class LinearRate(Rate):
             )
         if cyclic and rates[0] != rates[-1]:
             raise InputError(f"A cyclic rate must end at {rates[0]:g}, not at {rates[-1]:g}.")
-        self._basis = _hats(self.knots, self.cyclic)
+        self._basis = linear_basis(self.knots, self.cyclic)
         super().__init__((self.knots[0], self.knots[-1]), rates[: self._basis.size], **details)
         self.names = tuple(clock.time_names(self.knots, self.unit, self.cycle)[: len(self.theta)])
 
@@ -93,27 +94,16 @@ def fit_linear(
     covariance
         As in `fit_piecewise`.
     """
-    kind, notes = fitting.covariance_kind(data, covariance)
-    cyclic = fitting.flag(cyclic, "cyclic")
-    knots = fitting.given_or_equal_edges(data, edges, pieces, notes, at_most=700)
-    basis = _hats(knots, cyclic)
-    likelihood = Likelihood(data, basis)
-    changes = np.diff(np.eye(basis.size)[basis.owners], axis=0)
-    tie_break = changes * (0 if data.edges is None else np.sqrt(1e-6 * likelihood.scale))
-    rates = likelihood.maximise(tie_break)
+    fit, cyclic = fitting.Fitting(data, covariance), fitting.flag(cyclic, "cyclic")
+    knots = fit.given_or_equal_edges(edges, pieces, at_most=700)
+    basis = linear_basis(knots, cyclic)
+    likelihood = watching.likelihood(data, basis)
+    # A slight cost on change settles what counts, or time that nobody watched, leave open.
+    cost = np.full(len(knots) - 1, 0 if data.edges is None else 1e-6 * likelihood.scale)
     if likelihood.total:
-        rates = rates * likelihood.total / (likelihood.exposure @ rates)
-    return LinearRate(
-        knots,
-        rates[basis.owners],
-        cyclic=cyclic,
-        covariance=likelihood.covariance(rates, tie_break, kind),
-        data=data,
-        covariance_kind=kind,
-        notes=notes,
-        settings={"edges": knots.tolist(), "cyclic": cyclic, "covariance": covariance},
-    )
-
-
-def _hats(knots: Array, cyclic: bool) -> Basis:
-    return Basis(np.pad(knots, 1, mode="edge"), 1, cyclic)
+        cost = cost + (2 * watching.share_unobserved(data, knots) / likelihood.flat[0]) ** 2
+    root = np.sqrt(cost)[:, None] * basis.differences(1)
+    rates = likelihood.rescaled(maximise(likelihood, root))
+    matrix = fit.sandwich(likelihood, rates, root)[0]
+    details = fit.details(knots, matrix, edges=knots.tolist(), cyclic=cyclic)
+    return LinearRate(knots, rates[basis.owners], cyclic=cyclic, **details)

@@ -66,8 +66,7 @@ def fit_piecewise(
 ) -> PiecewiseRate:
     """Fit a piecewise-constant rate by maximum likelihood.
 
-    Over m periods, rate = count / (m × width), and its Poisson variance is rate / (m × width)
-    (Morgan et al. 2016, §3.3). The covariance, and `refit`, take the edges as fixed.
+    Each rate is count / time watched. The covariance, and `refit`, take the edges as fixed.
 
     Parameters
     ----------
@@ -86,27 +85,19 @@ def fit_piecewise(
         The most pieces to choose. By default 12 for a day and 48 for a week, which keeps a bias
         test small; for equal intervals, 96 a day.
     """
-    kind, notes = fitting.covariance_kind(data, covariance)
+    fit = fitting.Fitting(data, covariance)
     if edges is None:
-        edges = _choose_edges(data, pieces, fitting.flag(equal, "equal"), max_pieces, notes)
+        edges = _choose_edges(data, pieces, fitting.flag(equal, "equal"), max_pieces, fit.notes)
     elif pieces is not None or equal or max_pieces is not None:
         raise InputError("edges already fixes the pieces. Leave out pieces, equal and max_pieces.")
-    edges = fitting.given_edges(data, edges, notes)
-    rates, matrix = fitting.interval_rates(data, edges, kind)
+    edges = fit.given_edges(edges)
+    rates, matrix = fit.interval_rates(edges)
     if data.total and not rates.all():
-        notes.append(
+        fit.notes.append(
             f"No arrivals fell in {(rates == 0).sum()} of the {len(rates)} intervals. Their rate "
             "and variance are zero, so they add nothing to the estimated uncertainty."
         )
-    return PiecewiseRate(
-        edges,
-        rates,
-        covariance=matrix,
-        data=data,
-        covariance_kind=kind,
-        notes=notes,
-        settings={"edges": edges.tolist(), "covariance": covariance},
-    )
+    return PiecewiseRate(edges, rates, **fit.details(edges, matrix, edges=edges.tolist()))
 
 
 def _choose_edges(

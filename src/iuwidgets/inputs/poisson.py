@@ -4,12 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import chdtr, chdtrc, chdtri
+from scipy.special import chdtri
 
 from .. import _checks
 from .._checks import Array
+from ..core.dispersion import dispersion_tails, pearson, poisson_moments
+from ..core.piecewise import interval_rates, ratio
 from ..data.arrival_data import ArrivalData
-from . import clock
+from . import clock, watching
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -22,7 +24,8 @@ class PoissonCheck:
         The intervals, what they are called, and their counts (periods × intervals).
     means, variances, dispersion
         For each interval, the counts' mean, sample variance and variance / mean. The dispersion
-        is 1 where nothing can be said: in an empty interval, or with one period.
+        is 1 where nothing can be said: in an empty interval, or with one period. The mean and
+        variance are for a period that watched all of the interval.
     dispersion_limits
         An interval's dispersion lies between these with probability about 1 − size if Poisson.
     overall_dispersion, total_dispersion
@@ -79,6 +82,8 @@ class PoissonCheck:
     def verdict(self) -> str:
         if self.n_periods == 1:
             return "One period cannot test whether arrivals are Poisson: observe at least two."
+        if not self.testable and self.counts.sum(axis=0).max() > 1:
+            return "No time of day was watched twice, so nothing tests for Poisson arrivals."
         if not self.testable:
             return "There are too few arrivals to test whether they are Poisson."
         p = "p < 0.001" if self.p_value < 0.001 else f"p = {self.p_value:.3f}"
@@ -101,10 +106,9 @@ def check_poisson(
 ) -> PoissonCheck:
     """Test whether counts vary from period to period as Poisson counts would.
 
-    With m periods, Σᵢ (Cᵢⱼ − C̄ⱼ)² / C̄ⱼ is about chi-square with m − 1 degrees of freedom in each
-    interval j (Morgan 2018, §2.1.1), and the statistic adds these up. The periods' totals get
-    the same test, which is far better at finding busy days that lift every interval a little.
-    The variance ratio is that of Nelson and Pei (2021, §6.3.1.4).
+    The statistic adds up Pearson's chi-square over the intervals, each count against the time
+    that it was watched for. The periods' totals get the same test, which is far better at finding
+    busy days that lift every interval a little.
 
     Parameters
     ----------
@@ -117,20 +121,22 @@ def check_poisson(
     """
     _checks.instance(data, "data", ArrivalData, "an ArrivalData, such as read_arrivals returns")
     size = _checks.probability(size, "size")
-    edges = clock.grid(data, 24 * clock.days_spanned(data)) if edges is None else edges
-    edges = _checks.edges(edges)
-    counts = data.counts(edges).astype(float)
-    spare = len(counts) - 1
-    means, variances, dispersion = _moments(counts)
-    cumulative_means, _, variance_ratio = _moments(counts.cumsum(axis=1))
+    edges = _checks.edges(clock.hours(data) if edges is None else edges)
+    counts, exposure = watching.tally(data, edges)
+    tables = np.array([counts, *poisson_moments(counts, exposure)])
+    running = tables.cumsum(axis=2)
+    statistics, freedoms = pearson(*tables)
+    dispersion, variance_ratio = ratio(statistics, freedoms, 1), ratio(*pearson(*running), 1)
+    means, pooled = interval_rates(counts, exposure) * np.diff(edges), counts.sum(axis=0)
 
-    pooled = counts.sum(axis=0)
-    tested = (pooled > 1) & (spare > 0)
-    statistic, freedom = spare * dispersion[tested].sum(), spare * int(tested.sum())
-    interval_p = total_p = 1.0
+    tested = (pooled > 1) & (freedoms > 0)
+    statistic, freedom = float(statistics[tested].sum()), round(freedoms[tested].sum())
+    interval_p = total_p = mean_variance_ratio = 1.0
+    spare = round(np.median(freedoms[tested])) if freedom else len(counts) - 1
     if freedom:
-        interval_p = min(2 * min(_tails(statistic, spare, pooled[tested])), 1)
-        total_p = _tails(spare * variance_ratio[-1], spare, pooled.sum(keepdims=True))[1]
+        interval_p = min(2 * min(dispersion_tails(*tables[:, :, tested])), 1)
+        total_p = dispersion_tails(*running[:, :, -1:])[1]
+        mean_variance_ratio = float(variance_ratio[running[2].any(axis=0)].mean())
     low, high = chdtri(max(spare, 1), [1 - size / 2, size / 2]) / max(spare, 1)
     notes = []
     if freedom and np.median(pooled[tested]) < 5:
@@ -143,43 +149,18 @@ def check_poisson(
         unit=data.unit,
         counts=counts,
         means=means,
-        variances=variances,
+        variances=means * dispersion * (freedoms > 0),
         dispersion=dispersion,
         dispersion_limits=(float(low), float(high)),
-        overall_dispersion=float(statistic / freedom) if freedom else 1.0,
+        overall_dispersion=statistic / freedom if freedom else 1.0,
         total_dispersion=float(variance_ratio[-1]),
         variance_ratio=variance_ratio,
-        mean_variance_ratio=float(variance_ratio[cumulative_means > 0].mean()) if freedom else 1.0,
-        statistic=float(statistic),
+        mean_variance_ratio=mean_variance_ratio,
+        statistic=statistic,
         degrees_of_freedom=freedom,
         interval_p_value=interval_p,
         total_p_value=total_p,
         p_value=min(2 * interval_p, 2 * total_p, 1.0),
         size=size,
         notes=tuple(notes),
-    )
-
-
-def _moments(counts: Array) -> tuple[Array, Array, Array]:
-    """Each column's mean, variance and variance / mean."""
-    means = counts.mean(axis=0)
-    if len(counts) == 1:
-        return means, np.zeros_like(means), np.ones_like(means)
-    variances = counts.var(axis=0, ddof=1)
-    return means, variances, np.divide(variances, means, out=np.ones_like(means), where=means > 0)
-
-
-def _tails(statistic: float, spare: int, pooled: Array) -> tuple[float, float]:
-    """The chances of a statistic below and above this one.
-
-    Given its N arrivals, an interval's term has mean m − 1 and variance 2(m − 1)(1 − 1/N), so the
-    chi-square is scaled to match, which matters when arrivals are few.
-    """
-    scale = (1 - 1 / pooled).mean()
-    freedom = spare * len(pooled) / scale
-    # A term moves in steps of 2m/N: half a step keeps equal counts from getting a p-value of 0.
-    half_step = (spare + 1) / pooled.max()
-    return (
-        float(chdtr(freedom, (statistic + half_step) / scale)),
-        float(chdtrc(freedom, statistic / scale)),
     )

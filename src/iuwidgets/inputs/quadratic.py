@@ -3,11 +3,11 @@
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
-from scipy.interpolate import CubicSpline, PPoly
+from scipy.interpolate import PPoly
 
 from .. import _checks
+from ..core.quadratic_rate import quadratic_rate
 from ..data.arrival_data import ArrivalData
 from . import clock, fitting
 from .rate import Rate
@@ -16,10 +16,7 @@ from .rate import Rate
 class QuadraticRate(Rate):
     """A continuous, piecewise-quadratic rate. Its parameters are the intervals' mean rates.
 
-    It is the curve with these means that has the least ∫λ′²: the slope of the cubic spline through
-    the cumulative rate. Where that could be negative, its value at an edge is kept between zero
-    and three times the smaller mean beside it (Hyman 1983), which leaves a corner there but
-    keeps every mean. Chen and Schmeiser (2017) cut the curve off at zero instead.
+    It is the smoothest curve with these means, but for a corner wherever it would be negative.
 
     Parameters
     ----------
@@ -49,20 +46,7 @@ class QuadraticRate(Rate):
 
     @cached_property
     def polynomial(self) -> PPoly:
-        means, widths = self.theta, np.diff(self.edges)
-        overall = means @ widths / widths.sum()
-        excess = np.concatenate([[0], np.cumsum((means - overall) * widths)[:-1], [0]])
-        spline = CubicSpline(self.edges, excess, bc_type="periodic" if self.cyclic else "natural")
-        beside = np.pad(means, 1, mode="wrap" if self.cyclic else "edge")
-        values = np.clip(
-            overall + spline(self.edges, 1), 0, 3 * np.minimum(beside[:-1], beside[1:])
-        )
-        left, right = values[:-1], values[1:]
-        powers = (
-            3 * (left + right - 2 * means) / widths**2,
-            (6 * means - 4 * left - 2 * right) / widths,
-        )
-        return PPoly.construct_fast(np.array([*powers, left]), self.edges.copy())
+        return quadratic_rate(self.edges, self.theta, self.cyclic)
 
     def _title(self) -> str:
         return f"Piecewise-quadratic rate in {len(self.theta)} piece{'s' * (len(self.theta) != 1)}"
@@ -83,17 +67,8 @@ def fit_quadratic(
 
     The arguments are those of `fit_linear`.
     """
-    kind, notes = fitting.covariance_kind(data, covariance)
-    cyclic = fitting.flag(cyclic, "cyclic")
-    edges = fitting.given_or_equal_edges(data, edges, pieces, notes)
-    means, matrix = fitting.interval_rates(data, edges, kind)
-    return QuadraticRate(
-        edges,
-        means,
-        cyclic=cyclic,
-        covariance=matrix,
-        data=data,
-        covariance_kind=kind,
-        notes=notes,
-        settings={"edges": edges.tolist(), "cyclic": cyclic, "covariance": covariance},
-    )
+    fit, cyclic = fitting.Fitting(data, covariance), fitting.flag(cyclic, "cyclic")
+    edges = fit.given_or_equal_edges(edges, pieces)
+    means, matrix = fit.interval_rates(edges)
+    details = fit.details(edges, matrix, edges=edges.tolist(), cyclic=cyclic)
+    return QuadraticRate(edges, means, cyclic=cyclic, **details)

@@ -15,6 +15,7 @@ from .. import _checks
 from .._checks import Array
 from ..data.arrival_data import ArrivalData, time_unit
 from ..errors import InputError
+from . import watching
 from .base import Input
 
 
@@ -30,6 +31,9 @@ class Rate(Input):
         As in `ArrivalData`.
     data
         The arrivals that it was fitted to, or None for a rate that is given.
+    unobserved
+        The stretches of the window that no period watched, as rows of start and end. The rate
+        there is a guess, bridged from the rates beside it.
     covariance_kind
         "poisson", "robust", or "given" when nothing was estimated.
     method
@@ -120,15 +124,26 @@ class Rate(Input):
         """Pointwise confidence limits (lower, upper) for λ(t).
 
         They are normal limits, or Student's t if the covariance comes from comparing periods.
+        Both are NaN where nobody watched.
         """
         p = (1 + _checks.probability(level, "level")) / 2
-        from_periods = self.covariance_kind == "robust" and self.sample_size > 1
-        z = stdtrit(self.sample_size - 1, p) if from_periods else ndtri(p)
         _, within, is_open = self._fold(t)
+        z = ndtri(p)
+        if self.data is not None:
+            watching_then = watching.watchers_at(self.data, within)
+            if self.covariance_kind == "robust":
+                z = np.where(watching_then > 1, stdtrit(np.maximum(watching_then - 1, 1), p), z)
+            z = np.where(watching_then > 0, z, np.nan)
         basis = self.basis(within.ravel())
         variance = ((basis @ self._band_covariance()) * basis).sum(axis=1).reshape(within.shape)
-        half_width = z * np.sqrt(variance.clip(min=0)) * is_open
+        half_width = np.where(is_open, z * np.sqrt(variance.clip(min=0)), 0)
         return np.maximum(self(t) - half_width, 0), self(t) + half_width
+
+    @property
+    def unobserved(self) -> Array:
+        if self.data is None:
+            return np.empty((0, 2))
+        return watching.unobserved(self.data, self.window)
 
     @property
     def sample_size(self) -> int:

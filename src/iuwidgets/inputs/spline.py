@@ -9,15 +9,17 @@ from scipy.interpolate import PPoly
 
 from .. import _checks
 from .._checks import Array
+from ..core.adaptive_penalty import AdaptivePenalty
+from ..core.bsplines import Basis, cubic_basis
+from ..core.penalised_likelihood import maximise, sandwich
+from ..core.piecewise import bridge
+from ..core.ric import RicPenalty
 from ..data.arrival_data import ArrivalData
 from ..errors import InputError
-from . import _blas, clock, fitting
-from .adaptive import AdaptiveSmoother
-from .likelihood import Basis, Likelihood, sandwich
-from .penalty import Smoother
+from . import _blas, breakpoints, clock, fitting, watching
 from .rate import Rate, checked_covariance
 
-_SMOOTHERS = {"adaptive": AdaptiveSmoother, "ric": Smoother}
+_CRITERIA = "adaptive", "ric"
 _MAX_BASIS = 400
 
 # The four cardinal B-splines that cover a knot span, as columns of powers from the third down.
@@ -72,7 +74,7 @@ class SplineRate(Rate):
             raise InputError(
                 "A cyclic spline's last three coefficients must equal its first three."
             )
-        self._basis = _cardinal(_checks.window(window), len(c), self.cyclic)
+        self._basis = cubic_basis(_checks.window(window), len(c), self.cyclic)
         super().__init__(window, c[: self._basis.size], **details)
         self.knots = self._basis.knots
         self.spacing = (self.window[1] - self.window[0]) / (len(c) - 3)
@@ -107,8 +109,8 @@ class SplineRate(Rate):
         """
         if self.data is None:
             raise InputError("This spline is given, not fitted, so it has no criterion.")
-        name = _checks.choice(self.criterion, "criterion", _SMOOTHERS)
-        penalties, values = _SMOOTHERS[name](self.data, self._basis).scan(per_decade=6)
+        criterion = _checks.choice(self.criterion, "criterion", _CRITERIA)
+        penalties, values = _smoother(self.data, self._basis, criterion).curve(per_decade=6)
         return penalties, values - values.min()
 
     @cached_property
@@ -181,55 +183,54 @@ def fit_spline(
     covariance
         As in `fit_piecewise`. It is the sandwich of Morgan (2018, (5.3.7)), at a fixed penalty.
     """
-    kind, notes = fitting.covariance_kind(data, covariance)
+    fit, cyclic = fitting.Fitting(data, covariance), fitting.flag(cyclic, "cyclic")
     n_basis = _checks.whole(n_basis, "n_basis", at_least=4, at_most=_MAX_BASIS)
-    settings = {
-        "n_basis": n_basis,
-        "penalty": (penalty := _optional(penalty, "penalty")),
-        "cyclic": (cyclic := fitting.flag(cyclic, "cyclic")),
-        "criterion": _checks.choice(criterion, "criterion", _SMOOTHERS),
-        "covariance": covariance,
-    }
-    basis = _cardinal(data.window, n_basis, cyclic)
-    smoother = _SMOOTHERS[criterion](data, basis)
-    if penalty is None:
-        penalty = smoother.best_penalty()
-    start, root = smoother.fit(penalty)
-    likelihood = Likelihood(data, basis)
-    c = likelihood.maximise(root, start)
-
-    sensitivity = likelihood.sensitivity(c, root)
-    effective_df = max(float(np.sum(sensitivity * likelihood.information(c))), 0)
-    matrix, bias_covariance = likelihood.covariance(c, root, kind), None
-    if criterion == "adaptive" and data.total:
-        bias_covariance = smoother.dispersion * sandwich(sensitivity, root.T @ root)
-        c = c * likelihood.total / (likelihood.exposure @ c)
+    given, basis = _optional(penalty, "penalty"), cubic_basis(data.window, n_basis, cyclic)
+    smoother = _smoother(data, basis, _checks.choice(criterion, "criterion", _CRITERIA))
+    penalty = smoother.best() if given is None else given
+    root, likelihood = smoother.root(penalty), watching.likelihood(data, basis)
+    c = maximise(likelihood, root, maximise(smoother.likelihood, root, smoother.latest, 1e-2))
+    matrix, bread, information = fit.sandwich(likelihood, c, root)
+    effective_df, bias = max(float(np.sum(bread * information)), 0), None
+    watched = likelihood.areas > 0, np.arange(len(c), dtype=float)
+    if isinstance(smoother, AdaptivePenalty) and data.total:
+        bias = bridge(smoother.dispersion * sandwich(bread, root.T @ root), *watched)
+        c = likelihood.rescaled(c)
     if (days := clock.days_spanned(data)) > 1 and n_basis < 12 * days:
-        notes.append(
+        fit.notes.append(
             f"{n_basis} B-splines are few for {days} days. A larger n_basis, such as "
             f"{usual_basis(data)} for a knot an hour, may show more detail."
         )
-    elif settings["penalty"] is None and effective_df > 0.75 * len(c) and 4 < len(c) < _MAX_BASIS:
-        notes.append("The fit uses most of its B-splines. A larger n_basis may show more detail.")
+    elif given is None and effective_df > 0.75 * len(c) and 4 < len(c) < _MAX_BASIS:
+        fit.notes.append(
+            "The fit uses most of its B-splines. A larger n_basis may show more detail."
+        )
+    settings = {"n_basis": n_basis, "penalty": given, "cyclic": cyclic, "criterion": criterion}
     return SplineRate(
-        c[basis.owners],
+        bridge(c, *watched)[basis.owners],
         data.window,
         cyclic=cyclic,
         penalty=penalty,
         effective_df=effective_df,
-        bias_covariance=bias_covariance,
-        covariance=matrix,
-        data=data,
-        covariance_kind=kind,
-        notes=notes,
-        settings=settings,
+        bias_covariance=bias,
+        **fit.details(basis.breaks, bridge(matrix, *watched), **settings),
     )
 
 
-def _cardinal(window: tuple[float, float], n_basis: int, cyclic: bool) -> Basis:
-    breaks, spacing = np.linspace(*window, n_basis - 2, retstep=True)
-    beyond = spacing * np.arange(1, 4)
-    return Basis(np.concatenate([window[0] - beyond[::-1], breaks, window[1] + beyond]), 3, cyclic)
+def _smoother(data: ArrivalData, basis: Basis, criterion: str) -> AdaptivePenalty | RicPenalty:
+    """The search for a penalty, which takes the arrivals in groups to be quick."""
+    spans = len(basis.breaks) - 1
+    if criterion == "ric":
+        return RicPenalty(watching.likelihood(data, basis, 32 * spans), basis)
+    edges = np.linspace(*data.window, 2 * spans + 1)
+    if data.edges is not None:
+        edges = clock.snap(np.linspace(*data.window, 8 * spans + 1), data.edges)
+    counts, exposure = (table.sum(axis=0) for table in watching.tally(data, edges))
+    design = (exposure / np.diff(edges))[:, None] * basis.integrals(edges).toarray()
+    likelihood, seen = watching.likelihood(data, basis, 4 * spans), exposure > 0
+    return AdaptivePenalty(
+        likelihood, basis, design[seen], counts[seen], breakpoints.dispersion(data)
+    )
 
 
 def _optional(value: float | None, name: str) -> float | None:

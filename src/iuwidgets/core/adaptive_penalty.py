@@ -15,68 +15,69 @@ import numpy as np
 from scipy.interpolate import BSpline
 from scipy.linalg import null_space, solve_triangular
 
-from .._checks import Array
-from ..data.arrival_data import ArrivalData
-from .breakpoints import shape_dispersion
-from .clock import snap
-from .likelihood import Basis
-from .penalty import Smoother
+from .bsplines import Basis
+from .penalised_likelihood import Likelihood, maximise
+from .types import Array
 
 _MEMORY = 0.1  # ℓ, as a share of the window
 _FEATURE_ODDS = 0.5  # the prior odds on there being one more feature
 _MOST_FEATURES = 8
 
 
-class AdaptiveSmoother(Smoother):
+class AdaptivePenalty:
     """The adaptive penalty, and its criterion: −2 log marginal likelihood.
 
     The marginal likelihood is that of binned counts taken as normal, with the pilot fit's
     variance. The fit itself then maximises the Poisson likelihood under the chosen penalty.
     """
 
-    cells_per_span = 4
-
-    def __init__(self, data: ArrivalData, basis: Basis) -> None:
-        super().__init__(data, basis)
-        self.dispersion = shape_dispersion(data)
-        self.least_power -= 2 * np.log10(1 + 2 * _MEMORY * self.spans)
+    def __init__(
+        self, likelihood: Likelihood, basis: Basis, design: Array, counts: Array, dispersion: float
+    ) -> None:
+        self.likelihood, self.basis, self.dispersion = likelihood, basis, dispersion
+        self.design, self.counts = design, counts
+        self.spans, self.spacing = len(basis.breaks) - 1, basis.knots[1] - basis.knots[0]
+        self.unit_penalty = likelihood.scale * self.spacing**3
+        self.curvature = basis.differences(2) / self.spacing**2
         if basis.cyclic:
             # The last knot is the first, and the curvatures add up to zero: two are redundant.
             self.curvature = self.curvature[:-2]
-        edges = np.linspace(*data.window, 2 * self.spans + 1)
-        if data.edges is not None:
-            edges = snap(np.linspace(*data.window, 8 * self.spans + 1), data.edges)
-        self.counts = data.counts(edges).sum(axis=0)
-        self.design = data.n_periods * basis.integrals(edges).toarray()
-        self.one_arrival = 1 / (data.n_periods * self.spacing)  # in a knot span, as a rate
-        self.mean_rate = max(data.total, 1) * self.one_arrival / self.spans
+        self.one_arrival = self.spans / likelihood.areas.sum()  # in a knot span, as a rate
+        self.mean_rate = max(likelihood.total, 1) * self.one_arrival / self.spans
 
         # The pilot fit has no features and an even background.
-        self._prepare(self.likelihood.flat)
+        self._prepare(likelihood.flat)
         self.chosen = self._most_likely()
-        self._prepare(self.fit(self.chosen)[0])
+        self.latest = maximise(likelihood, self.root(self.chosen), tolerance=1e-2)
+        self._prepare(self.latest)
         self._find_features()
         self.chosen = self._most_likely()
 
-    def best_penalty(self) -> float:
+    def best(self) -> float:
         return self.chosen
 
     def root(self, penalty: float) -> Array:
         if penalty <= 1e-20 * self.unit_penalty:
             return np.zeros_like(self.curvature)
         prior = self.background / penalty + self.features * self._feature_share(penalty)
-        floor = 1 / (self.stiffest * self.spacing)
+        floor = 1 / (1e11 * self.unit_penalty * self.spacing)
         return solve_triangular(_factor(prior, floor), self.curvature, lower=True)
 
     def criterion(self, penalty: float) -> float:
         variances, rotation, volume = self._rotate(self._feature_share(penalty))
         return float(_deviance(rotation @ self.signal, 1 + variances / penalty) + volume)
 
-    def penalties(self, per_decade: float) -> Array:
-        """The usual range, and on to where the features are smoothed away too."""
-        usual = super().penalties(per_decade)
+    def curve(self, per_decade: int) -> tuple[Array, Array]:
+        """The criterion over the usual range, and on to where the features are smoothed away."""
+        usual = self._penalties(per_decade)
         further = usual[-1] * 10 ** (np.arange(1, 5 * per_decade) / per_decade)
-        return np.concatenate([usual, further[further < 1e4 * self.chosen]])
+        penalties = np.concatenate([usual, further[further < 1e4 * self.chosen]])
+        return penalties, np.array([self.criterion(each) for each in penalties])
+
+    def _penalties(self, per_decade: int) -> Array:
+        ends = -3 - 2 * np.log10(1 + 2 * _MEMORY * self.spans), 4 * np.log10(self.spans) + 1
+        powers = np.arange(*np.ceil(np.multiply(ends, per_decade))) / per_decade
+        return self.unit_penalty * 10**powers
 
     def _feature_share(self, penalty: float) -> float:
         """A penalty above the chosen one shrinks the features too, and ends in a straight line."""
@@ -121,9 +122,9 @@ class AdaptiveSmoother(Smoother):
 
     def _most_likely(self) -> float:
         variances, rotation, _ = self._rotate()
-        penalties = super().penalties(per_decade=24)
+        penalties = self._penalties(per_decade=24)
         deviances = _deviance(rotation @ self.signal, 1 + variances / penalties[:, None])
-        return float(penalties[self.lowest(deviances)])
+        return float(penalties[np.flatnonzero(deviances <= deviances.min() + 1e-6)[-1]])
 
     def _find_features(self) -> None:
         """Add one feature at a time, averaged over where it may be, while one more is likely."""
@@ -131,7 +132,7 @@ class AdaptiveSmoother(Smoother):
         bends = self.curvature @ shapes
         echoes = self.response @ bends
         height_variance = self.mean_rate**2 / self.dispersion
-        penalties = super().penalties(per_decade=4)[:, None]
+        penalties = self._penalties(per_decade=4)[:, None]
         for _ in range(_MOST_FEATURES):
             variances, rotation, _ = self._rotate()
             signal, echo = rotation @ self.signal, rotation @ echoes
