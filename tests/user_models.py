@@ -12,7 +12,7 @@ INPUTS = iu.Inputs(
 
 
 def simpy_day(inputs, rng):
-    return measures(inputs, iu.Schedule([0, 8], [3]), rng)["mean_wait"]
+    return measures(inputs, iu.Schedule([0, 8], [3]), rng)["mean_wait"][0]
 
 
 def failing(inputs, rng):

@@ -7,31 +7,37 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
-from simpy_queue import service_starts
-from user_models import INPUTS
 
 import iuwidgets as iu
+from iuwidgets.core.queue import offered_waits, repeating
 from iuwidgets.models import _kernel, _quantiles
+from iuwidgets.models._layout import Customers, Shifts
+from iuwidgets.models._queue_job import read_only
 
 # Called from Python, the kernel's parts run uncompiled, where every index is checked.
 
 
 @settings(derandomize=True, max_examples=120, deadline=None, database=None)
 @given(
-    st.lists(st.sampled_from([0, 1, 2, 3, 16, 17, 33, 40]), max_size=6),
-    st.sampled_from([1, 2, 20, 35]),
-    st.sampled_from([0.02, 0.1, 0.6, 1, 3]),
+    st.lists(st.sampled_from([0, 1, 2, 3, 16, 17, 33, 40, 70, 150]), max_size=6),
+    st.sampled_from([1, 2, 20, 35, 100]),
+    st.sampled_from([0.02, 0.1, 0.6, 1, 3, 6]),
+    st.sampled_from([0.05, 2, np.inf]),
+    st.sampled_from([3, np.inf]),
     st.integers(0, 999),
 )
-def test_every_service_starts_when_it_does_in_simpy(shifts, last, mean, seed):
+def test_the_compiled_waits_are_the_cores(shifts, last, mean, patience, cycle, seed):
     rng = np.random.default_rng(seed)
     servers = np.array([*shifts, last])
-    edges = np.sort([0, *rng.uniform(0, 12, len(shifts)), 12])
-    times = np.sort(rng.uniform(0, 10, 300))
-    services = rng.exponential(mean, 300) * (rng.random(300) < 0.9)
-    shift_ends, starts = np.append(edges[1:-1], np.inf), np.empty(300)
-    _kernel._serve(times, services, np.arange(300), 300, shift_ends, servers, np.empty(302), starts)
-    assert starts == pytest.approx(service_starts(times, services, edges, servers), abs=1e-9)
+    ends = np.sort([*rng.uniform(0, min(cycle, 12), len(shifts)), cycle]).astype(float)
+    times = np.sort(rng.uniform(0, 10, 400)).round(rng.choice([1, 9]))
+    services = rng.exponential(mean, 400).round(2)
+    limits = (patience * rng.exponential(1, 400)).round(2)
+    plain = offered_waits(times, services, limits, repeating(ends, servers, min(cycle, 12)))
+    customers = Customers(times, services, limits, np.arange(400, dtype=np.uint32))
+    roster = read_only(Shifts(ends, servers, float(min(cycle, 12))))
+    assert np.array_equal(_kernel._offered_waits(customers, roster), plain)
+    assert np.array_equal(_kernel.offered_waits(customers, roster), plain)
 
 
 @pytest.mark.parametrize(
@@ -63,15 +69,15 @@ def test_the_random_numbers_are_splitmix64():
 
 def test_it_runs_with_nowhere_to_cache(tmp_path):
     (tmp_path / "file").touch()
-    script = """import numba.core.caching as caching
+    (tmp_path / "script.py").write_text("""import numba.core.caching as caching
 del caching.CacheImpl._locator_classes[1:]  # Leaves only NUMBA_CACHE_DIR.
-import iuwidgets as iu, user_models
-print(iu.Queue(3)(user_models.INPUTS, 1))
-assert iu.models._kernel.replicate.stats.cache_path is None"""
+from iuwidgets.models._kernel import _entry, _INT
+double = _entry(lambda n: 2 * n, _INT)
+print(double(21), double.stats.cache_path)""")
     paths = os.pathsep.join(sys.path)
     env = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "file/cache"), "PYTHONPATH": paths}
-    printed = subprocess.check_output([sys.executable, "-c", script], env=env)
-    assert float(printed) == pytest.approx(iu.Queue(3)(INPUTS, 1))
+    printed = subprocess.check_output([sys.executable, tmp_path / "script.py"], env=env)
+    assert printed.split() == [b"42", b"None"]
 
 
 def test_the_logarithm_is_accurate():

@@ -4,6 +4,7 @@ import pickle
 
 import numpy as np
 import pytest
+from queue_theory import erlang_c, near
 from scipy import stats
 from simpy_queue import measures
 
@@ -26,15 +27,6 @@ SERVICES = [
 
 def make(edges, rates, service=SERVICES[0]):
     return iu.Inputs(arrivals=iu.PiecewiseRate(edges, rates), service=service)
-
-
-def near(outputs, expected, errors=4):
-    return abs(outputs.mean() - expected) <= errors * stats.sem(outputs)
-
-
-def erlang_c(servers, load):
-    blocked = stats.poisson.pmf(servers, load) / stats.poisson.cdf(servers, load)
-    return blocked / (1 - load / servers * (1 - blocked))
 
 
 def infinite_server_mean(theta):
@@ -91,7 +83,7 @@ def test_a_curved_rate_and_shifts_match_simpy():
     for measure in MEASURES:
         queue = iu.Queue(schedule, measure, threshold=0.25 * (measure == "late_fraction"))
         ours = iu.simulate(queue, inputs, 20_000, rng=5)
-        assert abs(stats.ttest_ind(ours, [day[measure] for day in days]).statistic) < 4
+        assert abs(stats.ttest_ind(ours, [day[measure][0] for day in days]).statistic) < 4
 
 
 def test_customers_wait_through_an_unstaffed_shift_and_are_served_after_closing():
@@ -225,7 +217,7 @@ def test_any_points_negative_services_are_warned_of_once(common):
 
 
 def test_a_sorted_sample_is_forgotten_with_its_distribution():
-    before = set(_quantiles._sorted_samples)
+    before = set(_quantiles._kept)
     iu.simulate(iu.Queue(1), make([0, 9], [2], iu.Distribution("empirical", samples=SAMPLE)), 1)
     gc.collect()
-    assert set(_quantiles._sorted_samples) <= before
+    assert set(_quantiles._kept) <= before

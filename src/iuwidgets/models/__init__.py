@@ -1,7 +1,23 @@
 """Simulation models, and running their replications."""
 
+from .profiles import Profile
 from .queue import Queue
+from .recorded import replay, replay_profile
 from .replications import Model, simulate
-from .schedule import Schedule, staffing
+from .rules import staff_to_load, staffing
+from .schedule import Schedule
+from .trace import QueueTrace, trace_queue
 
-__all__ = ["Model", "Queue", "Schedule", "simulate", "staffing"]
+__all__ = [
+    "Model",
+    "Profile",
+    "Queue",
+    "QueueTrace",
+    "Schedule",
+    "replay",
+    "replay_profile",
+    "simulate",
+    "staff_to_load",
+    "staffing",
+    "trace_queue",
+]

@@ -1,22 +1,30 @@
 """The compiled loops of `Queue`. Importing this module compiles them, or loads them from disk.
 
-Everything that they call is in this file, because numba's cache notices changes to no other.
+`core.queue` is the plain form of the queue. Everything that they call is in this file, because
+numba's cache notices changes to no other.
 """
 
 import math
 from typing import Any
 
-import numba
 import numpy as np
 from numba import types
 from numba.extending import register_jitable
 
 from .._checks import Array
+from ._compiling import compiled
+from ._layout import Arrivals, Customers, Shifts, Tables, Tally
 
 _compiled = register_jitable(error_model="numpy", fastmath={"contract"})
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
+_BRANCH = 2**40  # A stream's outputs from here on seed other streams.
 _ROOT_HALF = int(np.sqrt(0.5).view(np.int64))
+_MEAN_WAIT, _LATE, _IN_SYSTEM, _IN_QUEUE, _GAVE_UP = range(5)
+# The rows of `marks`, with a column for each candidate, and of `days`, with one for each period.
+# A drawn quantity takes three: its uniform, that one's place in a table, and its value.
+_TIME, _HEIGHT, _SERVICE, _PATIENCE = 0, 1, 2, 5
+_TOP, _DAY = 0, 1
 
 
 @_compiled
@@ -51,33 +59,11 @@ def _log(x: float) -> Any:
 
 
 @_compiled
-def _candidates(stream: Any, edges: Array, ceiling: Array, firsts: Any, times: Array) -> int:
-    """Poisson arrivals at the rate of the steps. Each piece's are from `firsts[piece]` on."""
-    for i in range(len(times)):
-        times[i] = -_log(_uniform(stream, 3 * i))  # Rate-1 gaps, each replaced by its time below.
-    n, level = 0, times[0]
-    for piece in range(len(ceiling)):
-        firsts[piece] = n
-        area = ceiling[piece] * (edges[piece + 1] - edges[piece])
-        start, spacing = edges[piece], 1 / ceiling[piece]
-        while level < area and n + 1 < len(times):
-            times[np.uint64(n)] = start + level * spacing
-            n += 1
-            level += times[np.uint64(n)]
-        level -= area
-    firsts[len(ceiling)] = n
-    return n
-
-
-@_compiled
-def _marks(
-    stream: Any, n: int, reach: float, density: float, heights: Array, u: Array, positions: Array
-) -> None:
-    """Each candidate's relative height, its service's uniform, and that one's place in a table."""
-    for i in range(n):
-        heights[i] = _uniform(stream, 3 * i + 1)
-        u[i] = p = _uniform(stream, 3 * i + 2)
-        positions[i] = (min(max(_log(p / (1 - p)), -reach), reach) + reach) * density
+def _position(u: float, tables: Tables) -> Any:
+    """Where the quantile u lies in a table."""
+    return (
+        min(max(_log(u / (1 - u)), -tables.reach), tables.reach) + tables.reach
+    ) * tables.density
 
 
 @_compiled
@@ -92,27 +78,110 @@ def _interpolate(table: Array, position: float) -> float:
 
 
 @_compiled
-def _thin(
-    edges: Array,
-    ceiling: Array,
-    cubics: Array,
-    firsts: Any,
-    times: Array,
-    heights: Array,
-    kept: Any,
-    counts: Array,
+def _invert(tables: Tables, span: Any, u: Array, positions: Array, draws: Array) -> None:
+    table = tables.values[span[0] : span[1]]
+    if span[2]:
+        for i in range(len(draws)):
+            draws[i] = max(table[np.uint64(u[i] * len(table))], 0.0)
+    else:
+        for i in range(len(draws)):
+            draws[i] = max(_interpolate(table, positions[i]), 0.0)
+
+
+@_compiled
+def _uniforms(stream: Any, first: int, tables: Tables, u: Array, positions: Array) -> None:
+    """Every third number of the stream, and its place in a table."""
+    for i in range(len(u)):
+        u[i] = p = _uniform(stream, 3 * i + first)
+        positions[i] = _position(p, tables)
+
+
+@_compiled
+def _period_stream(key: Any, replication: int, back: int) -> Any:
+    """Each period has its own stream, so that it is the same after any warm-up."""
+    stream = _bits(key, replication)
+    return _bits(stream, _BRANCH + back) if back else stream
+
+
+@_compiled
+def _bounds(stream: Any, arrivals: Arrivals, busyness: Tables, start: float) -> tuple[float, int]:
+    """A day factor that no point exceeds, and a count that its candidates never do.
+
+    A Poisson count is beyond that with a probability below 1e-30.
+    """
+    position = _position(_uniform(_bits(stream, _BRANCH), 0), busyness)
+    top, area = arrivals.busiest[int(position) + 2], 0.0
+    edges, ceiling = arrivals.edges, arrivals.ceiling
+    for piece in range(len(ceiling)):
+        area += ceiling[piece] * max(edges[piece + 1] - max(edges[piece], start), 0.0)
+    return top, int(top * area + 12 * math.sqrt(top * area) + 50)
+
+
+@_compiled
+def _opening(arrivals: Arrivals, back: int) -> float:
+    """The time of day from which a period is simulated, which is late in the first of a warm-up."""
+    return arrivals.edges[0] + max(back - arrivals.warm_up, 0.0) * arrivals.cycle
+
+
+@_compiled
+def _candidates(
+    stream: Any, arrivals: Arrivals, top: float, back: int, firsts: Any, times: Array
 ) -> int:
-    """List the candidates that fall under the rate, and count them by piece."""
-    n = 0
+    """Poisson arrivals at `top` times the steps. Each piece's are from `firsts[piece]` on."""
+    edges, ceiling = arrivals.edges, arrivals.ceiling
+    opening, offset = _opening(arrivals, back), back * arrivals.cycle
+    for i in range(len(times)):
+        times[i] = -_log(_uniform(stream, 3 * i))  # Rate-1 gaps, each replaced by its time below.
+    n, level = 0, times[0]
+    for piece in range(len(ceiling)):
+        firsts[piece] = n
+        start, rate = max(edges[piece], opening), top * ceiling[piece]
+        area = rate * max(edges[piece + 1] - start, 0.0)
+        start, spacing = start - offset, 1 / rate
+        while level < area and n + 1 < len(times):
+            times[np.uint64(n)] = start + level * spacing
+            n += 1
+            level += times[np.uint64(n)]
+        level -= area
+    firsts[len(ceiling)] = n
+    return n
+
+
+@_compiled
+def _thin(
+    arrivals: Arrivals, p: int, back: int, share: float, firsts: Any, marks: Array, kept: Any
+) -> int:
+    """List a period's candidates that fall under `share` of point p's rate."""
+    n, cubics, times, heights = 0, arrivals.cubics[p], marks[_TIME], marks[_HEIGHT]
     for piece in range(len(cubics)):
         a, b, c, d = cubics[piece, 0], cubics[piece, 1], cubics[piece, 2], cubics[piece, 3]
-        before, start, top = n, edges[piece], ceiling[piece]
+        start, top = arrivals.edges[piece] - back * arrivals.cycle, arrivals.ceiling[piece] / share
         for i in range(np.uint64(firsts[piece]), np.uint64(firsts[piece + 1])):
             x = times[i] - start
             kept[np.uint64(n)] = i
             n += top * heights[i] < a + x * (b + x * (c + x * d))
-        counts[piece] = n - before
     return n
+
+
+@_compiled
+def _draw(tables: Tables, p: int, cycle: float, firsts: Any, marks: Array, row: int) -> None:
+    """Turn the uniforms in `marks[row]` into draws from point p's table for each time of day."""
+    same = p > 0
+    for block in range(len(tables.ends)):
+        same = same and tables.spans[p, block, 0] == tables.spans[p - 1, block, 0]
+    if same:  # The point before has left its draws in place.
+        return
+    for back in range(len(firsts)):
+        a, last = firsts[back, 0], firsts[back, -1]
+        for block in range(len(tables.ends)):
+            b, end = last, tables.ends[block] - back * cycle
+            if end < np.inf:
+                b = a
+                while b < last and marks[_TIME, b] < end:
+                    b += 1
+            u, positions, draws = marks[row, a:b], marks[row + 1, a:b], marks[row + 2, a:b]
+            _invert(tables, tables.spans[p, block], u, positions, draws)
+            a = b
 
 
 @_compiled
@@ -133,34 +202,33 @@ def _sift(heap: Array, size: int, parent: int, value: float) -> None:
 
 @_compiled
 def _serve(
-    times: Array,
-    services: Array,
-    kept: Any,
-    n: int,
-    shift_ends: Array,
-    servers: Any,
-    finishes: Array,
-    starts: Array,
+    customers: Customers, shifts: Shifts, period: int, finishes: Array, waits: Array
 ) -> None:
-    """First come, first served: a service starts once fewer than s(t) others are in progress.
+    """`core.queue.offered_waits`, with the shifts from period number `period` on.
 
     `finishes[:busy]` holds when the services started so far end. While there is room, a new one
     is just appended. When there is none, one sweep drops all those that have ended; if that
     frees few, the system is congested, and the list is kept as a heap until several customers in
     a row have found a server idle.
     """
+    times, services, patience, kept = customers
+    ends, servers, cycle = shifts
     now, shift, busy, calm = -np.inf, 0, 0, 0
     is_heap = False
-    shift_end, on_duty = shift_ends[0], servers[0]
-    for i in range(n):
-        now = max(now, times[kept[i]])
+    shift_end, on_duty = period * cycle + ends[0], servers[0]
+    for i in range(len(kept)):
+        k = kept[i]
+        arrival = times[k]
+        now = max(now, arrival)
         while True:
             while now >= shift_end:
                 shift += 1
-                shift_end, on_duty = shift_ends[shift], servers[shift]
+                if shift == len(ends):
+                    period, shift = period + 1, 0
+                shift_end, on_duty = period * cycle + ends[shift], servers[shift]
             if busy < on_duty:
-                finishes[np.uint64(busy)] = now + services[kept[i]]
-                busy += 1
+                finishes[np.uint64(busy)] = now + services[k]
+                busy += now == arrival or now - arrival <= patience[k]
                 is_heap = False
                 break
             if not is_heap:
@@ -190,110 +258,168 @@ def _serve(
             else:
                 calm = calm + 1 if finishes[0] < now else 0
                 now = max(now, finishes[0])
-                _sift(finishes, busy, 0, now + services[kept[i]])
+                if now - arrival <= patience[k]:
+                    _sift(finishes, busy, 0, now + services[k])
                 is_heap = calm < 4 + (busy >> 4)
                 break
-        starts[i] = now
+        waits[i] = now - arrival
 
 
 @_compiled
-def _measure(
-    measure: int,
-    times: Array,
-    services: Array,
-    kept: Any,
-    n: int,
-    starts: Array,
-    threshold: float,
-    start: float,
-    end: float,
-) -> float:
-    """In the order of `queue.MEASURES`: mean wait, late fraction, in system, in queue."""
-    total = 0.0
-    if measure == 0:
-        for i in range(n):
-            total += starts[i] - times[kept[i]]
-    elif measure == 1:
-        for i in range(n):
-            total += starts[i] - times[kept[i]] > threshold
-    else:
-        for i in range(n):
-            leaves = starts[i] + services[kept[i]] if measure == 2 else starts[i]
-            total += min(leaves, end) - times[kept[i]]
-    return total / max(n, 1) if measure < 2 else total / (end - start)
+def _arrived_before(customers: Customers, t: float) -> int:
+    low, high = 0, len(customers.kept)
+    while low < high:
+        middle = (low + high) >> 1
+        if customers.times[customers.kept[middle]] < t:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
+@_compiled
+def _measure(customers: Customers, waits: Array, tally: Tally, totals: Array, sizes: Array) -> None:
+    """Each interval's total, and its customers or its length, which divide it to give a mean."""
+    times, services, patience, kept = customers
+    measure, threshold, edges = tally.measure, tally.threshold, tally.edges
+    first = 0
+    for j in range(-1, len(totals)):  # Those who came before the first edge may still be there.
+        end, total = edges[j + 1], 0.0
+        last = _arrived_before(customers, end)
+        for i in range(np.uint64(first), np.uint64(last)):
+            k = kept[i]
+            wait, gave_up = min(waits[i], patience[k]), waits[i] > patience[k]
+            if measure == _MEAN_WAIT:
+                total += wait
+            elif measure == _LATE:
+                total += wait > threshold
+            elif measure == _GAVE_UP:
+                total += gave_up
+            else:
+                leaves = times[k] + wait + (0.0 if gave_up or measure == _IN_QUEUE else services[k])
+                total += min(leaves, end) - times[k]
+                later = j + 1
+                while later < len(totals) and leaves > edges[later]:
+                    totals[later] += min(leaves, edges[later + 1]) - edges[later]
+                    later += 1
+        if j >= 0:
+            totals[j] += total
+            sizes[j] = end - edges[j] if measure in (_IN_SYSTEM, _IN_QUEUE) else last - first
+        first = last
+
+
+@_compiled
+def _observe(kept: Any, firsts: Any, positions: Array, scores: Array, observed: Array) -> None:
+    """The arrivals in each piece, and then the sums of their services' scores."""
+    i, pieces = 0, len(firsts) - 1
+    for piece in range(pieces):
+        before = i
+        while i < len(kept) and kept[i] < firsts[piece + 1]:
+            i += 1
+        observed[piece] = i - before
+    for j in range(len(scores)):
+        total, table = 0.0, scores[j]
+        for i in range(len(kept)):
+            total += _interpolate(table, positions[kept[i]])
+        observed[pieces + j] = total
+
+
+@_compiled
+def _scatter(
+    key: Any,
+    replication: int,
+    arrivals: Arrivals,
+    inputs: Any,
+    firsts: Any,
+    days: Array,
+    marks: Array,
+) -> None:
+    """What all the points share: the candidates, and the uniforms of each one and of each day."""
+    busyness, service, patience = inputs
+    a = 0
+    for back in range(len(firsts) - 1, -1, -1):
+        stream = _period_stream(key, replication, back)
+        branch = _bits(stream, _BRANCH)
+        days[_TOP, back], room = _bounds(stream, arrivals, busyness, _opening(arrivals, back))
+        days[_DAY, back] = _uniform(branch, 0)
+        days[_DAY + 1, back] = _position(days[_DAY, back], busyness)
+        times = marks[_TIME, a : a + room]
+        b = a + _candidates(stream, arrivals, days[_TOP, back], back, firsts[back], times)
+        for piece in range(firsts.shape[1]):
+            firsts[back, piece] += a
+        heights = marks[_HEIGHT, a:b]
+        for i in range(b - a):
+            heights[i] = _uniform(stream, 3 * i + 1)
+        _uniforms(stream, 2, service, marks[_SERVICE, a:b], marks[_SERVICE + 1, a:b])
+        if len(patience.ends):
+            _uniforms(branch, 1, patience, marks[_PATIENCE, a:b], marks[_PATIENCE + 1, a:b])
+        a = b
 
 
 def _replicate(
-    key: Any,
-    first: int,
-    edges: Array,
-    ceiling: Array,
-    cubics: Array,
-    tables: Array,
-    spans: Any,
-    scores: Array,
-    reach: float,
-    density: float,
-    shift_ends: Array,
-    servers: Any,
-    measure: int,
-    threshold: float,
-    room: int,
-    outputs: Array,
-    observed: Array,
-) -> None:
-    """Fill `outputs` (points × replications), with all the points on the same candidates.
+    key: Any, first: int, count: int, arrivals: Arrivals, inputs: Any, shifts: Shifts, tally: Tally
+) -> tuple[Array, Array, Customers]:
+    """Replications from number `first` on, with all the points on the same candidates.
 
-    Point p has the rate `cubics[p]` and the service table `tables[spans[p, 0]:spans[p, 1]]`,
-    which is a sorted sample if `spans[p, 2]`. If `observed` has columns, it gets the arrivals in
-    each piece and then the sums of the service times' `scores`.
+    `inputs` holds the `Tables` of busyness, service and patience. Returns `_measure`'s sums
+    (replications × points × 2 × intervals), `_observe`'s, and the last customers simulated.
     """
-    times, heights, u = np.empty(room), np.empty(room), np.empty(room)
-    positions, services = np.empty(room), np.empty(room)
-    starts, finishes = np.empty(room), np.empty(room + 2)
-    kept, firsts = np.empty(room, np.uint32), np.empty(len(edges), np.uint32)
-    counts = np.empty(len(ceiling))
-    for r in range(outputs.shape[1]):
-        stream = _bits(key, first + r)
-        drawn = _candidates(stream, edges, ceiling, firsts, times)
-        _marks(stream, drawn, reach, density, heights, u, positions)
-        for p in range(len(cubics)):
-            if p == 0 or spans[p, 0] != spans[p - 1, 0]:
-                table = tables[spans[p, 0] : spans[p, 1]]
-                if spans[p, 2]:
-                    for i in range(drawn):
-                        services[i] = max(table[np.uint64(u[i] * len(table))], 0.0)
-                else:
-                    for i in range(drawn):
-                        services[i] = max(_interpolate(table, positions[i]), 0.0)
-            n = _thin(edges, ceiling, cubics[p], firsts, times, heights, kept, counts)
-            _serve(times, services, kept, n, shift_ends, servers, finishes, starts)
-            outputs[p, r] = _measure(
-                measure, times, services, kept, n, starts, threshold, edges[0], edges[-1]
-            )
-        if len(observed):
-            for piece in range(len(counts)):
-                observed[piece, r] = counts[piece]
-            for j in range(len(scores)):
-                total, table = 0.0, scores[j]
-                for i in range(n):
-                    total += _interpolate(table, positions[kept[i]])
-                observed[len(counts) + j, r] = total
+    busyness, service, patience = inputs
+    points, periods, room = len(arrivals.cubics), math.ceil(arrivals.warm_up) + 1, 0
+    for r in range(first, first + (count if arrivals.busiest[0] < arrivals.busiest[-1] else 1)):
+        needed = 0
+        for back in range(periods):
+            stream = _period_stream(key, r, back)
+            needed += _bounds(stream, arrivals, busyness, _opening(arrivals, back))[1]
+        room = max(room, needed)
+    marks, days = np.empty((8, room)), np.empty((4, periods))
+    waits, finishes = np.empty(room), np.empty(room + 2)
+    kept, firsts = np.empty(room, np.uint32), np.empty((periods, len(arrivals.edges)), np.int64)
+    sums = np.zeros((count, points, 2, len(tally.edges) - 1))
+    observed = np.empty((count, (len(arrivals.ceiling) + len(tally.scores)) * tally.observing))
+    for i in range(room):
+        marks[_PATIENCE + 2, i] = np.inf
+    customers = Customers(marks[_TIME], marks[_SERVICE + 2], marks[_PATIENCE + 2], kept)
+    for r in range(count):
+        _scatter(key, first + r, arrivals, inputs, firsts, days, marks)
+        for p in range(points):
+            _invert(busyness, busyness.spans[p, 0], days[_DAY], days[_DAY + 1], days[_DAY + 2])
+            _draw(service, p, arrivals.cycle, firsts, marks, _SERVICE)
+            _draw(patience, p, arrivals.cycle, firsts, marks, _PATIENCE)
+            n = 0
+            for back in range(periods - 1, -1, -1):
+                share = days[_DAY + 2, back] / days[_TOP, back]
+                n += _thin(arrivals, p, back, share, firsts[back], marks, kept[n:])
+            customers = Customers(customers.times, customers.services, customers.patience, kept[:n])
+            _serve(customers, shifts, 1 - periods, finishes, waits)
+            _measure(customers, waits, tally, sums[r, p, 0], sums[r, p, 1])
+        if tally.observing:
+            _observe(customers.kept, firsts[0], marks[_SERVICE + 1], tally.scores, observed[r])
+    return sums, observed, customers
+
+
+def _offered_waits(customers: Customers, shifts: Shifts) -> Array:
+    waits = np.empty(len(customers.kept))
+    _serve(customers, shifts, 0, np.empty(len(waits) + 2), waits)
+    return waits
 
 
 def _given(dimensions: int, kind: Any = types.float64) -> Any:
     return types.Array(kind, dimensions, "C", readonly=True)
 
 
-_INT, _FLOAT = types.int64, types.float64
-_SIGNATURE = types.void(
-    *(types.uint64, _INT, _given(1), _given(1), _given(3)),
-    *(_given(1), _given(2, _INT), _given(2), _FLOAT, _FLOAT),
-    *(_given(1), _given(1, _INT), _INT, _FLOAT, _INT, _FLOAT[:, ::1], _FLOAT[:, ::1]),
-)
+def _entry(function: Any, *arguments: Any) -> Any:
+    return compiled(function, arguments, nogil=True, error_model="numpy")
 
-replicate: Any
-try:
-    replicate = numba.njit(_SIGNATURE, nogil=True, error_model="numpy", cache=True)(_replicate)
-except Exception:  # No writable cache folder, a full disk, or a damaged cache file.
-    replicate = numba.njit(_SIGNATURE, nogil=True, error_model="numpy")(_replicate)
+
+_INT, _FLOAT, _LIST, _group = types.int64, types.float64, _given(1), types.NamedTuple
+_ARRIVALS = _group((_LIST, _LIST, _given(3), _LIST, _FLOAT, _FLOAT), Arrivals)
+_TABLES = _group((_LIST, _given(3, _INT), _LIST, _FLOAT, _FLOAT), Tables)
+_SHIFTS = _group((_LIST, _given(1, _INT), _FLOAT), Shifts)
+_TALLY = _group((_INT, _FLOAT, _LIST, types.boolean, _given(2)), Tally)
+_CUSTOMERS = _group((*[_FLOAT[::1]] * 3, types.uint32[::1]), Customers)
+
+replicate = _entry(
+    _replicate, types.uint64, _INT, _INT, _ARRIVALS, types.UniTuple(_TABLES, 3), _SHIFTS, _TALLY
+)
+offered_waits = _entry(_offered_waits, _CUSTOMERS, _SHIFTS)

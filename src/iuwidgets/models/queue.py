@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import lru_cache
 
@@ -11,45 +11,56 @@ import numpy as np
 from .. import _checks
 from .._checks import Array, Seed
 from ..errors import InputError
-from ..inputs.distributions import Distribution
 from ..inputs.inputs import Inputs
 from ..inputs.rate import Rate
+from . import _carry_over
+from ._demand import Demand
 from ._jobs import MOST_OUTPUTS, draw_key
-from ._queue_job import QueueJob, warn, warnings_for
-from .schedule import MOST_SERVERS, Schedule, arrivals_and_service
+from ._layout import Shifts, Tally
+from ._queue_job import QueueJob, coupled, warn
+from .schedule import MOST_SERVERS, Schedule, check_served, repeating, until_served
 
+STARTS = ("empty", "carry_over")
 MEASURES = {
     "mean_wait": ("Mean wait", "time"),
     "late_fraction": ("Late fraction", "fraction"),
     "mean_in_system": ("Mean number in system", "count"),
     "mean_in_queue": ("Mean number in queue", "count"),
+    "abandon_fraction": ("Fraction who give up", "fraction"),
 }
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Queue:
-    """One period of a first-come, first-served queue with Poisson arrivals, from an empty start.
+    """One period of a first-come, first-served queue with Poisson arrivals.
 
-    It reads the inputs `arrivals` (a rate) and `service` (a distribution). A service starts once
-    fewer than s(t) are in progress, so when staffing drops a busy server first finishes the call.
-    Nobody gives up, and the last staffed shift stays until everyone has been served.
+    It reads the inputs `arrivals` (a rate) and `service` (a distribution, or one for each time of
+    arrival). If they are there, it also reads `busyness`, a factor on each period's rate, and
+    `patience`, the longest that a customer will wait. A service starts once fewer than s(t) are
+    in progress, so when staffing drops a busy server first finishes the call.
 
     Parameters
     ----------
     servers
         A number, `math.inf`, or a `Schedule`.
     measure
-        "mean_wait" or "late_fraction", over the period's customers (0 if there are none); or
-        "mean_in_system" or "mean_in_queue", time averages over the window.
+        "mean_wait", "late_fraction" or "abandon_fraction", over the period's customers (0 if
+        there are none); or "mean_in_system" or "mean_in_queue", time averages over the window.
+        Someone who gives up has waited for as long as they stayed.
     threshold
         For "late_fraction", the wait beyond which a customer is late, in the study's time unit.
         The default of 0 counts everyone who has to wait.
+    start
+        "empty" opens with nobody there, and keeps the last staffed shift until all are served.
+        "carry_over" gives a typical period in an unbroken run of them, with the shifts repeating.
+        Each replication has a warm-up of its own, so replications are independent.
     """
 
     servers: float | Schedule
     measure: str = "mean_wait"
     _: KW_ONLY
     threshold: float = 0.0
+    start: str = "empty"
 
     def __post_init__(self) -> None:
         if not isinstance(self.servers, numbers.Real | Schedule):
@@ -60,6 +71,7 @@ class Queue:
         if not isinstance(self.servers, Schedule) and self.servers != math.inf:
             _checks.whole(self.servers, "servers", at_most=MOST_SERVERS)
         _checks.choice(self.measure, "measure", MEASURES)
+        _checks.choice(self.start, "start", STARTS)
         threshold = _checks.number(self.threshold, "threshold", at_least=0)
         if threshold and self.measure != "late_fraction":
             raise InputError(f'threshold is for measure="late_fraction", not {self.measure!r}.')
@@ -76,44 +88,86 @@ class Queue:
         """What the output is: a "time" in the study's unit, a "fraction" or a "count"."""
         return MEASURES[self.measure][1]
 
+    @property
+    def limits(self) -> tuple[float, float]:
+        """The least and the most that the output can be."""
+        return 0.0, 1.0 if self.unit_kind == "fraction" else math.inf
+
     def __call__(self, inputs: Inputs, rng: Seed = None) -> float:
         return float(self.batch(inputs, 1, rng)[0])
 
     def batch(self, inputs: Inputs, replications: int, rng: Seed = None) -> Array:
         """The outputs of independent replications, in this thread."""
         replications = _checks.whole(replications, "replications", at_most=MOST_OUTPUTS)
-        job = replace(_prepared(self, *arrivals_and_service(inputs)), key=draw_key(rng))
+        job = replace(_prepared(self, Demand.of(inputs)), key=draw_key(rng))
         job.check_work(replications)
-        warn([job])
+        warn(job.notes)
         starts = range(0, replications, job.step)
         return np.concatenate([job(r, min(job.step, replications - r))[0] for r in starts])
 
+    def load(self, inputs: Inputs) -> float:
+        """The work that arrives in a period, as a share of the servers' time on duty.
+
+        Under carry-over, a queue that nobody leaves has a typical period if this is below 1.
+        """
+        demand = Demand.of(inputs)
+        start, end = demand.rate.window
+        edges = np.array([start, start + demand.rate.cycle if self._carries else end])
+        shifts = self._shifts([demand.rate])
+        if shifts.servers.max() > MOST_SERVERS:
+            return 0.0
+        capacity = float(_carry_over.server_time(shifts, edges)[0])
+        return float(demand.customers @ demand.means) / capacity if capacity else math.inf
+
     def notes(self, inputs: Inputs) -> tuple[str, ...]:
         """The conventions that shape the output for these inputs, in sentences."""
-        rate, service = arrivals_and_service(inputs)
-        start, end = rate.window
-        arrivals = float(rate.integral(end))
-        notes = list(warnings_for(arrivals, [service], self.unit_kind != "count"))
-        with np.errstate(over="ignore"):
-            mean = service.mean
-        if mean > (end - start) / 20:
+        demand = Demand.of(inputs)
+        notes = demand.cautions(self.measure)
+        if self._carries:
+            shifts = self._shifts([demand.rate])
+            if _carry_over.is_overloaded(demand, shifts):
+                notes.append(_carry_over.OVERLOADED)
+            elif not _carry_over.warm_up(demand, shifts)[1]:
+                notes.append(_carry_over.UNSETTLED)
+            return tuple(notes)
+        length = demand.rate.window[1] - demand.rate.window[0]
+        if demand.means.max() > length / 20:
             notes.append(
                 "The queue starts each period empty. Stays are long, so it is quieter at first "
-                "than a system that carries its customers over."
+                'than a system that carries its customers over, as start="carry_over" does.'
             )
         servers = self.servers.mean if isinstance(self.servers, Schedule) else self.servers
-        if arrivals * min(mean, end - start) > servers * (end - start):
+        if not demand.patience and demand.customers @ (demand.means / length).clip(max=1) > servers:
             notes.append(
                 "More work arrives than the servers can do in a period, and the last shift stays "
                 "until it is done. Check that the rate and the service share one time unit."
             )
         return tuple(notes)
 
-    def _jobs(
-        self, points: Sequence[Inputs], key: int, pulse: Callable[[], None] = lambda: None
-    ) -> list[QueueJob]:
-        measure = list(MEASURES).index(self.measure)
-        return QueueJob.coupled(points, self.servers, measure, float(self.threshold), key, pulse)
+    @property
+    def _carries(self) -> bool:
+        return self.start == "carry_over"
+
+    def _shifts(self, rates: Sequence[Rate]) -> Shifts:
+        if self._carries:
+            return repeating(self.servers, rates[0].window, rates[0].cycle)
+        for rate in rates if isinstance(self.servers, Schedule) else ():
+            check_served(self.servers, rate.window, rate.integral)  # type: ignore[arg-type]
+        return until_served(self.servers)
+
+    def _tally(self, window: tuple[float, float]) -> Tally:
+        measure, edges = list(MEASURES).index(self.measure), np.array(window, dtype=float)
+        return Tally(measure, float(self.threshold), edges, False, np.empty((0, 0)))
+
+    def _check_capacity(self, points: Sequence[Demand]) -> None:
+        """Refuse a run in which no point has a typical period. If only some have none, it warns."""
+        if self._carries and all(
+            _carry_over.is_overloaded(point, self._shifts([point.rate])) for point in points
+        ):
+            raise InputError(
+                f"{_carry_over.OVERLOADED} Add servers, give the input 'patience', or use "
+                'start="empty"; and check that the rate and the service share one time unit.'
+            )
 
     def __repr__(self) -> str:
         if isinstance(self.servers, Schedule):
@@ -123,13 +177,20 @@ class Queue:
         else:
             servers = f"{int(self.servers):,} server{'s' * int(self.servers != 1)}"
         late = f" (waits over {self.threshold:.4g})" if self.threshold else ""
-        return f"Queue with {servers}, measuring {self.label.lower()}{late}"
+        carried = ", carrying customers over" * self._carries
+        return f"Queue with {servers}{carried}, measuring {self.label.lower()}{late}"
+
+
+def is_plain(queue: Queue) -> bool:
+    """Whether it runs as a `Queue` does, which a subclass may not."""
+    return type(queue).__call__ is Queue.__call__ and type(queue).batch is Queue.batch
 
 
 @lru_cache(maxsize=2)
-def _prepared(queue: Queue, rate: Rate, service: Distribution) -> QueueJob:
+def _prepared(queue: Queue, demand: Demand) -> QueueJob:
     """Kept for a model that wraps a `Queue`, and so calls it once for each replication."""
-    return queue._jobs([Inputs(arrivals=rate, service=service)], 0)[0]
+    queue._check_capacity([demand])
+    return coupled(queue, [demand], 0)[0]
 
 
 def warm_up() -> None:

@@ -14,11 +14,11 @@ from ..inputs.distributions import Distribution
 from ..inputs.inputs import Inputs
 from ..inputs.piecewise import PiecewiseRate
 from . import _quantiles
+from ._demand import Demand
 from ._jobs import MOST_OUTPUTS, BatchJob, ModelJob, draw_key, point_key
-from ._queue_job import QueueJob, warn
+from ._queue_job import QueueJob, coupled, warn
 from ._workers import Run
-from .queue import Queue, warm_up
-from .schedule import arrivals_and_service
+from .queue import Queue, is_plain, warm_up
 
 
 class Model(Protocol):
@@ -84,8 +84,9 @@ def run_points(
     common
         Use common random numbers: replication r starts from the same ones at every point. In a
         `Queue` the points thin one stream of candidates, each of which brings the uniform for
-        its service time. That stream lies under the highest of these points' rates, so points
-        from separate calls are not coupled.
+        its service time and that for its patience; a day has one for its busyness. The stream
+        lies under the highest of these points' rates, so points from separate calls are not
+        coupled.
     labels
         What to call each point in an error, as in "failed at design point 3".
     """
@@ -103,7 +104,7 @@ def run_points(
     keys = [point_key(key, p) for p in range(1 if common else len(points))]
     with reporting(progress) as report:
         run = Run(replications, len(points), report, workers, executor)
-        if isinstance(model, Queue) and _is_plain(model):
+        if isinstance(model, Queue) and is_plain(model):
             return run(_queue_jobs(model, points, keys, labels, run), threads=True)
         kind = BatchJob if _has_batch(model) else ModelJob
         jobs = [
@@ -111,6 +112,31 @@ def run_points(
             for p, inputs in enumerate(points)
         ]
         return run(jobs, threads=False)
+
+
+def run_intervals(
+    queue: Queue,
+    points: Sequence[Inputs],
+    edges: Array,
+    replications: int,
+    *,
+    rng: Seed = None,
+    workers: int | None = None,
+    executor: Executor | None = None,
+    progress: Progress = None,
+) -> tuple[Array, Array]:
+    """The measure's totals between the edges and their sizes, points × replications × intervals.
+
+    A size is the interval's customers, or its length. The points have common random numbers.
+    """
+    replications = _check_size(replications, 2 * len(points) * (len(edges) - 1))
+    labels = [f"resample {p + 1}" if len(points) > 1 else "" for p in range(len(points))]
+    with reporting(progress) as report:
+        run = Run(replications, len(points), report, workers, executor)
+        jobs = _queue_jobs(queue, list(points), [point_key(draw_key(rng), 0)], labels, run)
+        table = run([job.split_at(edges) for job in jobs], threads=True)
+    totals, sizes = table.reshape(len(points), 2, -1, replications).transpose(1, 0, 3, 2)
+    return totals, sizes
 
 
 def run_observed(
@@ -129,13 +155,13 @@ def run_observed(
     estimate is count / width. The service's is the one-step θ + I⁻¹ Σ score / Λ, where dividing
     by the expected count Λ rather than the observed one makes the regression exact.
 
-    Returns None, without drawing from `rng`, unless the model is a `Queue` and its rate is
-    piecewise constant.
+    Returns None, without drawing from `rng`, unless the model is a `Queue` that starts empty and
+    the inputs are just a piecewise constant rate and one distribution that has a score.
     """
-    if not isinstance(model, Queue) or not _is_plain(model):
+    if not isinstance(model, Queue) or not is_plain(model) or model.start != "empty":
         return None
-    rate, service = arrivals_and_service(inputs)
-    steps = _scoring_steps(service)
+    rate, service = (demand := Demand.of(inputs)).rate, demand.service
+    steps = _scoring_steps(service) if isinstance(service, Distribution) else None
     if len(inputs) != 2 or not isinstance(rate, PiecewiseRate) or steps is None:
         return None
     replications = _check_size(replications, 1 + len(inputs.theta))
@@ -145,7 +171,7 @@ def run_observed(
         table = run([job.observing(steps)], threads=True)
     counts, sums = np.split(table[1:].T, [len(rate.theta)], axis=1)
     estimates = {
-        "arrivals": counts / np.diff(job.edges),
+        "arrivals": counts / np.diff(job.arrivals.edges),
         "service": service.theta + sums / (job.candidates or 1),
     }
     return table[0].copy(), np.hstack([estimates[name] for name in inputs])
@@ -155,6 +181,8 @@ def _scoring_steps(service: Distribution) -> Array | None:
     """I⁻¹ score at each entry of the quantile table, parameters × entries."""
     if _quantiles.is_sample(service):
         return np.empty((0, 0))
+    if service.family == "triangular":  # Its range depends on its parameters.
+        return None
     one = Distribution(service.family, service.theta, parameter=service.parameter, sample_size=1)
     with np.errstate(all="ignore"):
         steps = one.covariance @ service.score(_quantiles.table(service)).T
@@ -167,7 +195,7 @@ def _queue_jobs(
     def alone(p: int) -> QueueJob:
         run.tick()
         try:
-            (job,) = queue._jobs([points[p]], keys[p % len(keys)])
+            (job,) = coupled(queue, [Demand.of(points[p])], keys[p % len(keys)])
         except InputError as error:
             raise InputError(f"At {labels[p]}: {error}" if labels[p] else str(error)) from None
         job.rows, job.label = [p], labels[p]
@@ -178,13 +206,14 @@ def _queue_jobs(
         jobs = [alone(p) for p in range(len(points))]
     else:
         try:
-            jobs = queue._jobs(points, keys[0], run.tick)
+            jobs = coupled(queue, [*map(Demand.of, points)], keys[0], run.tick)
         except InputError:
             for p in range(len(points)):  # Name the point at fault, if it is any one's fault.
                 alone(p)
             raise
         jobs[0].check_work(run.total)
-    warn(jobs)
+    queue._check_capacity([*map(Demand.of, points)])
+    warn(note for job in jobs for note in job.notes)
     warm_up()
     return jobs
 
@@ -199,10 +228,6 @@ def _check_model(model: Any) -> None:
 
 def _check_size(replications: int, rows: int) -> int:
     return _checks.whole(replications, "replications", at_most=MOST_OUTPUTS // max(rows, 1))
-
-
-def _is_plain(queue: Queue) -> bool:
-    return type(queue).__call__ is Queue.__call__ and type(queue).batch is Queue.batch
 
 
 def _has_batch(model: Any) -> bool:

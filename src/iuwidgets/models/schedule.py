@@ -1,5 +1,7 @@
 """How many servers are on duty through the period."""
 
+import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -7,21 +9,21 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Array
-from ..arrivals import _cubics
 from ..errors import InputError
-from ..inputs.distributions import Distribution
-from ..inputs.inputs import Inputs
-from ..inputs.rate import Rate
+from ._layout import Shifts
 
 MOST_SERVERS = 1_000_000_000
-_MOST_SHIFTS = 168
+_UNLIMITED = 2**40
 
 
 class Schedule:
-    """`servers[j]` servers are on duty from `edges[j]` to `edges[j + 1]`."""
+    """`servers[j]` servers are on duty from `edges[j]` to `edges[j + 1]`. It may be `math.inf`."""
 
     def __init__(self, edges: ArrayLike, servers: ArrayLike) -> None:
         self.edges = _checks.edges(edges)
+        unlimited = np.array(servers, dtype=object) == math.inf
+        if np.any(unlimited):
+            servers = np.where(unlimited, 1, np.array(servers, dtype=object))
         given = _checks.array(servers, "servers", negative=False)
         if len(given) != len(self.edges) - 1:
             raise InputError(
@@ -31,6 +33,8 @@ class Schedule:
         self.servers = np.array(
             [_checks.whole(each, "servers", at_least=0, at_most=MOST_SERVERS) for each in given]
         )
+        if np.any(unlimited):
+            self.servers = np.where(unlimited, math.inf, self.servers)
         self.servers.flags.writeable = False
         if not self.servers.any():
             raise InputError("The schedule has no servers at any time. Staff at least one shift.")
@@ -45,86 +49,68 @@ class Schedule:
         """The time average of the number of servers."""
         return float(np.average(self.servers, weights=np.diff(self.edges)))
 
+    @property
+    def server_hours(self) -> float:
+        """The time on duty of all the servers together, in the study's time unit."""
+        return float(self.servers @ np.diff(self.edges))
+
     def __repr__(self) -> str:
         least, most, shifts = self.servers.min(), self.servers.max(), len(self.servers)
-        size = f"{most:,}" if least == most else f"{least:,} to {most:,}"
+        size = f"{most:,.0f}" if least == most else f"{least:,.0f} to {most:,.0f}"
+        size = size.replace("inf", "infinitely many")
         return (
             f"Schedule: {size} server{'s' * int(most != 1)} (mean {self.mean:.4g}) in "
             f"{shifts} shift{'s' * (shifts != 1)} from {self.edges[0]:g} to {self.edges[-1]:g}"
         )
 
 
-def staffing(
-    inputs: Inputs,
-    utilisation: float = 0.65,
-    *,
-    edges: ArrayLike | None = None,
-    lag: bool | None = None,
-) -> Schedule:
-    """Staff each shift in proportion to its load: ⌈mean load / utilisation⌉, and at least 1.
+def until_served(servers: float | Schedule) -> Shifts:
+    """The shifts of one period on its own: the last staffed one never ends."""
+    if not isinstance(servers, Schedule):
+        return _shifts([np.inf], [servers], 0)
+    staffed = int(np.flatnonzero(servers.servers)[-1]) + 1
+    return _shifts([*servers.edges[1:staffed], np.inf], servers.servers[:staffed], 0)
 
-    Parameters
-    ----------
-    inputs
-        With the inputs `arrivals` and `service`.
-    utilisation
-        The share of its time that a server should be busy. Above 1 it understaffs.
-    edges
-        The shifts. The default is hours for a day or a week, and otherwise 24 equal shifts;
-        without `lag`, a piecewise constant rate has one shift for each piece.
-    lag
-        False takes the load as λ(t) E[S], as if each service were done on arrival. True takes
-        the offered load E[Λ(t) − Λ(t − S)] (Eick, Massey and Whitt 1993): the mean number in
-        service if nobody waited, from an empty start as in `Queue`. The default is True when the
-        mean service time is over a quarter of an equal shift, or 15 minutes in a day.
-    """
-    rate, service = arrivals_and_service(inputs)
-    utilisation = _checks.number(utilisation, "utilisation", above=0)
-    if utilisation > 5:
-        raise InputError(f"utilisation is a share, such as 0.65 for 65%, not {utilisation:g}.")
-    start, end = rate.window
-    in_hours = rate.unit == "h" and (end - start) % 1 == 0 and 6 <= end - start <= _MOST_SHIFTS
-    shifts = np.linspace(start, end, (round(end - start) if in_hours else 24) + 1)
-    with np.errstate(over="ignore"):
-        durations = service.quantile((np.arange(1000) + 0.5) / 1000).clip(min=0)
-        mean = service.mean if durations[0] > 0 else durations.mean()
-    if lag is None:
-        lag = bool(mean > (shifts[1] - shifts[0]) / 4)
-    _checks.instance(lag, "lag", bool, "True, False or None")
-    if edges is not None:
-        shifts = _checks.edges(edges)
-        check_covers(shifts, rate)
-        shifts = np.unique(shifts.clip(start, end))
-    elif not lag and _cubics.is_stepped(rate) and len(rate.polynomial.x) <= _MOST_SHIFTS + 1:
-        shifts = _cubics.breakpoints(rate)
-    with np.errstate(over="ignore", invalid="ignore"):
-        work = _work_done(rate, durations, shifts) if lag else mean * rate.integral(shifts)
-        needed = np.ceil((np.diff(work) / np.diff(shifts) / utilisation).round(9))
-    if not (needed <= MOST_SERVERS).all():
+
+def repeating(servers: float | Schedule, window: tuple[float, float], cycle: float) -> Shifts:
+    """The shifts of one cycle from the window's start. The last stays until the first is back."""
+    if not isinstance(servers, Schedule):
+        return until_served(servers)
+    check_covers(servers.edges, window)
+    start, again = window[0], max(servers.edges[-1], servers.edges[0] + cycle)
+    changes = np.concatenate([servers.edges, servers.edges + cycle, [start, start + cycle]])
+    edges = np.unique(changes.clip(start, start + cycle))
+    middles = (edges[:-1] + edges[1:]) / 2
+    on_duty = servers(np.where(middles < again, middles, middles - cycle))
+    if not on_duty.any():
+        raise InputError("The schedule has no servers within the period. Staff at least one shift.")
+    return _shifts(edges[1:], on_duty, cycle)
+
+
+def _shifts(ends: ArrayLike, servers: ArrayLike, cycle: float) -> Shifts:
+    on_duty = np.minimum(np.array(servers, dtype=float), _UNLIMITED).astype(np.int64)
+    return Shifts(np.array(ends, dtype=float), on_duty, float(cycle))
+
+
+def check_served(
+    schedule: Schedule, window: tuple[float, float], arrived_by: Callable[[Array], Array]
+) -> None:
+    """Refuse arrivals after the last staffed shift, given the number arrived by each time."""
+    check_covers(schedule.edges, window)
+    if schedule.servers[-1]:
+        return
+    closing = schedule.edges[np.flatnonzero(schedule.servers)[-1] + 1]
+    before, total = arrived_by(np.clip([closing, np.inf], *window))
+    if total - before > 1e-9 * total:
         raise InputError(
-            f"That load needs over {MOST_SERVERS:,} servers. Check the utilisation, and that the "
-            "rate and the service times share one time unit."
+            f"The schedule has no servers after {closing:g}, but about {total - before:.3g} "
+            "customers arrive after that and would never be served. Staff the last shift, "
+            "or end the rate's window there."
         )
-    return Schedule(shifts, needed.clip(min=1))
 
 
-def _work_done(rate: Rate, durations: Array, times: Array) -> Array:
-    """The offered load's integral up to each time: ∫Λ over the last S time units, averaged on S."""
-    twice = rate.polynomial.antiderivative(2)
-    return np.array([twice(t) - twice((t - durations).clip(min=times[0])).mean() for t in times])
-
-
-def arrivals_and_service(inputs: Inputs) -> tuple[Rate, Distribution]:
-    _checks.instance(inputs, "inputs", Inputs, "Inputs(arrivals=rate, service=distribution)")
-    remedy = "a distribution, such as fit_distribution returns"
-    return (
-        _cubics.checked(inputs["arrivals"], "The input 'arrivals'"),
-        _checks.instance(inputs["service"], "The input 'service'", Distribution, remedy),
-    )
-
-
-def check_covers(edges: Array, rate: Rate) -> None:
-    start, end = rate.window
+def check_covers(edges: Array, window: tuple[float, float]) -> None:
+    start, end = window
     slack = 1e-9 * (end - start)
     if edges[0] > start + slack or edges[-1] < end - slack:
         raise InputError(

@@ -1,0 +1,64 @@
+"""The arrays that the compiled loops read, in groups. A point is one set of inputs."""
+
+from typing import Any, NamedTuple
+
+from .._checks import Array
+
+
+class Arrivals(NamedTuple):
+    """Candidates come at the rate of the steps `ceiling`, and point p keeps those under its rate.
+
+    `cubics[p]` is that rate on each piece. `busiest` is a quantile table that lies above every
+    point's day factor. The run starts `warm_up` periods, perhaps a fraction, before the window.
+    """
+
+    edges: Array
+    ceiling: Array
+    cubics: Array
+    busiest: Array
+    cycle: float
+    warm_up: float
+
+
+class Tables(NamedTuple):
+    """Quantile tables end to end, as `_quantiles` makes them.
+
+    For arrivals before `ends[b]`, point p has `values[spans[p, b, 0]:spans[p, b, 1]]`, which is
+    a sorted sample if `spans[p, b, 2]`. With no `ends` there is nothing to draw.
+    """
+
+    values: Array
+    spans: Any
+    ends: Array
+    reach: float
+    density: float
+
+
+class Shifts(NamedTuple):
+    """When each shift ends, and its servers. They repeat every `cycle`, unless one never ends."""
+
+    ends: Array
+    servers: Any
+    cycle: float
+
+
+class Tally(NamedTuple):
+    """What to add up between the `edges`: the measure with this place in `queue.MEASURES`.
+
+    With `observing`, also the arrivals in each piece and the sums of the services' `scores`.
+    """
+
+    measure: int
+    threshold: float
+    edges: Array
+    observing: bool
+    scores: Array
+
+
+class Customers(NamedTuple):
+    """Every candidate's time and needs, and which ones came, in order."""
+
+    times: Array
+    services: Array
+    patience: Array
+    kept: Any
