@@ -63,10 +63,16 @@ from .inputs import rank_families as rank_families
 from .inputs import read_rates as read_rates
 from .inputs import score_held_out as score_held_out
 from .models import Model as Model
+from .models import Profile as Profile
 from .models import Queue as Queue
+from .models import QueueTrace as QueueTrace
 from .models import Schedule as Schedule
+from .models import replay as replay
+from .models import replay_profile as replay_profile
 from .models import simulate as simulate
+from .models import staff_to_load as staff_to_load
 from .models import staffing as staffing
+from .models import trace_queue as trace_queue
 from .scenarios.rates import drawn_rate as drawn_rate
 from .scenarios.rates import peaked_rate as peaked_rate
 from .scenarios.rates import true_rate as true_rate
