@@ -46,8 +46,9 @@ def fit_patience(data: ArrivalData, family: str = "auto") -> Distribution:
     assert data.abandoned is not None
     if ignored := int(data.abandoned.sum()) - left:
         fit.notes += (
-            f"Of those who gave up, {ignored:,} have no wait or a wait of zero. They are taken "
-            "never to have joined the queue, and are left out of the fit.",
+            f"Of those who gave up, {ignored:,} have no wait or a wait of zero. They are left "
+            "out of the fit, as never having joined the queue. A model with them among its "
+            "arrivals serves most of them, and so overstates the load.",
         )
     if fit.mean > waits.max():
         fit.notes += (

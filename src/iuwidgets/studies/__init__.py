@@ -1,3 +1,7 @@
 """Whole studies: from data to an answer, a check on it, and a decision."""
 
-__all__: list[str] = []
+from .answer import Study, study
+from .check import ModelCheck, check_model
+from .choices import ChosenModel, choose_model
+
+__all__ = ["ChosenModel", "ModelCheck", "Study", "check_model", "choose_model", "study"]
