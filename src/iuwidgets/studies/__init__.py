@@ -3,5 +3,6 @@
 from .answer import Study, study
 from .check import ModelCheck, check_model
 from .choices import ChosenModel, choose_model
+from .profiles import profile
 
-__all__ = ["ChosenModel", "ModelCheck", "Study", "check_model", "choose_model", "study"]
+__all__ = ["ChosenModel", "ModelCheck", "Study", "check_model", "choose_model", "profile", "study"]
