@@ -14,6 +14,7 @@ import iuwidgets as iu
 from iuwidgets import scenarios
 from iuwidgets.models.replications import run_points
 from iuwidgets.scenarios.rates import true_rate
+from iuwidgets.uncertainty.experiment import Experiment
 
 SERVICE = iu.Distribution("exponential", [0.5])
 ESTIMATORS = {
@@ -211,8 +212,38 @@ def comparison(effort: float) -> None:
     table(title, ["m", "λ̂τ̂/(m − 1)", "Random numbers", "Test", "Jackknife", "Bootstrap"], rows())
 
 
+def bias_coverage(scenario: scenarios.Scenario, m: int, repeats: int) -> list[str]:
+    """With the width, replications and random numbers that the bias page opens on."""
+    rng, truth, found = np.random.default_rng(m), scenario.true_bias(m), []
+    r = {"mm1c": 20, "call_centre": 100}.get(scenario.name, 200)
+    options = {"replications": r, "relevant_bias": 1, "common_random_numbers": not scenario.exact}
+    for _ in range(repeats):
+        inputs = scenario.fit(m, rng=rng)
+        width = min(0.6, Experiment(inputs).max_width)
+        test = iu.bias_test(scenario.model, inputs, width=width, rng=rng, **options)
+        found.append([test.total_interval(), test.honest_interval()])
+    low, high = np.transpose(found)
+    covers = ((low <= truth) & (truth <= high)).mean(axis=1)
+    ratio = np.median((high - low)[1] / (high - low)[0])
+    return [f"{truth:.3g}", *(f"{x:.0%}" for x in covers), f"{ratio:.1f}"]
+
+
+def honest_bias(effort: float) -> None:
+    def rows() -> Iterator[list]:
+        for name in scenarios.names()[:-1]:
+            scenario, repeats = scenarios.get(name), scaled(200, effort)
+            for m in scenario.size.minimum, scenario.size.default, 10 * scenario.size.default:
+                yield [name, m, repeats, *bias_coverage(scenario, m, repeats)]
+        for staffing, m in ("proportional", 10), ("constant", 10), ("constant_high", 2):
+            scenario, repeats = scenarios.get("call_centre", staffing=staffing), scaled(40, effort)
+            yield [f"call_centre, {staffing}", m, repeats, *bias_coverage(scenario, m, repeats)]
+
+    heads = ["Scenario", "Size", "Data sets", "True bias", "Noise only", "Honest", "Width ratio"]
+    table("Coverage of the true bias by 95% intervals", heads, rows())
+
+
 def main(arguments: Sequence[str] | None = ()) -> None:
-    parts = splines, estimators, overdispersion, common_numbers, comparison
+    parts = splines, estimators, overdispersion, common_numbers, comparison, honest_bias
     run_parts(__doc__, {part.__name__: part for part in parts}, arguments)
 
 

@@ -55,3 +55,18 @@ def test_the_paired_test_keeps_its_size_under_shared_noise_and_finds_a_cubic():
 
     assert happens_at_rate([p(x[:, 0] * x[:, 1]) < 0.05 for _ in range(300)], 0.05)
     assert p(2 * x.prod(axis=1)) < 0.001
+
+
+@pytest.mark.parametrize("k", [3, 7, 18])
+def test_a_compact_design_is_least_squares_too_and_gives_the_whole_trace(k):
+    x, rng = iu.composite_design(k, "compact").points, np.random.default_rng(k)
+    matrix, y = model_matrix(x)[0], rng.normal(size=len(x))
+    beta, _, rank, _ = np.linalg.lstsq(matrix, y, rcond=1e-10)
+    np.testing.assert_allclose(fit_surface(x, y)(x), matrix @ beta, atol=1e-9)
+    pure, spare = y[-20:].var(ddof=1), len(y) - 19 - rank
+    f = (((y - matrix @ beta) ** 2).sum() - 19 * pure) / spare / pure
+    assert lack_of_fit(x, y) == pytest.approx(stats.f.sf(f, spare, 19))
+
+    hessian = np.cov(rng.normal(size=(k, 5)))
+    responses = Surface(1, rng.normal(size=k), hessian)(x)
+    assert bias_weights(x, np.eye(k)) @ responses == pytest.approx(np.trace(hessian) / 2)

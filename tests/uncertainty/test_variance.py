@@ -39,7 +39,7 @@ def test_contributions_match_morgan_2016_tables_1_and_2(speed, m, method, tolera
     np.testing.assert_allclose(100 * np.sqrt(flat(spread)), EXACT[speed, m], rtol=tolerance)
     assert flat(spread).sum() == pytest.approx(spread.variance)
     assert spread.contribution_names == {
-        "arrivals": inputs["arrivals"].names,
+        "arrivals": ("0–60 min", "60–120 min", "120–180 min", "180–240 min"),
         "service": ("service",),
     }
 
@@ -104,7 +104,7 @@ def test_correlated_parameters_share_out_the_total_with_their_signs():
     np.testing.assert_allclose(spread.contributions["arrivals"], g * (covariance @ g))
 
 
-@pytest.mark.parametrize("method", ["mean_variance", "bootstrap"])
+@pytest.mark.parametrize("method", METHODS)
 def test_empirical_service_times(method):
     x = np.random.default_rng(0).gamma(2, size=400)
     inputs = iu.Inputs(service=iu.fit_distribution(x, "empirical"))
@@ -112,12 +112,11 @@ def test_empirical_service_times(method):
     def second_moment(inputs, rng):
         return inputs["service"].variance + inputs["service"].mean ** 2
 
+    options = {} if method == "taylor" else {"bootstraps": 1000}
     spread = iu.input_uncertainty(
-        second_moment, inputs, method=method, replications=2, bootstraps=1000, rng=0
+        second_moment, inputs, method=method, replications=2, rng=0, **options
     )
     assert spread.variance == pytest.approx((x**2).var() / 400, rel=3 * np.sqrt(2 / 1000))
-    with pytest.raises(iu.InputError, match="mean_variance"):
-        iu.input_uncertainty(second_moment, inputs)
 
 
 def test_a_queue_with_empirical_service_agrees_with_a_fitted_family():

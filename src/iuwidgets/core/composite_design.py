@@ -46,3 +46,8 @@ def resolution_five(factors: int) -> list[int]:
         pairs = np.concatenate([pairs, column ^ singles])
         singles = np.append(singles, column)
     return singles[1:].tolist()
+
+
+def resolution_four(factors: int) -> list[int]:
+    """The odd columns. Interactions share columns, but tr(H) needs only the squares."""
+    return list(range(1, 2 * factors, 2))

@@ -24,9 +24,9 @@ class Surface(NamedTuple):
 
 
 def fit_surface(x: Array, y: Array) -> Surface:
-    """The quadratic nearest to the responses y."""
+    """The quadratic nearest to the responses y. Interactions that share a column split it."""
     centred = y - y.mean()
-    hessian = (x.T * centred) @ x / x.all(axis=1).sum()  # xᵢxⱼ is ±1 at a corner, and else 0
+    hessian = (x.T * centred) @ x / _interaction_squares(x)
     squares = centred @ term_weights(x**2)
     np.fill_diagonal(hessian, 2 * squares)
     intercept = float(y.mean() - squares @ (x**2).mean(axis=0))
@@ -39,6 +39,12 @@ def term_weights(terms: Array) -> Array:
     return centred / (centred**2).sum(axis=0)
 
 
+def _interaction_squares(x: Array) -> Array:
+    """Σ(xᵢxⱼ)², which is the number of corners, times the interactions that share xᵢxⱼ's column."""
+    all_interactions = (x.sum(axis=1) ** 2 - (x**2).sum(axis=1)) / 2
+    return np.maximum((x.T * all_interactions) @ x, 1)
+
+
 def lack_of_fit(x: Array, y: Array, rounding: float = 0) -> float:
     """The p-value of the F test, with pure error from the centre (Morgan et al. 2019, §3.3)."""
     (n, k), centre = x.shape, y[~x.any(axis=1)]
@@ -46,7 +52,8 @@ def lack_of_fit(x: Array, y: Array, rounding: float = 0) -> float:
     misfit = ((y - fit_surface(x, y)(x)) ** 2).sum() - pure
     if misfit <= n * rounding**2 or pure <= pure_freedom * rounding**2:
         return float(misfit <= n * rounding**2)
-    freedom = n - pure_freedom - (k + 1) * (k + 2) // 2
+    interactions = np.triu(x.all(axis=1).sum() / _interaction_squares(x), 1).sum()
+    freedom = n - pure_freedom - (1 + 2 * k + round(interactions))
     return float(fdtrc(freedom, pure_freedom, (misfit / freedom) / (pure / pure_freedom)))
 
 

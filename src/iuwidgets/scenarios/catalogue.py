@@ -61,7 +61,8 @@ def get(name: str, **options: Any) -> Scenario:
     "cubic2"
     "thesis_quadratic"                      noise=0.01
     "call_centre"                           staffing="proportional", "constant" or
-                                            "constant_high"; measure, as for `Queue`
+                                            "constant_high"; measure, as for `Queue`; patience=0,
+                                            its known mean in minutes, or 0 if nobody gives up
     ======================================  ====================================================
     """
     parameters = inspect.signature(_BUILDERS[_checks.choice(name, "name", TITLES)]).parameters
@@ -138,7 +139,7 @@ def _mt_m_infinity(speed: str = "quick") -> Fields:
     """Morgan et al. (2016), §4.1, in minutes."""
     slowing = 1 if _checks.choice(speed, "speed", ("quick", "slow")) == "quick" else 4
     edges = np.linspace(0, 240, 5)
-    rate = PiecewiseRate(edges, np.array([20, 30, 25, 20]) / (60 * slowing), unit="min")
+    rate = PiecewiseRate(edges, np.array([20, 30, 25, 20]) / (60 * slowing), unit="min", cycle=1440)
     source = Days(Inputs(arrivals=rate, service=_exponential(5 * slowing, "mean")), edges)
     model = Queue(math.inf, "mean_in_system")
     truth = ExactTruth(source, occupancy, occupancy_moments)
@@ -146,7 +147,9 @@ def _mt_m_infinity(speed: str = "quick") -> Fields:
     return _fields(model, truth, SizeControl("Days observed", 1, 10, 400), model.label, description)
 
 
-def _call_centre(staffing: str = "proportional", measure: str = "mean_wait") -> Fields:
+def _call_centre(
+    staffing: str = "proportional", measure: str = "mean_wait", patience: float = 0
+) -> Fields:
     """A stand-in for the NHS 111 centre of Morgan et al. (2016), §4.2, in hours.
 
     The daily total, the service times and the peak's load are the published ones. The edges and
@@ -156,6 +159,8 @@ def _call_centre(staffing: str = "proportional", measure: str = "mean_wait") -> 
         [0, 1.5, 7, 8.5, 17, 18, 20.5, 22.25, 24], [48, 24, 62, 100.5, 122, 160, 124, 78]
     )
     true = Inputs(arrivals=rate, service=Distribution("gamma", [3.408, 2.347 / 60]))
+    if _checks.number(patience, "patience", at_least=0):
+        true = Inputs(**true, patience=_exponential(patience / 60, "patience"))
     servers: Schedule | int = proportional_staffing(true, 0.6, edges=rate.edges, lag=False)
     if _checks.choice(staffing, "staffing", STAFFINGS) != "proportional":
         load = rate.integral(24) / 24 * true["service"].mean

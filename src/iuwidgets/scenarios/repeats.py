@@ -10,13 +10,14 @@ from numpy.typing import NDArray
 from .. import _checks
 from .._checks import Array, Seed
 from .._progress import Progress, reporting
+from ..inputs import Inputs
 from ..models.replications import simulate
 from ..uncertainty.resampling import resample
 from ..uncertainty.result import Result, about
 from ..uncertainty.variance import input_uncertainty
 from .scenario import Scenario
 
-TRUTH_REPLICATIONS = 5000
+TRUTH_REPLICATIONS, FITS_KEPT = 5000, 100
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -31,6 +32,8 @@ class RepeatedStudy(Result):
         Each repeat's estimate and its estimated input variance.
     usual_intervals, honest_intervals
         Repeats × (lower, upper), at the confidence `level`.
+    fits
+        The fitted inputs of the first 100 repeats.
     """
 
     truth: float
@@ -40,6 +43,7 @@ class RepeatedStudy(Result):
     variances: Array
     usual_intervals: Array
     honest_intervals: Array
+    fits: tuple[Inputs, ...] = ()
 
     @property
     def repeats(self) -> int:
@@ -98,6 +102,7 @@ def repeat_study(
     repeats = _checks.whole(repeats, "repeats", at_most=1_000_000)
     rng = _checks.generator(rng)
     rows: list[list[float]] = []
+    fits: list[Inputs] = []
     with reporting(progress) as report:
 
         def tick(done: int, total: int) -> None:
@@ -128,6 +133,7 @@ def repeat_study(
                 bootstraps=bootstraps,
                 **run,
             )
+            fits += [spread.inputs] * (len(fits) < FITS_KEPT)
             intervals = *spread.usual_interval(level), *spread.interval(level)
             rows.append([spread.estimate, spread.variance, *intervals])
         report(repeats, repeats)
@@ -141,5 +147,6 @@ def repeat_study(
         variances=table[:, 1],
         usual_intervals=table[:, 2:4],
         honest_intervals=table[:, 4:],
+        fits=tuple(fits),
         notes=tuple(notes),
     )

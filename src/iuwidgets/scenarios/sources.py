@@ -6,7 +6,7 @@
 
 import copy
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -57,6 +57,9 @@ class NormalMean(Input):
         x = _checks.array(observations, "observations")
         return NormalMean(x.mean(), x.std(ddof=1), len(x), x)
 
+    def select(self, indices: ArrayLike) -> "NormalMean | None":
+        return None if self.samples is None else self.refit(self.samples[np.asarray(indices)])
+
     def __repr__(self) -> str:
         source = f"from {self._size:,} observations" if self._size else "given"
         return f"Normal distribution, {source}: mean {self.theta[0]:.4g}"
@@ -101,16 +104,17 @@ class Days:
         counts = for_counts.poisson(np.diff(rate.integral(self.bins)), (size, len(self.bins) - 1))
         durations = service.sample(self.services(size), for_service)
         data = ArrivalData.from_counts(counts, self.bins, durations=durations, unit=rate.unit)
-        arrivals = fit_piecewise(data, rate.edges, covariance="poisson")
-        return Inputs(arrivals=arrivals, service=service.refit(durations))
+        arrivals = fit_piecewise(replace(data, cycle=rate.cycle), rate.edges, covariance="poisson")
+        return Inputs(**{**self.true, "arrivals": arrivals, "service": service.refit(durations)})
 
     def expected(self, size: int) -> Inputs:
         rate = self.true["arrivals"]
         covariance = np.diag(rate.rates / (size * np.diff(rate.edges)))
-        return Inputs(
-            arrivals=PiecewiseRate(rate.edges, rate.rates, covariance=covariance, unit=rate.unit),
-            service=_sized(self.true["service"], self.services(size)),
+        arrivals = PiecewiseRate(
+            rate.edges, rate.rates, covariance=covariance, unit=rate.unit, cycle=rate.cycle
         )
+        service = _sized(self.true["service"], self.services(size))
+        return Inputs(**{**self.true, "arrivals": arrivals, "service": service})
 
 
 @dataclass(frozen=True, eq=False)
@@ -132,11 +136,7 @@ class Observed:
 
 
 def _first(fitted: Input, share: float) -> Input:
-    count = max(round(share * fitted.sample_size), min(2, fitted.sample_size))
-    samples = getattr(fitted, "samples", None)
-    if isinstance(fitted, Rate) and fitted.data is not None:
-        periods = max(round(share * fitted.sample_size), 1)
-        return fitted.refit(fitted.data.select(np.arange(periods)))
-    if samples is not None:
-        return fitted.refit(samples[:count])
-    return _sized(fitted, count) if isinstance(fitted, Distribution) else fitted
+    fewest = min(1 if isinstance(fitted, Rate) else 2, fitted.sample_size)
+    count = max(round(share * fitted.sample_size), fewest)
+    refitted = fitted.select(np.arange(count)) if count else fitted
+    return refitted or (_sized(fitted, count) if isinstance(fitted, Distribution) else fitted)

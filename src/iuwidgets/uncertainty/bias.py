@@ -17,10 +17,12 @@ from ..errors import InputError
 from ..inputs.inputs import Inputs
 from ..models.replications import Model
 from .bias_result import BiasTest
+from .caveats import input_notes
 from .directions import estimator_bias
+from .empirical import with_parameters
 from .experiment import Experiment
 from .result import about
-from .runner import Runner, input_notes, optional, require_inputs
+from .runner import Runner, optional, require_inputs
 from .sizing import USUAL_WIDTH, solve_coupled, solve_independent
 from .spread import InputUncertainty
 from .variance import by_taylor
@@ -69,7 +71,7 @@ def bias_test(
     common_random_numbers
         Give every design point the same random numbers, which can cut the noise many times over.
     design, centre_points
-        As for `composite_design`.
+        As for `composite_design`. With many parameters, "auto" needs far fewer runs.
     decorrelate
         Lay the design along the covariance, so that it stays where the estimates may really lie.
         False scales each parameter by its standard error alone, as the paper does. They are the
@@ -85,6 +87,7 @@ def bias_test(
         As for `simulate`.
     """
     require_inputs(inputs)
+    inputs = with_parameters(inputs)
     size, power = _checks.probability(size, "size"), _checks.probability(power, "power")
     if power <= size:
         raise InputError(f"power must be above size ({size:g}), not {power:g}.")
@@ -142,6 +145,7 @@ def bias_test(
         outputs=outputs,
         spread=spread,
         _experiment=experiment,
+        _model=model,
     )
     return replace(result, notes=(*notes, *_caveats(result, power, experiment.limiting)))
 
@@ -169,7 +173,7 @@ def _analysis(experiment: Experiment, outputs: Array, width: float, common: bool
 def _check_spread(spread: InputUncertainty | None, inputs: Inputs) -> None:
     if spread is not None:
         _checks.instance(spread, "spread", InputUncertainty, "a result of input_uncertainty")
-        if not np.array_equal(spread.inputs.theta, inputs.theta):
+        if not np.array_equal(with_parameters(spread.inputs).theta, inputs.theta):
             raise InputError("spread was computed for other inputs. Leave it out.")
 
 
@@ -205,6 +209,11 @@ def _output_variance(runner: Runner, inputs: Inputs, spread: InputUncertainty | 
 
 def _caveats(result: BiasTest, power: float, limiting: str) -> list[str]:
     notes = []
+    if result.design.is_compact:
+        notes.append(
+            "This compact design measures the bias in full, but the fitted surface has only "
+            "averages of the interactions between parameters."
+        )
     if result.width == result.max_width and result.power < power - 0.005:
         notes.append(
             f"The width was held to {result.width:.3g} to keep {limiting} in its range, so the "

@@ -1,7 +1,10 @@
 """What `bias_test` returns."""
 
 import math
-from dataclasses import dataclass
+import pickle
+import zlib
+from concurrent.futures import Executor
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -9,14 +12,18 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtr
 
 from .. import _checks
-from .._checks import Array
+from .._checks import Array, Seed
+from .._progress import Progress
 from ..core.bias import power_at
 from ..core.response_surface import Surface
 from ..errors import InputError
+from ..models.replications import Model
 from .design import CompositeDesign
 from .directions import room
 from .experiment import Experiment
+from .honest import bias_range
 from .result import Result, t_interval
+from .runner import Runner
 from .spread import InputUncertainty
 
 
@@ -83,6 +90,8 @@ class BiasTest(Result):
     spread: InputUncertainty | None
     _experiment: Experiment
     _quadratic: Surface
+    _model: Model | None = None
+    _ranges: dict[float, tuple[float, float]] = field(default_factory=dict, init=False)
 
     @property
     def replications(self) -> int:
@@ -154,6 +163,42 @@ class BiasTest(Result):
         freedom = self.degrees_of_freedom
         return t_interval(self.total_bias, self.total_standard_error, freedom, level)
 
+    def honest_interval(
+        self,
+        level: float = 0.95,
+        *,
+        rng: Seed = None,
+        workers: int | None = None,
+        executor: Executor | None = None,
+        progress: Progress = None,
+    ) -> tuple[float, float]:
+        """An interval for the true total bias, which also allows for θ̂ not being θ.
+
+        It estimates the bias again at 39 or more parameter vectors that the data allow, in about
+        half as many runs as the test took, and is never inside `total_interval`. Without `rng` it
+        is worked out once and kept, and the same result always gives the same interval. The
+        options are those of `simulate`.
+        """
+        low, high = self.total_interval(level)
+        found = self._ranges.get(level) if rng is None else None
+        if found is None:
+            if self._model is None:
+                raise InputError("This result was saved without its model. Run bias_test again.")
+            seed = zlib.crc32(self.inputs.theta.tobytes()) if rng is None else rng
+            with Runner(self._model, seed, workers, executor, progress) as runner:
+                found = bias_range(runner, self._experiment, self.outputs.size // 2, level)
+            if rng is None:
+                self._ranges[level] = found
+        return min(low, found[0]), max(high, found[1])
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A result can be pickled even if its model, such as a lambda, cannot."""
+        try:
+            pickle.dumps(self._model)
+        except Exception:
+            return {**vars(self), "_model": None}
+        return vars(self)
+
     @property
     def gradient(self) -> Array:
         """The fitted ∂η/∂θ, in natural units."""
@@ -203,13 +248,14 @@ class BiasTest(Result):
 
     @property
     def verdict(self) -> str:
-        """The conclusion in a sentence."""
+        """The conclusion, and how far it reaches."""
+        finding = "No bias from sampling error was detected"
         if self.significant:
             side = "smaller" if abs(self.bias) < self.relevant_bias else "larger"
-            return f"There is a bias, estimated to be {side} than the relevant one."
-        if self.achieved_power < 0.5:
-            return "No bias was detected, but the test was too weak to rule out a relevant one."
-        return "No bias was detected."
+            finding = f"Sampling error causes a bias, estimated to be {side} than the relevant one"
+        elif self.achieved_power < 0.5:
+            finding += ", but the test was too weak to rule out a relevant one"
+        return f"{finding}. The test takes the model to be right, and cannot show that it is."
 
     def _lines(self) -> list[str]:
         p = "p < 0.001" if self.p_value < 0.001 else f"p = {self.p_value:.3f}"

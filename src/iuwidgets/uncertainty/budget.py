@@ -11,6 +11,8 @@ from ..errors import InputError
 from ..inputs.inputs import Inputs
 from ..inputs.rate import Rate
 from .bias_result import BiasTest
+from .caveats import data_notes
+from .empirical import with_parameters
 from .result import Result, about
 from .spread import InputUncertainty
 
@@ -100,10 +102,19 @@ def error_budget(
         notes.append("The bias was not estimated and is shown as zero.")
     else:
         _checks.instance(bias, "bias", BiasTest, "a result of bias_test")
-        if not np.array_equal(bias.inputs.theta, spread.inputs.theta):
+        if not np.array_equal(bias.inputs.theta, with_parameters(spread.inputs).theta):
             raise InputError("spread and bias were computed for different inputs.")
         if abs(bias.total_bias) < 2 * bias.total_standard_error:
             notes.append("The bias is within noise of zero, so bias² may be much smaller.")
+        if bias.lack_of_fit and bias.standard_error:
+            notes.insert(
+                0, "A quadratic did not fit the bias test's design, so bias² may be far off."
+            )
+    if spread.far_from_linear:
+        notes.insert(
+            0, "The response is too far from linear for these parts to be more than a guide."
+        )
+    notes += data_notes(spread.inputs)
     return ErrorBudget(
         **about(spread, spread.inputs),
         size=size,

@@ -10,11 +10,16 @@ from ..core.composite_design import (
     composite_points,
     factorial_points,
     resolution_five,
+    resolution_four,
 )
 from ..errors import InputError
 
 MAX_FACTORS = 120
 MAX_FULL_FACTORS = 15
+MAX_COMPACT_FACTORS = 256
+KINDS = ("fractional", "full", "compact", "auto")
+# Up to here a Resolution V fraction has at most 256 corners.
+AUTO_FRACTIONAL = 17
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -48,6 +53,14 @@ class CompositeDesign:
     def is_full(self) -> bool:
         return self.n_factorial == 2**self.n_factors
 
+    @cached_property
+    def is_compact(self) -> bool:
+        """Whether interactions share columns, so that only their sums are estimated."""
+        return (
+            self.n_factorial
+            < 2 ** resolution_five(min(self.n_factors, MAX_FACTORS))[-1].bit_length()
+        )
+
     @property
     def axial_distance(self) -> float:
         """ω, with ω² = (√(n_F n) − n_F) / 2, which makes the design orthogonal."""
@@ -68,8 +81,9 @@ class CompositeDesign:
         return self.n_points
 
     def __repr__(self) -> str:
+        kind = "Full" if self.is_full else "Resolution IV" if self.is_compact else "Resolution V"
         return (
-            f"{'Full' if self.is_full else 'Resolution V'} composite design, {self.n_points:,} "
+            f"{kind} composite design, {self.n_points:,} "
             f"points: {self.n_factorial:,} factorial, {2 * self.n_factors} axial, "
             f"{self.n_centre} centre"
         )
@@ -78,7 +92,7 @@ class CompositeDesign:
 def composite_design(
     factors: int, kind: str = "fractional", *, centre_points: int = 20
 ) -> CompositeDesign:
-    """A design that can estimate every term of a quadratic in up to 120 factors.
+    """A design for fitting a quadratic: by default every term of one, in up to 120 factors.
 
     Parameters
     ----------
@@ -86,17 +100,28 @@ def composite_design(
         The number of parameters that vary.
     kind
         "full" has all 2ᵏ corners. "fractional" has a Resolution V fraction of them (Sanchez and
-        Sanchez 2005), which is the full design for four factors or fewer.
+        Sanchez 2005), which is the full design for four factors or fewer. "compact" has a
+        Resolution IV fraction, under 4k corners for up to 256 factors: it estimates the squares,
+        which are all that the bias needs, but only sums of interactions. "auto" is "fractional"
+        for up to 17 factors, and "compact" for more.
     centre_points
         Repeats of the centre. They give the lack-of-fit test its pure error.
     """
-    factors = _checks.whole(factors, "factors", at_most=MAX_FACTORS)
+    factors = _checks.whole(factors, "factors")
+    compact = is_compact(kind, factors)
+    _checks.whole(factors, "factors", at_most=MAX_COMPACT_FACTORS if compact else MAX_FACTORS)
     centre_points = _checks.whole(centre_points, "centre_points", at_least=2, at_most=10_000)
-    full = _checks.choice(kind, "design", ("fractional", "full")) == "full"
+    full = kind == "full"
     if full and factors > MAX_FULL_FACTORS:
         raise InputError(
             f"A full design in {factors} parameters has {2**factors:,} corners. "
             f'Use design="fractional" for more than {MAX_FULL_FACTORS} parameters.'
         )
-    columns = [2**i for i in range(factors)] if full else resolution_five(factors)
+    fraction = resolution_four if compact else resolution_five
+    columns = [2**i for i in range(factors)] if full else fraction(factors)
     return CompositeDesign(factorial_points(columns), centre_points)
+
+
+def is_compact(kind: str, factors: int) -> bool:
+    auto = _checks.choice(kind, "design", KINDS) == "auto"
+    return kind == "compact" or (auto and factors > AUTO_FRACTIONAL)

@@ -11,7 +11,6 @@ from ..errors import InputError
 from ..inputs.base import Input
 from ..inputs.inputs import Inputs
 from ..inputs.rate import Rate
-from .design import MAX_FACTORS
 
 # A spline keeps this share of its variance, in no more directions than a 512-corner design holds
 # beside a two-parameter service distribution.
@@ -35,6 +34,14 @@ class Directions:
     inverse: Array
     correlation: Array
     notes: tuple[str, ...]
+
+    def within(self, room: Array) -> "Directions":
+        """The same, with a shorter step in each direction that would move θ by more than `room`."""
+        longer = np.maximum((np.abs(self.steps) / room.clip(1e-300)[:, None]).max(axis=0), 1)
+        correlation = self.correlation * np.outer(longer, longer)
+        return Directions(
+            self.steps / longer, self.inverse * longer[:, None], correlation, self.notes
+        )
 
 
 def standard_errors(fitted: Input | Inputs) -> Array:
@@ -61,11 +68,6 @@ def find_directions(
             " ".join(notes) + " No parameter is free to vary, so there is no bias to test. Use "
             "inputs fitted to data, such as fit_piecewise and fit_distribution return."
         )
-    if steps.shape[1] > MAX_FACTORS:
-        raise InputError(
-            f"The inputs vary in {steps.shape[1]} directions, and a design holds {MAX_FACTORS}. "
-            "Fit fewer pieces, or pass directions=20 to keep each rate's leading ones."
-        )
     return Directions(steps, inverse, correlation, tuple(notes))
 
 
@@ -74,7 +76,7 @@ def _directions(
 ) -> tuple[Array, Array, Array]:
     errors = standard_errors(fitted)
     free = (errors > 0) & (fitted.theta - fitted.lower >= LEAST_ROOM * errors)
-    if len(free) == 0:
+    if len(free) == 0 and fitted.sample_size:
         notes.append(f"{name} has no parameters and is held fixed; bootstrap_bias can vary it.")
     elif not free.all() and (errors.any() or fitted.sample_size):
         held = [label for label, moves in zip(fitted.names, free, strict=True) if not moves]

@@ -1,15 +1,19 @@
 """What the mean-variance method regresses on: rates, and distributions' means and variances."""
 
 import numpy as np
+from scipy.linalg import block_diag
 
 from .._checks import Array
 from ..core.mean_variance import moment_covariance
 from ..inputs.base import Input
 from ..inputs.distributions import Distribution
+from ..inputs.service import ServiceByTime
 from .directions import standard_errors
 
 
 def effects(fitted: Input) -> Array:
+    if isinstance(fitted, ServiceByTime):
+        return np.concatenate([effects(block) for block in fitted.blocks])
     if not isinstance(fitted, Distribution):
         return fitted.theta
     # With one parameter, the mean settles the variance.
@@ -17,9 +21,11 @@ def effects(fitted: Input) -> Array:
 
 
 def effect_covariance(fitted: Input) -> Array:
+    if isinstance(fitted, ServiceByTime):
+        return block_diag(*map(effect_covariance, fitted.blocks))
     if not isinstance(fitted, Distribution):
         return fitted.covariance
-    if len(fitted.theta) == 0 and fitted.samples is not None:
+    if fitted.family == "empirical" and fitted.samples is not None:
         return moment_covariance(fitted.samples)
     if not fitted.covariance.any():
         return np.zeros((len(effects(fitted)),) * 2)

@@ -10,8 +10,9 @@ from ..core.bias import bias_weights, contrast, delta_bias, rounding
 from ..core.response_surface import fit_surface
 from ..errors import InputError
 from ..inputs.inputs import Inputs
-from .design import composite_design
-from .directions import find_directions, widest
+from .design import MAX_COMPACT_FACTORS, MAX_FACTORS, composite_design, is_compact
+from .directions import find_directions, room, widest
+from .empirical import with_parameters
 from .runner import Runner
 
 TANGENT_WIDTH = 0.005
@@ -29,10 +30,21 @@ class Experiment:
         decorrelate: bool = True,
         directions: int | None = None,
     ) -> None:
-        self.inputs = inputs
+        self.inputs = inputs = with_parameters(inputs)
         self.directions = find_directions(inputs, decorrelate, directions)
         factors = self.directions.steps.shape[1]
+        compact = is_compact(kind, factors)
+        if factors > (most := MAX_COMPACT_FACTORS if compact else MAX_FACTORS):
+            raise InputError(
+                f"The inputs vary in {factors} directions, and this design holds {most}. Fit fewer "
+                "pieces, or pass directions=20 to keep each rate's leading ones"
+                + ("." if compact else ', or design="compact".')
+            )
+        if compact and not decorrelate:
+            raise InputError('decorrelate=False needs every interaction. Use design="fractional".')
         self.design = composite_design(factors, kind, centre_points=centre_points)
+        if compact:  # So that one quiet interval does not narrow the whole design.
+            self.directions = self.directions.within(room(inputs) / self.design.axial_distance)
         self.weights = bias_weights(self.design.points, self.directions.correlation)
         self.offsets = self.design.points @ self.directions.steps.T
         self.limit, self.limiting = widest(inputs, self.offsets)

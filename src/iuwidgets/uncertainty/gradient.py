@@ -9,12 +9,14 @@ from ..errors import InputError
 from ..inputs.inputs import Inputs
 from ..inputs.piecewise import PiecewiseRate
 from ..inputs.rate import Rate
+from ..models.queue import Queue
 from .directions import room, standard_errors
+from .empirical import empirical_parts
 from .runner import Runner
 
 SPARE_REPLICATIONS = 10
 PILOT_REPLICATIONS = 10
-STEPS = 96
+STEPS, QUEUE_RUNS = 96, 30_000
 
 
 def simulate_gradient(
@@ -24,10 +26,15 @@ def simulate_gradient(
     stepped, chain = _in_steps(inputs)
     k = len(stepped.theta)
     n = gradient_replications or max(replications, 1000, 20 * k)
-    observed = runner.observed(stepped, max(replications, n) if chain is None else n)
+    observed = None
+    if not any(map(empirical_parts, inputs.values())):
+        observed = runner.observed(stepped, max(replications, n) if chain is None else n)
     if observed is None:
-        n = gradient_replications or max(replications, 200 if runner.has_batch else 30)
         points = 2 * len(np.flatnonzero(standard_errors(inputs)))
+        n = max(replications, 200 if runner.has_batch else 30)
+        if type(runner.model) is Queue:  # Many small contributions average out each other's noise.
+            n = min(n, max(QUEUE_RUNS // max(points, 1), 50))
+        n = gradient_replications or n
         runner.expect(replications + points * (PILOT_REPLICATIONS + n))
         return runner.nominal(inputs, replications), *_differences(runner, inputs, n)
     if n < k + SPARE_REPLICATIONS:

@@ -10,6 +10,7 @@ from .. import _checks
 from .._checks import Array
 from ..core.allocation import cheapest_sizes
 from ..errors import InputError
+from .caveats import data_notes
 from .result import Result, about, counted_in
 from .spread import InputUncertainty
 
@@ -123,6 +124,11 @@ def plan_data(
     notes = ["Counts assume that the system stays as it was, and are as rough as the variance."]
     if spread.simulation_sd > target:
         notes.append("Simulation noise is above the target too, so also run more replications.")
+    if spread.far_from_linear:
+        notes.insert(
+            0, "The response is too far from linear for these counts to be more than a guide."
+        )
+    notes += data_notes(spread.inputs)
     return DataPlan(
         **about(spread, spread.inputs),
         sd=spread.sd,

@@ -16,9 +16,10 @@ from ..core.resampled_bias import bootstrap, jackknife
 from ..errors import InputError
 from ..inputs.inputs import Inputs
 from ..models.replications import Model
+from .caveats import input_notes, is_exact
 from .resampling import resample, subset
 from .result import Result, about, t_interval
-from .runner import Runner, input_notes, require_inputs
+from .runner import Runner, require_inputs
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -86,7 +87,7 @@ def jackknife_bias(
     points, sizes, labels = [inputs], [], ["the fitted inputs"]
     with Runner(model, rng, workers, executor, progress) as runner:
         for name, fitted in inputs.items():
-            if not fitted.sample_size and not fitted.covariance.any():
+            if is_exact(fitted):
                 continue
             m = min(fitted.sample_size, groups)
             # Dealing the groups at random keeps any order in the data out of them.

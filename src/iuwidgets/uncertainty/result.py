@@ -1,10 +1,13 @@
 """What every result holds: its inputs, its output's name and its caveats."""
 
+import math
 from dataclasses import dataclass
 from typing import Any
 
 from .. import _checks
 from ..core import intervals
+from ..data.arrival_data import ArrivalData
+from ..inputs.busyness import Busyness
 from ..inputs.inputs import Inputs
 from ..inputs.rate import Rate
 
@@ -45,6 +48,8 @@ def t_interval(centre: float, error: float, freedom: float, level: float) -> tup
 
 def counted_in(fitted: object) -> str:
     """What an input's sample size counts."""
-    if not isinstance(fitted, Rate):
+    timed = fitted.data if isinstance(fitted, Busyness) else fitted
+    if not isinstance(timed, Rate | ArrivalData):
         return "observations"
-    return {24.0: "days", 168.0: "weeks"}.get(fitted.cycle * (fitted.unit == "h"), "periods")
+    hours = timed.cycle / {"h": 1, "min": 60, "s": 3600}.get(timed.unit, math.inf)
+    return {24.0: "days", 168.0: "weeks"}.get(hours, "periods")

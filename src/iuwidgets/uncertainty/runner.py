@@ -9,8 +9,8 @@ from .. import _checks
 from .._checks import Array, Seed
 from .._progress import Progress, reporting
 from ..inputs.inputs import Inputs
-from ..models.queue import Queue
 from ..models.replications import Model, run_observed, run_points
+from .caveats import input_notes as input_notes
 
 T = TypeVar("T")
 
@@ -60,12 +60,18 @@ class Runner(ExitStack):
         labels: Sequence[str] | str,
         *,
         common: bool,
+        **options: Any,
     ) -> Array:
         """Outputs, points × replications. A single label is numbered for each point."""
         if isinstance(labels, str):
             labels = [f"{labels} {p + 1}" for p in range(len(points))]
         outputs = run_points(
-            self.model, points, replications, common=common, labels=labels, **self._options
+            self.model,
+            points,
+            replications,
+            common=common,
+            labels=labels,
+            **self._options | options,
         )
         self._done += outputs.size
         return outputs
@@ -89,15 +95,3 @@ def optional(check: Callable[..., T], value: Any, name: str, **limits: float) ->
 
 def require_inputs(inputs: Inputs) -> None:
     _checks.instance(inputs, "inputs", Inputs, "an Inputs, as in Inputs(arrivals=rate)")
-
-
-def input_notes(model: Model, inputs: Inputs) -> list[str]:
-    """The caveats of the fits and the model, which apply to anything computed from them."""
-    notes = [note for each in inputs.values() for note in each.notes]
-    if any(getattr(each, "method", "") == "spline" for each in inputs.values()):
-        notes.append(
-            "A spline's penalty also flattens peaks. That smoothing bias is not measured here."
-        )
-    if isinstance(model, Queue):
-        notes += model.notes(inputs)
-    return list(dict.fromkeys(notes))

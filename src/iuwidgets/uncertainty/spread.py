@@ -1,7 +1,7 @@
 """What `input_uncertainty` returns."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,9 @@ from .. import _checks
 from .._checks import Array
 from ..core.intervals import log_interval, satterthwaite
 from ..errors import InputError
+from ..inputs.base import Input
 from ..inputs.rate import Rate
+from .linearity import disagreement
 from .result import Result, t_interval
 
 METHODS = {"taylor": "Taylor", "mean_variance": "mean-variance", "bootstrap": "bootstrap"}
@@ -32,6 +34,11 @@ class InputUncertainty(Result):
     allowance
         A further variance in `interval`, for overdispersion too mild for covariance="auto" to
         have detected.
+    limits
+        The least and greatest value that the output can take. No interval passes them.
+    far_from_linear
+        Whether the response bends so much across the inputs' error that `variance` is rough and
+        `shares` should not be shown. The first note then says why.
     outputs
         The replications at the fitted inputs.
     variance
@@ -57,6 +64,8 @@ class InputUncertainty(Result):
     bootstrap_outputs: Array | None = None
     log_scale: bool = False
     allowance: float = 0.0
+    limits: tuple[float, float] = (-math.inf, math.inf)
+    far_from_linear: bool = False
 
     @property
     def replications(self) -> int:
@@ -105,10 +114,7 @@ class InputUncertainty(Result):
     @property
     def contribution_names(self) -> dict[str, tuple[str, ...]]:
         """A label for each entry of `contributions`."""
-        return {
-            name: self.inputs[name].names if isinstance(self.inputs[name], Rate) else (name,)
-            for name in self.contributions
-        }
+        return {name: _labels(name, self.inputs[name]) for name in self.contributions}
 
     @property
     def degrees_of_freedom(self) -> float:
@@ -132,14 +138,33 @@ class InputUncertainty(Result):
         """
         sd = self.total_sd if plain else math.sqrt(self.total_variance + self.allowance)
         low, high = t_interval(self.estimate, sd, self.degrees_of_freedom, level)
-        if self.log_scale and not plain and self.estimate > 0:
+        least, most = self.limits
+        if self.log_scale and not plain and 0 < self.estimate <= most / 2:
             low, high = log_interval(self.estimate, high - self.estimate)
+        elif self.log_scale and not plain and most / 2 < self.estimate < most:
+            high, low = (most - x for x in log_interval(most - self.estimate, high - self.estimate))
         usual = self.usual_interval(level)
-        return min(low, usual[0]), max(high, usual[1])
+        return max(min(low, usual[0]), least), min(max(high, usual[1]), most)
 
     def usual_interval(self, level: float = 0.95) -> tuple[float, float]:
         """The usual confidence interval, which takes the fitted inputs to be exact."""
-        return t_interval(self.estimate, self.simulation_sd, self.replications - 1, level)
+        low, high = t_interval(self.estimate, self.simulation_sd, self.replications - 1, level)
+        return max(low, self.limits[0]), min(high, self.limits[1])
+
+    def beside(self, *others: "InputUncertainty") -> "InputUncertainty":
+        """This result, marked `far_from_linear` if other methods' results disagree widely."""
+        for other in others:
+            _checks.instance(other, "Each other", InputUncertainty, "a result of input_uncertainty")
+        return self._doubted(disagreement([self, *others]))
+
+    def _doubted(self, reason: str) -> "InputUncertainty":
+        if not reason or self.far_from_linear:
+            return self
+        note = (
+            f"The response is too far from linear for a variance and its shares: {reason}. Look "
+            "for an odd period, or a queue near its capacity, and trust the bootstrap most."
+        )
+        return replace(self, far_from_linear=True, notes=(note, *self.notes))
 
     def contribution_curve(self, t: ArrayLike, name: str = "arrivals") -> Any:
         """A rate's contribution for each unit of time, at times in its window.
@@ -173,7 +198,14 @@ class InputUncertainty(Result):
             "usual 95% interval   {:.4g} to {:.4g}".format(*self.usual_interval()),
             "honest 95% interval  {:.4g} to {:.4g}".format(*self.interval()),
         ]
-        if self.contributions and self.variance:
+        if self.contributions and self.variance and not self.far_from_linear:
             shares = (f"{name} {parts.sum():.0%}" for name, parts in self.shares.items())
             lines.append(f"shares of the input variance: {', '.join(shares)}")
         return lines
+
+
+def _labels(name: str, fitted: Input) -> tuple[str, ...]:
+    if not isinstance(fitted, Rate):
+        return (name,)
+    spans = fitted.unit and all("–" in label and ":" not in label for label in fitted.names)
+    return tuple(f"{label} {fitted.unit}" for label in fitted.names) if spans else fitted.names

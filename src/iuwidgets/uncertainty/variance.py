@@ -22,11 +22,14 @@ from ..inputs.inputs import Inputs
 from ..inputs.rate import Rate
 from ..models.queue import Queue
 from ..models.replications import Model
+from .caveats import input_notes, is_exact
 from .effects import effect_covariance, effects
+from .empirical import with_parameters
 from .gradient import simulate_gradient
+from .linearity import SLIGHT, own_evidence
 from .resampling import resample
 from .result import about
-from .runner import Runner, input_notes, optional, require_inputs
+from .runner import Runner, optional, require_inputs
 from .spread import METHODS, InputUncertainty
 
 
@@ -53,9 +56,8 @@ def input_uncertainty(
     inputs
         The fitted inputs.
     method
-        "taylor" is the cheapest, and needs inputs with parameters. "mean_variance" also takes
-        empirical distributions. "bootstrap" runs every estimator again and assumes least, but
-        gives no contributions.
+        "taylor" is the cheapest. "mean_variance" regresses on bootstrap inputs. "bootstrap" runs
+        every estimator again and assumes least, but gives no contributions.
     replications
         At the fitted inputs, and at each bootstrap sample. By default 1,000 for "taylor" and
         otherwise 200.
@@ -80,12 +82,6 @@ def input_uncertainty(
         raise InputError('gradient_replications is for method="taylor". Leave it out.')
     if bootstraps and local:
         raise InputError('bootstraps is for method="mean_variance" or "bootstrap".')
-    for name, each in inputs.items():
-        if local and each.sample_size and len(each.theta) == 0:
-            raise InputError(
-                f"The Taylor method needs parameters, and {name} has none. "
-                'Use method="mean_variance" or "bootstrap", or fit a family such as "gamma".'
-            )
     with Runner(model, rng, workers, executor, progress) as runner:
         if local:
             return by_taylor(runner, inputs, n or 1000, slopes)
@@ -94,9 +90,10 @@ def input_uncertainty(
 
 
 def by_taylor(runner: Runner, inputs: Inputs, n: int, slopes: int | None) -> InputUncertainty:
+    inputs = with_parameters(inputs)
     outputs, gradient, noise = simulate_gradient(runner, inputs, n, slopes)
     parts = _propagate(gradient, noise, [each.covariance for each in inputs.values()], inputs)
-    return _result(runner.model, inputs, "taylor", outputs=outputs, gradient=gradient, **parts)
+    return _result(runner, inputs, "taylor", outputs=outputs, gradient=gradient, **parts)
 
 
 def by_mean_variance(
@@ -116,7 +113,7 @@ def by_mean_variance(
     regressors = np.array([np.concatenate([effects(each) for each in p.values()]) for p in points])
     slopes, noise = effect_slopes(regressors, runs["bootstrap_outputs"], b - k - 1)
     parts = _propagate(slopes, noise, blocks, inputs)
-    return _result(runner.model, inputs, "mean_variance", **runs, **parts)
+    return _result(runner, inputs, "mean_variance", **runs, **parts)
 
 
 def by_bootstrap(
@@ -125,7 +122,7 @@ def by_bootstrap(
     _, runs = _run_resamples(runner, inputs, resample, n, b or 100, common)
     variance, error = random_effects(runs["bootstrap_outputs"])
     parts = {"variance": max(variance, 0.0), "variance_error": error}
-    return _result(runner.model, inputs, "bootstrap", **runs, **parts)
+    return _result(runner, inputs, "bootstrap", **runs, **parts)
 
 
 def _run_resamples(
@@ -158,9 +155,11 @@ def _propagate(g: Array, noise: Array, blocks: list[Array], inputs: Inputs) -> d
     }
 
 
-def _result(model: Model, inputs: Inputs, method: str, **found: Any) -> InputUncertainty:
+def _result(runner: Runner, inputs: Inputs, method: str, **found: Any) -> InputUncertainty:
+    model = runner.model
     congests = isinstance(model, Queue) and model.servers != math.inf
-    result = InputUncertainty(**about(model, inputs), **found, method=method, log_scale=congests)
+    found |= {"log_scale": congests, "limits": getattr(model, "limits", (-math.inf, math.inf))}
+    result = InputUncertainty(**about(model, inputs), **found, method=method)
     allowance, notes = 0.0, []
     for name, each in inputs.items():
         dispersion = _undetected_dispersion(each)
@@ -171,13 +170,15 @@ def _result(model: Model, inputs: Inputs, method: str, **found: Any) -> InputUnc
                 "ones. That may be chance, but the honest interval allows for it."
             )
     notes = [*input_notes(model, inputs), *_caveats(result), *notes]
-    return replace(result, allowance=allowance, notes=tuple(notes))
+    return replace(result, allowance=allowance, notes=tuple(notes))._doubted(
+        own_evidence(result, runner)
+    )
 
 
 def _caveats(found: InputUncertainty) -> list[str]:
     resampled = found.method == "bootstrap"
-    if not any(each.sample_size or each.covariance.any() for each in found.inputs.values()):
-        return ["Every input is given, not fitted, so there is no input uncertainty."]
+    if all(map(is_exact, found.inputs.values())):
+        return []
     if found.variance == 0 and np.ptp(found.outputs) == 0:
         return [
             f"Every replication gave {found.outputs[0]:g}. If the output counts a rare event, the "
@@ -193,6 +194,8 @@ def _caveats(found: InputUncertainty) -> list[str]:
             f"The input variance, {found.variance:.3g}, is rough: its own standard error is "
             f"{found.variance_error:.2g}. Use more replications{' or bootstraps' * resampled}."
         ]
+    if -SLIGHT <= min((x.min(initial=0) for x in found.shares.values()), default=0) < -0.005:
+        return ["An interval with a negative share offsets those that it is correlated with."]
     return []
 
 

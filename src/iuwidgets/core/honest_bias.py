@@ -1,0 +1,27 @@
+"""An interval for the bias itself, which is estimated at θ̂ and not at θ.
+
+Estimate the bias again at parameters that the data allow, and take the range of the answers.
+"""
+
+import numpy as np
+
+from .random_effects import random_effects
+from .types import Array
+
+
+def plausible_factor(z: Array, cv: Array) -> Array:
+    """θ/θ̂ for a positive parameter whose estimate has this CV, given standard normal draws z.
+
+    It is lognormal, and wider by 1/(1 − CV/2) to reach the long tail of a gamma estimate.
+    """
+    return np.exp(z * np.minimum(cv / (1 - np.minimum(cv, 1) / 2), 0.75))
+
+
+def plausible_range(estimates: Array, level: float) -> tuple[float, float]:
+    """Percentiles over draws of θ × replications, shrunk to take out most simulation noise."""
+    means = estimates.mean(axis=1)
+    variance, error = random_effects(estimates)
+    real = min((max(variance, 0) + error) / (means.var(ddof=1) or 1), 1)
+    shrunk = means.mean() + np.sqrt(real) * (means - means.mean())
+    low, high = np.quantile(shrunk, [(1 - level) / 2, (1 + level) / 2], method="weibull")
+    return float(low), float(high)
