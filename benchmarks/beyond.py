@@ -242,8 +242,57 @@ def honest_bias(effort: float) -> None:
     table("Coverage of the true bias by 95% intervals", heads, rows())
 
 
+class Erlang:
+    """The exact M/M/s wait plus a cost for each server. A load is held just under capacity."""
+
+    def __init__(self, servers: int, cost: float) -> None:
+        self.servers, self.cost = servers, cost
+
+    def __call__(self, inputs: iu.Inputs, rng: object = None) -> float:
+        (rate, stay), s, blocked = inputs.theta, self.servers, 1.0
+        load = min(rate * stay, s - 0.01)
+        for busy in range(1, s + 1):
+            blocked = load * blocked / (busy + load * blocked)
+        return blocked / (1 - load / s * (1 - blocked)) * stay / (s - load) + self.cost * s
+
+
+def erlang_inputs(rate: float, stay: float, m: int) -> iu.Inputs:
+    arrivals = iu.PiecewiseRate([0, 100], [rate], covariance=[[rate**2 / m]])
+    return iu.Inputs(
+        arrivals=arrivals, service=iu.Distribution("exponential", [stay], sample_size=m)
+    )
+
+
+def choices(effort: float) -> None:
+    def row(label: str, models: dict, cost: float, m: int, repeats: int, n: int) -> list:
+        true = {s: Erlang(int(s), cost)(erlang_inputs(8, 1, m)) for s in models}
+        rng, gap, best, found = (
+            np.random.default_rng(m),
+            true["10"] - true["11"],
+            min(true, key=true.get),
+            [],
+        )
+        for slow, stay in rng.gamma(m, 1 / m, (repeats, 2)):
+            x = iu.compare(models, erlang_inputs(8 / slow, stay, m), replications=n, rng=rng)
+            intervals = (x.difference("10", "11").interval(plain=plain) for plain in (True, False))
+            covers = [low <= gap <= high for low, high in intervals]
+            found.append([*covers, x.best == best, best in x.could_be_best, len(x.could_be_best)])
+        *rates, size = np.mean(found, axis=0)
+        return [label, m, repeats, *(f"{x:.1%}" for x in rates), f"{size:.1f}"]
+
+    def rows() -> Iterator[list]:
+        exact = {str(s): Erlang(s, 0.07) for s in range(10, 14)}
+        for m in 100, 500, 5000:
+            yield row("Formula, 10 to 13 servers", exact, 0.07, m, scaled(600, effort), 2)
+        queues = {str(s): iu.Queue(s, start="carry_over") for s in (10, 11)}
+        yield row("Simulated, 10 and 11", queues, 0, 2000, scaled(300, effort), 50)
+
+    heads = ["Models", "m", "Data sets", "Symmetric", "`interval()`", "`best` is right"]
+    table("compare on M/M/s queues", [*heads, "In `could_be_best`", "Its size"], rows())
+
+
 def main(arguments: Sequence[str] | None = ()) -> None:
-    parts = splines, estimators, overdispersion, common_numbers, comparison, honest_bias
+    parts = splines, estimators, overdispersion, common_numbers, comparison, honest_bias, choices
     run_parts(__doc__, {part.__name__: part for part in parts}, arguments)
 
 

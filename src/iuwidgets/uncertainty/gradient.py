@@ -1,5 +1,8 @@
 """The response's gradient and its noise: by regression for a `Queue`, and else by differences."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 from scipy.linalg import block_diag
 
@@ -16,7 +19,7 @@ from .runner import Runner
 
 SPARE_REPLICATIONS = 10
 PILOT_REPLICATIONS = 10
-STEPS, QUEUE_RUNS = 96, 30_000
+STEPS, MANY_RUNS = 96, 30_000
 
 
 def simulate_gradient(
@@ -33,7 +36,7 @@ def simulate_gradient(
         points = 2 * len(np.flatnonzero(standard_errors(inputs)))
         n = max(replications, 200 if runner.has_batch else 30)
         if type(runner.model) is Queue:  # Many small contributions average out each other's noise.
-            n = min(n, max(QUEUE_RUNS // max(points, 1), 50))
+            n = min(n, max(MANY_RUNS // max(points, 1), 50))
         n = gradient_replications or n
         runner.expect(replications + points * (PILOT_REPLICATIONS + n))
         return runner.nominal(inputs, replications), *_differences(runner, inputs, n)
@@ -72,20 +75,10 @@ def _differences(runner: Runner, inputs: Inputs, replications: int) -> tuple[Arr
     A long step drowns the noise and a short one follows the tangent. A pilot at one standard error
     picks the shortest that keeps the noise floor near a thousandth of the variance.
     """
-    theta, names, covariance = inputs.theta, inputs.names, inputs.covariance
-    moving = np.flatnonzero(standard_errors(inputs))
+    covariance = inputs.covariance
 
     def at_step(step: float, n: int) -> tuple[Array, Array]:
-        up = step * standard_errors(inputs)
-        down = np.minimum(up, room(inputs) / 2)
-        shifts = [(i, shift) for i in moving for shift in (-down[i], up[i])]
-        points = [inputs.at(theta + shift * (np.arange(len(theta)) == i)) for i, shift in shifts]
-        labels = [f"the inputs with {names[i]} at {theta[i] + shift:g}" for i, shift in shifts]
-        slopes = np.zeros((len(theta), n))
-        if points:
-            outputs = runner.run(points, n, labels, common=True)
-            slopes[moving] = (outputs[1::2] - outputs[::2]) / (up + down)[moving, None]
-        return mean_gradient(slopes)
+        return mean_gradient(central_slopes(partial(runner.run, common=True), inputs, step, n))
 
     def noise_share(gradient: Array, noise: Array) -> float:
         signal = gradient @ covariance @ gradient
@@ -100,3 +93,17 @@ def _differences(runner: Runner, inputs: Inputs, replications: int) -> tuple[Arr
     if step < 1 and (missed or noise_share(*found) > 0.005):
         return at_step(1, replications)
     return found
+
+
+def central_slopes(run: Callable[..., Array], inputs: Inputs, step: float, n: int) -> Array:
+    """Slopes over ±`step` standard errors, parameters × replications."""
+    theta, names, up = inputs.theta, inputs.names, step * standard_errors(inputs)
+    down, moving = np.minimum(up, room(inputs) / 2), np.flatnonzero(up)
+    shifts = [(i, shift) for i in moving for shift in (-down[i], up[i])]
+    points = [inputs.at(theta + shift * (np.arange(len(theta)) == i)) for i, shift in shifts]
+    labels = [f"the inputs with {names[i]} at {theta[i] + shift:g}" for i, shift in shifts]
+    slopes = np.zeros((len(theta), n))
+    if points:
+        outputs = run(points, n, labels)
+        slopes[moving] = (outputs[1::2] - outputs[::2]) / (up + down)[moving, None]
+    return slopes

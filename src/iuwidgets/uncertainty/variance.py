@@ -92,7 +92,7 @@ def input_uncertainty(
 def by_taylor(runner: Runner, inputs: Inputs, n: int, slopes: int | None) -> InputUncertainty:
     inputs = with_parameters(inputs)
     outputs, gradient, noise = simulate_gradient(runner, inputs, n, slopes)
-    parts = _propagate(gradient, noise, [each.covariance for each in inputs.values()], inputs)
+    parts = propagate(gradient, noise, [each.covariance for each in inputs.values()], inputs)
     return _result(runner, inputs, "taylor", outputs=outputs, gradient=gradient, **parts)
 
 
@@ -112,7 +112,7 @@ def by_mean_variance(
     )
     regressors = np.array([np.concatenate([effects(each) for each in p.values()]) for p in points])
     slopes, noise = effect_slopes(regressors, runs["bootstrap_outputs"], b - k - 1)
-    parts = _propagate(slopes, noise, blocks, inputs)
+    parts = propagate(slopes, noise, blocks, inputs)
     return _result(runner, inputs, "mean_variance", **runs, **parts)
 
 
@@ -135,7 +135,7 @@ def _run_resamples(
     return points, {"outputs": outputs, "bootstrap_outputs": table}
 
 
-def _propagate(g: Array, noise: Array, blocks: list[Array], inputs: Inputs) -> dict[str, Any]:
+def propagate(g: Array, noise: Array, blocks: list[Array], inputs: Inputs) -> dict[str, Any]:
     """g′Ωg, shared out among a rate's parameters and among whole distributions."""
     covariance = block_diag(*blocks)
     parts = taylor.contributions(g, covariance, noise)
@@ -160,8 +160,13 @@ def _result(runner: Runner, inputs: Inputs, method: str, **found: Any) -> InputU
     congests = isinstance(model, Queue) and model.servers != math.inf
     found |= {"log_scale": congests, "limits": getattr(model, "limits", (-math.inf, math.inf))}
     result = InputUncertainty(**about(model, inputs), **found, method=method)
-    allowance, notes = 0.0, []
-    for name, each in inputs.items():
+    result = replace(result, notes=(*input_notes(model, inputs), *_caveats(result)))
+    return allowing_for_dispersion(result)._doubted(own_evidence(result, runner))
+
+
+def allowing_for_dispersion(result: InputUncertainty) -> InputUncertainty:
+    allowance, notes = 0.0, list(result.notes)
+    for name, each in result.inputs.items():
         dispersion = _undetected_dispersion(each)
         if (extra := (dispersion - 1) * result.input_variances.get(name, result.variance)) > 0:
             allowance += extra
@@ -169,10 +174,7 @@ def _result(runner: Runner, inputs: Inputs, method: str, **found: Any) -> InputU
                 f"The periods' totals of {name} vary {dispersion:.2f} times as much as Poisson "
                 "ones. That may be chance, but the honest interval allows for it."
             )
-    notes = [*input_notes(model, inputs), *_caveats(result), *notes]
-    return replace(result, allowance=allowance, notes=tuple(notes))._doubted(
-        own_evidence(result, runner)
-    )
+    return replace(result, allowance=allowance, notes=tuple(notes))
 
 
 def _caveats(found: InputUncertainty) -> list[str]:
