@@ -86,7 +86,7 @@ def test_format_1_still_opens():
     assert (service.mean, service.covariance[0, 0]) == pytest.approx((0.2, 0.02))
 
 
-def test_format_1_is_what_is_written():
+def test_format_1_is_written_if_it_holds_everything():
     written = json.loads(inputs_to_json(load_inputs(FIXTURE)))
     fixed = json.loads(FIXTURE.read_text())
     for file in written, fixed:
@@ -114,7 +114,7 @@ def test_a_failed_save_loses_nothing(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('"version": 1', '"version": 2', "Upgrade iuwidgets"),
+        ('"version": 1', '"version": 3', "Upgrade iuwidgets"),
         ('"version": 1', '"version": true', "damaged"),
         ("iuwidgets inputs", "something else", "not written by save_inputs"),
         ("\n]}", "", "not valid JSON"),

@@ -7,7 +7,6 @@ the file's name for it alone.
 import json
 import os
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +16,11 @@ from scipy.interpolate import PPoly
 from .. import _checks
 from .._checks import Array
 from ..data.arrival_data import ArrivalData
-from ..data.files.source import MAX_BYTES, MAX_PERIODS, MAX_RATES, load
+from ..data.files.source import load
+from ..data.limits import MAX_BYTES, MAX_RATES
 from ..errors import InputError
 from ..inputs import (
+    Busyness,
     CumulativeRate,
     Distribution,
     FunctionRate,
@@ -28,12 +29,16 @@ from ..inputs import (
     PiecewiseRate,
     QuadraticRate,
     Rate,
+    ServiceByTime,
     SplineRate,
 )
+from ..inputs.base import Input
 from ..inputs.rate import checked_covariance
+from ..inputs.service import MOST_BLOCKS
 from .files import write_text
+from .saved_data import NEW_FIELDS, data_record, field, present, rebuild_data, sentences
 
-FORMAT, VERSION = "iuwidgets inputs", 1
+FORMAT, VERSION = "iuwidgets inputs", 2
 
 # For each kind of rate: its class, the fields that give its shape, and its estimator's settings.
 _RATES: dict[str, tuple[type[Rate], tuple[str, ...], tuple[str, ...]]] = {
@@ -67,14 +72,15 @@ def inputs_to_json(inputs: Inputs) -> str:
     _checks.instance(inputs, "inputs", Inputs, "an Inputs, as in Inputs(arrivals=rate)")
     if len(inputs.theta) > MAX_RATES:
         raise InputError(f"Inputs with over {MAX_RATES:,} parameters cannot be saved.")
-    records = [{"name": name, **_record(name, each)} for name, each in inputs.items()]
+    records = [{"name": name, **_record(name, each, inputs)} for name, each in inputs.items()]
+    version = max(map(_version, records))
     # One field to a line keeps the file readable without a line for every number.
     blocks = (
         ",\n".join(f'    "{key}": {_dumps(value)}' for key, value in record.items())
         for record in records
     )
     listed = ",\n".join(f"  {{\n{block}\n  }}" for block in blocks)
-    text = f'{{"format": "{FORMAT}", "version": {VERSION}, "inputs": [\n{listed}\n]}}\n'
+    text = f'{{"format": "{FORMAT}", "version": {version}, "inputs": [\n{listed}\n]}}\n'
     if len(text) > MAX_BYTES:
         raise InputError(
             f"With their observations the inputs are over the limit of {MAX_BYTES / 1e6:g} MB. "
@@ -109,12 +115,12 @@ def inputs_from_json(text: str | bytes) -> Inputs:
             raise InputError(f"Its version is {_checks.shown(version)}.")
         inputs: dict[str, Any] = {}
         room = MAX_RATES
-        for record in _field(file, "inputs", list):
-            name = _field(record, "name", str)
+        for record in field(file, "inputs", list):
+            name = field(record, "name", str)
             where = f"The saved input {_checks.shown(name)}"
             if name in inputs or name == "self" or len(inputs) >= MAX_RATES:
                 raise InputError("Its name is taken, or there are too many inputs.")
-            inputs[name] = _rebuild(record, room)
+            inputs[name] = _rebuild(record, room, inputs)
             room -= len(inputs[name].theta)
         return Inputs(**inputs)
     except (ValueError, TypeError, ArithmeticError, LookupError) as error:
@@ -126,27 +132,64 @@ def _dumps(value: Any) -> str:
     return json.dumps(value, default=lambda array: array.tolist(), allow_nan=False)
 
 
-def _record(name: str, each: Any) -> dict[str, Any]:
-    shared = {"covariance": _compact(each.covariance), "notes": each.notes}
+def _version(record: Mapping[str, Any]) -> int:
+    """The oldest format that holds it, so that older releases open all that they can."""
+    newer = (
+        record["kind"] in ("busyness", "service by time") or record.get("family") == "triangular"
+    )
+    return 2 if newer or {"censored", *NEW_FIELDS} & {*record, *(record.get("data") or ())} else 1
+
+
+def _distribution_record(each: Distribution) -> dict[str, Any]:
+    # Some results move an empirical distribution by its moments, which are not its own to save.
+    size = 0 if each.family == "empirical" else len(each.theta)
+    return {
+        "kind": "distribution",
+        "family": each.family,
+        "parameter": each.parameter,
+        "theta": each.theta[:size],
+        "sample_size": each.sample_size,
+        "covariance": _compact(each.covariance[:size, :size]),
+        "notes": each.notes,
+        "samples": each.samples,
+        **present(each, "censored", "resolution"),
+    }
+
+
+def _shared_data(data: ArrivalData | None, name: str, inputs: Inputs) -> Any:
+    """The name of an earlier input with the same data, which are then not written twice."""
+    if data is None:
+        return None
+    owner = next(key for key, each in inputs.items() if getattr(each, "data", None) is data)
+    return data_record(data) if owner == name else owner
+
+
+def _record(name: str, each: Any, inputs: Inputs) -> dict[str, Any]:
     if isinstance(each, Distribution):
+        return _distribution_record(each)
+    if isinstance(each, Busyness):
         return {
-            "kind": "distribution",
-            "family": each.family,
-            "parameter": each.parameter,
-            "theta": each.theta,
-            "sample_size": each.sample_size,
-            **shared,
-            "samples": each.samples,
+            "kind": "busyness",
+            **present(each, "squared_cv", "levels", "shares", "notes"),
+            "covariance": _compact(each.covariance),
+            "data": _shared_data(each.data, name, inputs),
+        }
+    if isinstance(each, ServiceByTime):
+        return {
+            "kind": "service by time",
+            **present(each, "edges", "shares", "notes"),
+            "blocks": [_distribution_record(block) for block in each.blocks],
+            "data": _shared_data(each.data, name, inputs),
         }
     kind = next((kind for kind, (cls, *_) in _RATES.items() if isinstance(each, cls)), None)
     if kind is not None:
-        shape = {field: getattr(each, field) for field in _RATES[kind][1]}
+        shape = {key: getattr(each, key) for key in _RATES[kind][1]}
     elif isinstance(each, Rate) and not len(each.theta):
         kind, shape = "function", {"breaks": each.polynomial.x, "powers": each.polynomial.c}
     else:
         raise InputError(
             f"The input {name!r} is a {type(each).__name__}, which the format cannot hold. Only "
-            "the rates and distributions of iuwidgets can be saved."
+            "the inputs that iuwidgets provides can be saved."
         )
     return {
         "kind": kind,
@@ -154,9 +197,10 @@ def _record(name: str, each: Any) -> dict[str, Any]:
         "unit": each.unit,
         "cycle": each.cycle,
         "covariance_kind": each.covariance_kind,
-        **shared,
+        "covariance": _compact(each.covariance),
+        "notes": each.notes,
         "settings": each.settings,
-        "data": None if each.data is None else _data_record(each.data),
+        "data": None if each.data is None else data_record(each.data),
     }
 
 
@@ -165,94 +209,75 @@ def _compact(covariance: Array) -> Array:
     return diagonal if np.count_nonzero(covariance) == np.count_nonzero(diagonal) else covariance
 
 
-def _data_record(data: ArrivalData) -> dict[str, Any]:
-    return {
-        "window": data.window,
-        "cycle": data.cycle,
-        "unit": data.unit,
-        "labels": data.labels,
-        "notes": data.notes,
-        "warnings": data.warnings,
-        "times": data.times,
-        "edges": data.edges,
-        "counts": data.recorded_counts,
-        "durations": data.durations,
-        "period_durations": data.period_durations,
-    }
-
-
-def _field(record: Any, name: str, *kinds: type) -> Any:
-    if not isinstance(record, Mapping) or name not in record:
-        raise InputError(f"The field {name!r} is missing.")
-    if kinds and not isinstance(record[name], kinds):
-        raise InputError(f"The field {name!r} holds {_checks.shown(record[name])}.")
-    return record[name]
-
-
-def _sentences(record: Any, name: str) -> tuple[str, ...]:
-    if not all(isinstance(each, str) for each in _field(record, name, list)):
-        raise InputError(f"The field {name!r} must hold only text.")
-    return tuple(record[name])
-
-
-def _rebuild(record: Any, room: int) -> Rate | Distribution:
-    kind = _checks.choice(_field(record, "kind"), "kind", (*_RATES, "function", "distribution"))
-    covariance = _checks.array(_field(record, "covariance", list), "covariance", ndim=None)
-    sized = "edges" if kind == "cumulative" else _RATES[kind][1][0] if kind in _RATES else None
-    # A few kilobytes must not be able to ask for a covariance matrix of gigabytes.
-    if len(covariance) > room or (sized and len(_field(record, sized, list)) > room + 3):
-        raise InputError(f"There are over {MAX_RATES:,} parameters.")
-    if covariance.ndim == 1:
-        covariance = np.diag(covariance)
+def _rebuild(record: Any, room: int, earlier: Mapping[str, Input]) -> Input:
+    kinds = *_RATES, "function", "distribution", "busyness", "service by time"
+    kind = _checks.choice(field(record, "kind"), "kind", kinds)
     if kind == "distribution":
-        distribution = Distribution(
-            _field(record, "family"),
-            _field(record, "theta", list),
-            parameter=_field(record, "parameter"),
-            sample_size=_field(record, "sample_size"),
-            samples=_field(record, "samples"),
-        )
-        distribution.covariance = checked_covariance(covariance, len(distribution.theta))
-        distribution.notes = _sentences(record, "notes")
-        return distribution
+        return _rebuild_distribution(record)
+    if kind in _RATES or kind == "function":
+        return _rebuild_rate(record, kind, room)
+    data = field(record, "data")
+    if isinstance(data, str):
+        data = getattr(earlier.get(data), "data", None)
+        if data is None:
+            raise InputError("Its data name no earlier input that has any.")
+    elif data is not None:
+        data = rebuild_data(data)
+    shared = {"shares": field(record, "shares", list), "data": data}
+    each: Input
+    if kind == "busyness":
+        each = Busyness(field(record, "squared_cv"), levels=field(record, "levels"), **shared)
+        each.covariance = checked_covariance(_covariance(record, room), 1)
+    else:
+        if len(blocks := field(record, "blocks", list)) > min(MOST_BLOCKS, room):
+            raise InputError("It has too many blocks.")
+        each = ServiceByTime(field(record, "edges"), map(_rebuild_distribution, blocks), **shared)
+    each.notes = sentences(record, "notes")
+    return each
+
+
+def _covariance(record: Any, room: int, size: int = 0) -> Array:
+    covariance = _checks.array(field(record, "covariance", list), "covariance", ndim=None)
+    # A few kilobytes must not be able to ask for a covariance matrix of gigabytes.
+    if len(covariance) > room or size > room + 3:
+        raise InputError(f"There are over {MAX_RATES:,} parameters.")
+    return np.diag(covariance) if covariance.ndim == 1 else covariance
+
+
+def _rebuild_distribution(record: Any) -> Distribution:
+    each = Distribution(
+        field(record, "family"),
+        field(record, "theta", list),
+        parameter=field(record, "parameter"),
+        sample_size=field(record, "sample_size"),
+        samples=field(record, "samples"),
+        censored=record.get("censored"),
+        resolution=record.get("resolution"),
+        covariance=_covariance(record, MAX_RATES),
+    )
+    each.notes = sentences(record, "notes")
+    return each
+
+
+def _rebuild_rate(record: Any, kind: str, room: int) -> Rate:
+    sized = "edges" if kind == "cumulative" else _RATES[kind][1][0] if kind in _RATES else None
+    covariance = _covariance(record, room, len(field(record, sized, list)) if sized else 0)
     details = {
-        "unit": _field(record, "unit", str),
-        "cycle": _field(record, "cycle", int, float),
+        "unit": field(record, "unit", str),
+        "cycle": field(record, "cycle", int, float),
         "covariance": covariance,
-        "covariance_kind": _field(record, "covariance_kind", str),
-        "notes": _sentences(record, "notes"),
-        "settings": _field(record, "settings", dict),
-        "data": None if _field(record, "data") is None else _rebuild_data(record["data"]),
+        "covariance_kind": field(record, "covariance_kind", str),
+        "notes": sentences(record, "notes"),
+        "settings": field(record, "settings", dict),
+        "data": None if field(record, "data") is None else rebuild_data(record["data"]),
     }
     if kind == "function":
-        breaks = _checks.edges(_field(record, "breaks"), "breaks")
-        powers = _checks.array(_field(record, "powers"), "powers", ndim=2)
+        breaks = _checks.edges(field(record, "breaks"), "breaks")
+        powers = _checks.array(field(record, "powers"), "powers", ndim=2)
         if len(powers) > 4:
             raise InputError("The pieces must be of degree 3 or less.")
         return FunctionRate(PPoly(powers.copy(), breaks.copy()), (breaks[0], breaks[-1]), **details)
     cls, shape, settings = _RATES[kind]
     for setting in details["settings"]:
         _checks.choice(setting, "A setting", settings)
-    return cls(**{field: _field(record, field) for field in shape}, **details)
-
-
-def _rebuild_data(record: Any) -> ArrivalData:
-    shared = {"durations": _field(record, "durations"), "unit": _field(record, "unit", str)}
-    if len(_field(record, "times") or _field(record, "counts", list)) > MAX_PERIODS:
-        raise InputError(f"There are over {MAX_PERIODS:,} periods.")
-    if record["times"] is None:
-        data = ArrivalData.from_counts(record["counts"], _field(record, "edges"), **shared)
-    else:
-        data = ArrivalData.from_times(record["times"], _field(record, "window"), **shared)
-    labels = None if _field(record, "labels") is None else _sentences(record, "labels")
-    own = _field(record, "period_durations", list, type(None))
-    if any(each is not None and len(each) != data.n_periods for each in (labels, own)):
-        raise InputError("labels and period_durations need one entry for each period.")
-    return replace(
-        data,
-        cycle=_checks.number(_field(record, "cycle"), "cycle", at_least=data.cycle * (1 - 1e-8)),
-        labels=labels,
-        period_durations=own and tuple(_checks.array(d, "durations", negative=False) for d in own),
-        notes=_sentences(record, "notes"),
-        warnings=_sentences(record, "warnings"),
-    )
+    return cls(**{key: field(record, key) for key in shape}, **details)

@@ -12,6 +12,7 @@ from ..errors import InputError
 from .base import Input, probabilities
 from .families import EXPONENTIAL_RATE, FAMILIES, TRIANGULAR, Family
 from .incomplete import Incomplete
+from .rate import checked_covariance
 
 FAMILY_NAMES = (*FAMILIES, "empirical")
 _THEORY = {**FAMILIES, "triangular": TRIANGULAR}
@@ -36,6 +37,8 @@ class Distribution(Input):
         The observations themselves, in place of `sample_size`.
     censored, resolution
         What is known of the samples, as in `fit_distribution`.
+    covariance
+        That of `theta`, in place of the one from the Fisher information.
     """
 
     samples: Array | None
@@ -52,6 +55,7 @@ class Distribution(Input):
         samples: ArrayLike | None = None,
         censored: ArrayLike | None = None,
         resolution: float | None = None,
+        covariance: ArrayLike | None = None,
     ) -> None:
         self.family, self.parameter = family, parameter
         _theory(family, parameter)
@@ -66,7 +70,9 @@ class Distribution(Input):
         self.names = self._theory.names if self._theory else ()
         self.theta = self._parameters([theta] if np.isscalar(theta) else theta)  # type: ignore[arg-type]
         self.covariance = np.zeros((len(self.names),) * 2)
-        if self._theory and (self.censored is not None or self.resolution):
+        if covariance is not None:
+            self.covariance = checked_covariance(covariance, len(self.names))
+        elif self._theory and (self.censored is not None or self.resolution):
             self.covariance = self._likelihood().covariance(self.theta)
         elif self._theory and self._size:
             self.covariance = np.linalg.inv(self._theory.information(*self.theta)) / self._size
