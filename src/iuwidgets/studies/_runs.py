@@ -12,7 +12,7 @@ from .._progress import Report
 from ..data.arrival_data import ArrivalData
 from ..inputs import Inputs
 from ..models import Queue
-from ..models.replications import run_points
+from ..models.in_a_row import run_in_a_row
 from ._resampling import Days, Resampler
 
 _CUSTOMERS = 4_000_000
@@ -27,10 +27,14 @@ class Bootstrap:
     """
 
     resampler: Resampler
-    outputs: Array
+    runs: Array
     points: tuple[Inputs, ...]
     centre: float
     means: Array
+
+    @property
+    def outputs(self) -> Array:
+        return self.runs.ravel()
 
     @property
     def estimate(self) -> float:
@@ -38,7 +42,7 @@ class Bootstrap:
 
     @property
     def simulation_error(self) -> float:
-        return float(self.outputs.std(ddof=1) / np.sqrt(len(self.outputs)))
+        return float(self.runs.mean(axis=1).std(ddof=1) / np.sqrt(len(self.runs)))
 
 
 class Runs:
@@ -75,31 +79,30 @@ class Runs:
         self.total += bootstraps * (self.replications + (self.resamples + 1) * self.short)
 
     def bootstrap(self, model: Queue, inputs: Inputs) -> Bootstrap:
-        outputs = self.run(model, [inputs], self.replications, self.seeds[0])[0]
+        outputs = self.run(model, [inputs], self.replications, self.seeds[0], fewest_runs=50)[0]
         resampler, rng = Resampler(inputs, self.data), np.random.default_rng(self.seeds[1])
         points = []
         for days in self.days if resampler.varies else ():
             self.report(self.done, self.total)
             points.append(resampler.draw(days, rng))
-        means = self.run(model, [inputs, *points], self.short, self.seeds[2]).mean(axis=1)
+        means = self.run(model, [inputs, *points], self.short, self.seeds[2]).mean(axis=(1, 2))
         return Bootstrap(resampler, outputs, tuple(points), float(means[0]), means[1:])
 
     def means(self, model: Queue, points: Sequence[Inputs]) -> Array:
         """The mean output at a few inputs, closely enough to compare them."""
         n = max(self.replications // 4, self.short)
-        return self.run(model, points, n, self.seeds[3]).mean(axis=1)
+        return self.run(model, points, n, self.seeds[3]).mean(axis=(1, 2))
 
-    def run(self, model: Queue, points: Sequence[Inputs], n: int, seed: int) -> Array:
+    def run(
+        self, model: Queue, points: Sequence[Inputs], n: int, seed: int, fewest_runs: int = 4
+    ) -> Array:
+        """Points × independent runs × periods in a row."""
         before = self.done
         self.done += n * len(points)
         self.total = max(self.total, self.done)
-        return run_points(
-            model,
-            points,
-            n,
-            common=True,
-            rng=seed,
-            workers=self.workers,
-            executor=self.executor,
-            progress=lambda done, total: self.report(before + done, self.total),
-        )
+
+        def report(done: int, total: int) -> None:
+            self.report(before + done, self.total)
+
+        options = report, self.workers, self.executor
+        return run_in_a_row(model, points, n, seed, *options, fewest_runs=fewest_runs)

@@ -204,7 +204,8 @@ def _against_replay(ours: Bootstrap, recorded: Array, whole: np.ndarray, runs: R
     m, rng = len(whole), np.random.default_rng(runs.seeds[4])
     gap = np.cbrt(recorded[whole].mean()) - np.cbrt(ours.estimate)
     # How a mean of m periods would scatter if the model were the truth.
-    alone = float(np.cbrt(rng.choice(ours.outputs, (500, m)).mean(axis=1)).std())
+    stretches = rng.integers(len(ours.outputs), size=(500, 1)) + np.arange(m)
+    alone = float(np.cbrt(ours.outputs.take(stretches, mode="wrap").mean(axis=1)).std())
     if not ours.estimate:
         alone = float(np.cbrt(recorded[whole]).std()) / math.sqrt(m)
     models, size = _roots(ours, runs), max(m, 5)
