@@ -78,10 +78,13 @@ from .scenarios.rates import peaked_rate as peaked_rate
 from .scenarios.rates import true_rate as true_rate
 from .scenarios.sample import sample_csv as sample_csv
 from .studies import ChosenModel as ChosenModel
+from .studies import Comparison as Comparison
+from .studies import Difference as Difference
 from .studies import ModelCheck as ModelCheck
 from .studies import Study as Study
 from .studies import check_model as check_model
 from .studies import choose_model as choose_model
+from .studies import compare as compare
 from .studies import profile as profile
 from .studies import study as study
 from .uncertainty import BiasTest as BiasTest
