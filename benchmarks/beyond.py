@@ -14,6 +14,7 @@ import iuwidgets as iu
 from iuwidgets import scenarios
 from iuwidgets.models.replications import run_points
 from iuwidgets.scenarios.rates import true_rate
+from iuwidgets.studies.comparison import compare
 from iuwidgets.uncertainty.experiment import Experiment
 
 SERVICE = iu.Distribution("exponential", [0.5])
@@ -273,7 +274,7 @@ def choices(effort: float) -> None:
             [],
         )
         for slow, stay in rng.gamma(m, 1 / m, (repeats, 2)):
-            x = iu.compare(models, erlang_inputs(8 / slow, stay, m), replications=n, rng=rng)
+            x = compare(models, erlang_inputs(8 / slow, stay, m), replications=n, rng=rng)
             intervals = (x.difference("10", "11").interval(plain=plain) for plain in (True, False))
             covers = [low <= gap <= high for low, high in intervals]
             found.append([*covers, x.best == best, best in x.could_be_best, len(x.could_be_best)])

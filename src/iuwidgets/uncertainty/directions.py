@@ -1,5 +1,6 @@
 """The directions in which a composite design moves the parameters."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -55,6 +56,18 @@ def room(inputs: Inputs) -> Array:
 
 def estimator_bias(inputs: Inputs) -> Array:
     return np.concatenate([each.estimator_bias for each in inputs.values()])
+
+
+def inputs_at(inputs: Inputs, thetas: Iterable[Array]) -> Iterator[Inputs]:
+    """`inputs.at` each row. Points with equal values for an input share it, and its tables."""
+    slices, made = inputs.slices, {}
+    for theta in thetas:
+        point = {}
+        for name, where in slices.items():
+            if (key := (name, theta[where].tobytes())) not in made:
+                made[key] = inputs[name].at(theta[where])
+            point[name] = made[key]
+        yield Inputs(**point)
 
 
 def find_directions(

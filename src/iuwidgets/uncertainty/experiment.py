@@ -1,6 +1,7 @@
 """Run a composite design around the fitted inputs and estimate ½ tr(ΩH) from it."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from ..core.response_surface import fit_surface
 from ..errors import InputError
 from ..inputs.inputs import Inputs
 from .design import MAX_COMPACT_FACTORS, MAX_FACTORS, composite_design, is_compact
-from .directions import find_directions, room, widest
+from .directions import find_directions, inputs_at, room, widest
 from .empirical import with_parameters
 from .runner import Runner
 
@@ -67,8 +68,8 @@ class Experiment:
         """Outputs, design points × replications."""
         # With common random numbers every repeat of the centre would give the same outputs.
         repeats = self.design.n_centre - 1 if common else 0
-        thetas = iter(self.points(width)[: len(self.design) - repeats])
-        points = runner.prepare(lambda: self.inputs.at(next(thetas)), len(self.design) - repeats)
+        thetas = self.points(width)[: len(self.design) - repeats]
+        points = runner.prepare(partial(next, inputs_at(self.inputs, thetas)), len(thetas))
         outputs = runner.run(points, replications, "design point", common=common)
         return np.pad(outputs, ((0, repeats), (0, 0)), mode="edge")
 
@@ -79,7 +80,7 @@ class Experiment:
     def exact(self, response: Callable[[Inputs], float], width: float | None = None) -> float:
         """What the design would estimate without noise: by default, at a width next to nothing."""
         width, repeats = width or min(TANGENT_WIDTH, self.max_width), self.design.n_centre - 1
-        values = [response(self.inputs.at(theta)) for theta in self.points(width)[:-repeats]]
+        values = [*map(response, inputs_at(self.inputs, self.points(width)[:-repeats]))]
         y = np.pad(_checks.array(values, "The response"), (0, repeats), mode="edge")
         bias = delta_bias(fit_surface(self.design.points, y).hessian, self.directions.correlation)
         return bias / width**2 if abs(bias) > rounding(y) * np.abs(self.weights).sum() else 0.0

@@ -13,7 +13,7 @@ from ..inputs.inputs import Inputs
 from ..inputs.piecewise import PiecewiseRate
 from ..inputs.rate import Rate
 from ..models.queue import Queue
-from .directions import room, standard_errors
+from .directions import inputs_at, room, standard_errors
 from .empirical import empirical_parts
 from .runner import Runner
 
@@ -100,7 +100,7 @@ def central_slopes(run: Callable[..., Array], inputs: Inputs, step: float, n: in
     theta, names, up = inputs.theta, inputs.names, step * standard_errors(inputs)
     down, moving = np.minimum(up, room(inputs) / 2), np.flatnonzero(up)
     shifts = [(i, shift) for i in moving for shift in (-down[i], up[i])]
-    points = [inputs.at(theta + shift * (np.arange(len(theta)) == i)) for i, shift in shifts]
+    points = [*inputs_at(inputs, (theta + x * (np.arange(len(theta)) == i) for i, x in shifts))]
     labels = [f"the inputs with {names[i]} at {theta[i] + shift:g}" for i, shift in shifts]
     slopes = np.zeros((len(theta), n))
     if points:

@@ -9,7 +9,7 @@ from ..core.composite_design import factorial_points, resolution_four
 from ..core.honest_bias import plausible_factor, plausible_range
 from ..inputs.base import Input
 from ..inputs.rate import Rate
-from .directions import estimator_bias, room, standard_errors
+from .directions import estimator_bias, inputs_at, room, standard_errors
 from .experiment import Experiment
 from .runner import Runner
 
@@ -48,7 +48,7 @@ def bias_range(
         x = corners[:, rng.permutation(k) % corners.shape[1]] * rng.choice([-1, 1], k)
         reach = 0.9 * (room(there) + shift)
         around = theta + shift + (stretch * (x @ steps.T)).clip(-reach, reach)
-        outputs = runner.run([there, *map(inputs.at, around)], n, "resampled point", common=True)
+        outputs = runner.run([there, *inputs_at(inputs, around)], n, "resampled point", common=True)
         estimates.append(outputs[1:].mean(axis=0) - outputs[0])
     return plausible_range(np.array(estimates), level)
 
