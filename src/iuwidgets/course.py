@@ -94,7 +94,7 @@ def notebook_folder() -> Path:
 
 
 def lessons() -> list[Path]:
-    return sorted(notebook_folder().glob("[0-9]*.ipynb"))
+    return sorted(notebook_folder().glob("[0-9]*.ipynb"), key=lambda x: int(x.name.split("-")[0]))
 
 
 def explainer(page: str) -> list[str]:

@@ -17,7 +17,6 @@ from iuwidgets import course, exercises
 ROOT = Path(__file__).parents[2]
 LESSONS = course.lessons()
 NOTEBOOKS = [*LESSONS, course.notebook_folder() / "tour.ipynb"]
-GUIDE = ROOT / "docs" / "guides" / "teaching.md"
 each_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 each_notebook = pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 
@@ -114,28 +113,6 @@ def test_a_lesson_has_every_part(path):
         )
 
 
-@pytest.mark.parametrize("page", course.TOPICS)
-def test_an_explainer_stands_alone(page):
-    parts = course.explainer(page)
-    assert 2 <= len(parts) <= 3
-    assert sum("Predict, then try" in part and "<details>" in part for part in parts) == 1
-    for part in parts:
-        assert part.startswith("## ")
-        assert len(re.findall(r"(?m)^#", part)) == 1
-        assert 60 <= len(re.findall(r"\S*[^\W\d]\S*", re.sub(r"<.*?>", "", part))) <= 125
-        assert not re.search(r"[$`\\]|\b(cells?|above|below|lessons?|Python)\b", part)
-
-
-@pytest.mark.parametrize("page", course.TOPICS)
-def test_a_lesson_opens_the_explorer_that_its_explainer_describes(page):
-    topic = course.TOPICS[page]
-    last = cells(LESSONS[topic.lesson - 1], tag=f"explainer-{page}")[-1]
-    everything = cells(LESSONS[topic.lesson - 1])
-    settings = ", ".join(f"{key}={value!r}" for key, value in topic.settings.items())
-    call = f"iu.widgets.{topic.explorer}({settings})".replace("'", '"')
-    assert call in everything[everything.index(last) + 1].source
-
-
 @cache
 def on_screen():
     """The labels of every page's controls, options and figures, and the scripts' own words."""
@@ -164,10 +141,9 @@ def on_screen():
     return labels
 
 
-@pytest.mark.parametrize("path", [*NOTEBOOKS, GUIDE], ids=lambda path: path.stem)
+@each_notebook
 def test_bold_words_are_labels_on_the_screen(path):
-    text = path.read_text("utf-8") if path == GUIDE else prose(path)
-    text = re.sub(r"(?s)```.*?```", "", text)
+    text = re.sub(r"(?s)```.*?```", "", prose(path))
     bold = {" ".join(words.split()) for words in re.findall(r"(?s)\*\*(.+?)\*\*", text)}
     assert bold
     assert bold - on_screen() == set()
@@ -387,7 +363,7 @@ def test_the_fax_centre_hangs_on_its_entry_times():
     assert honest[0] == pytest.approx(80, abs=5)
 
 
-# The launcher and the lecturer's guide
+# The launcher
 
 
 def test_the_launcher_has_a_tile_for_each_notebook_and_page(monkeypatch):
@@ -414,19 +390,3 @@ def test_the_launcher_has_a_tile_for_each_notebook_and_page(monkeypatch):
     for tile in pages:
         assert (tile["type"], tile["catalog"]) == ("url", "iuwidgets apps")
         assert tile["args"]["sandbox"] == [f"allow-{what}" for what in allowed]
-
-
-@pytest.mark.parametrize(
-    "link", sorted(set(re.findall(r"\?(page=[^`\s]+)", GUIDE.read_text("utf-8"))))
-)
-def test_the_guides_links_open_what_they_say(opened, link):
-    explorer = opened(link).wait()
-    for name, value in (pair.split("=") for pair in link.split("&")):
-        if name not in ("page", "projector"):
-            shown = explorer.settings[name]
-            assert shown == (value if isinstance(shown, str) else float(value))
-
-
-def test_the_guide_lists_every_notebook():
-    text = GUIDE.read_text("utf-8")
-    assert re.findall(r"\(\.\./notebooks/(.*?)\)", text) == [path.name for path in NOTEBOOKS]

@@ -13,10 +13,10 @@ import traitlets
 from ..course import TOPICS, explainer
 from ..errors import InputError
 from .frame.assets import static
-from .frame.panel import Panel
+from .frame.panel import Panel, making_parts
 
-# Voila and Jupyter read these parts of an address themselves.
-_NOT_OURS = ("theme", "template", "token")
+# The parts of an address that are about the whole app, or that Voila and Jupyter read themselves.
+_NOT_SETTINGS = ("projector", "reopen", "theme", "template", "token")
 _LONGEST_LINK = 8000
 
 
@@ -28,6 +28,8 @@ class _Navigation(anywidget.AnyWidget):
     opened = traitlets.Unicode().tag(sync=True)
     projector = traitlets.Bool().tag(sync=True)
     link = traitlets.Unicode().tag(sync=True)
+    # Whether this page holds an uploaded file, or held one before it was reloaded.
+    uploaded = traitlets.Bool().tag(sync=True)
     message = traitlets.Unicode().tag(sync=True)
 
 
@@ -51,7 +53,11 @@ class App(Panel):
         self._stage = w.VBox().add_class("iu-stage")
         self.children = [self._navigation, self._stage]
         self.add_class("iu-app")
-        self._follow(os.environ.get("QUERY_STRING", "") if link is None else link)
+        link = os.environ.get("QUERY_STRING", "") if link is None else link
+        values = dict(parse_qsl(link))
+        self._navigation.projector = values.get("projector") in ("1", "true")
+        self._navigation.uploaded = "reopen" in values
+        self._follow(link)
 
     @property
     def explorer(self) -> Any:
@@ -76,8 +82,7 @@ class App(Panel):
         self._pages = {}
 
     def _follow(self, link: str) -> None:
-        values = {key: value for key, value in parse_qsl(link, True) if key not in _NOT_OURS}
-        self._navigation.projector = values.pop("projector", "") in ("1", "true")
+        values = {key: value for key, value in parse_qsl(link, True) if key not in _NOT_SETTINGS}
         page = values.pop("page", "data" if "IUWIDGETS_FILE" in os.environ else "")
         try:
             if len(link) > _LONGEST_LINK:
@@ -101,12 +106,16 @@ class App(Panel):
             self._navigation.opened = page
             self._write_link()
 
+    @making_parts()
     def _build(self, page: str) -> w.VBox:
         import mistune
 
         topic = TOPICS[page]
         kind = getattr(import_module("iuwidgets.widgets"), topic.explorer)
-        explorer = kind._from_command_line() if page == "data" else kind(**topic.settings)
+        if page == "data":
+            explorer = kind._from_command_line()
+        else:
+            explorer = kind(**topic.settings)
         for control in getattr(explorer, "controls", {}).values():
             control.observe(lambda _: self._write_link(), "value")
         # Whatever level a heading has in its lesson, here it comes under the explorer's question.
@@ -123,4 +132,6 @@ class App(Panel):
         if message.get("type") == "ready":
             # Load the libraries while the front page is being read.
             import_module("iuwidgets.widgets.explorers.fit")
+        elif message.get("type") == "follow":
+            self._follow(str(message["link"]))
         self._navigation.send({"type": "alive"})

@@ -13,6 +13,12 @@ from ...charts.axis import number
 from ...errors import InputError
 
 _LEADS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9)
+# A number as a readout writes one: "10,000", "−0.5", "80%", "÷20", "3 min".
+_TYPED = re.compile(
+    r"(?P<operator>[×x*÷/]?)\s*"
+    r"(?P<number>[-+]?(?:[1-9]\d{0,2}(?:[, ]\d{3})+(?:\.\d*)?|\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)"
+    r"\s*(?P<unit>[^\d.,]*)"
+)
 
 
 class Control:
@@ -32,6 +38,13 @@ class Control:
     def text(self) -> str:
         """The value as a link carries it."""
         return str(self.read())
+
+    def enter(self, typed: str) -> None:
+        """Take what was typed into the control's readout."""
+        self.accept("This", _typed_number(typed))
+
+    def readout_text(self) -> str:
+        return self.text()
 
 
 class Choice(Control, w.Dropdown):
@@ -88,8 +101,34 @@ class Slider(Control, w.SelectionSlider):
         value = _within(value, name, self._stops[0], self._stops[-1])
         self._place(_checks.whole(value, name) if isinstance(self._stops[0], int) else value)
 
+    def enter(self, typed: str) -> None:
+        named = {label.lower(): value for label, value in self.options}
+        if typed.strip().lower() in named:
+            self._place(named[typed.strip().lower()])
+            return
+        (first, low), (last, high) = self.options[0], self.options[-1]
+        value = _typed_number(typed, self._unit())
+        if not low <= value <= high:
+            raise InputError(f"This must lie between {first} and {last}, not {typed.strip()}.")
+        self.accept("This", value)
+
+    def readout_text(self) -> str:
+        return str(self.label)
+
+    def _unit(self) -> str:
+        written = _TYPED.fullmatch(self._form(self._stops[-1]))
+        return written["unit"] if written else ""
+
+    def _label(self, value: float) -> str:
+        """A value between the stops is written in full, since rounded it might pass for one."""
+        label, unit = self._form(value), self._unit()
+        with contextlib.suppress(InputError):
+            if value not in self._stops and not math.isclose(_typed_number(label, unit), value):
+                return f"{100 * value:.8g}%" if unit == "%" else f"{value:,.8g} {unit}".strip()
+        return label
+
     def _place(self, value: float) -> None:
-        options = tuple((self._form(stop), stop) for stop in sorted({*self._stops, value}))
+        options = tuple((self._label(stop), stop) for stop in sorted({*self._stops, value}))
         with self.hold_sync():
             if options != self.options:
                 self.options = options
@@ -169,13 +208,29 @@ def seed(opening: int = 1) -> Entry:
 
 
 def action(label: str, act: Callable[[], object]) -> w.Button:
-    button = w.Button(description=label)
+    button = w.Button(description=label).add_class(name_class(label))
     button.on_click(lambda _: act())
     return button
 
 
+def name_class(name: str) -> str:
+    """The class by which the page finds a control from its name, or a button from its label."""
+    return "iu-name-" + re.sub(r"\W+", "-", name, flags=re.ASCII)
+
+
 def show(widget: Any, shown: bool) -> None:
     widget.layout.display = None if shown else "none"
+
+
+def _typed_number(typed: str, unit: str = "") -> float:
+    found = _TYPED.fullmatch(typed.strip().lower().replace("−", "-"))
+    if not found or found["unit"] not in ("", unit.lower()):
+        raise InputError(f"This takes a number such as 20 or 0.5, not {_checks.shown(typed)}.")
+    value = float(re.sub("[, ]", "", found["number"]))
+    if found["operator"] in ("÷", "/"):
+        return 1 / value if value else math.inf
+    # Beside a share, "15", "15%" and "0.15" all mean the same.
+    return round(value / 100, 12) if unit == "%" and (found["unit"] or value >= 1) else value
 
 
 def _within(value: Any, name: str, low: float, high: float) -> float:

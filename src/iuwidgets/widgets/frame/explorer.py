@@ -12,7 +12,7 @@ import ipywidgets as w
 from ... import _checks
 from ...charts.marks import Chart
 from ...errors import InputError
-from .controls import Control, action, show
+from .controls import Control, action, name_class, show
 from .panel import Panel
 from .scene import Scene, SteadyAxes
 from .script import Memory, Script
@@ -62,6 +62,7 @@ class Explorer(Panel):
         self.add_class("iu-explorer")
 
         for name, control in self.controls.items():
+            control.add_class(name_class(name))
             control.observe(lambda _, name=name: self._moved(name), "value")
         try:
             with self._held():
@@ -211,6 +212,8 @@ class Explorer(Panel):
         try:
             if kind == "ready":
                 self._view.send_state(["scene", "status"])
+            elif kind == "typed":
+                self._enter(message["name"], str(message["text"]))
             elif kind == "download" and self._shown is not None:
                 content = self._shown.download(message["name"])
                 self._view.send({"type": "file", "name": message["name"]}, [content])
@@ -220,6 +223,16 @@ class Explorer(Panel):
             self._view.status = {**self._view.status, "message": plain_words(error)}
         if kind == "move":
             self._view.send({"type": "moved"})
+
+    def _enter(self, name: str, typed: str) -> None:
+        control, refusal = self.controls[name], ""
+        try:
+            with self._held():
+                control.enter(typed)
+        except InputError as error:
+            refusal = str(error)
+        shown = control.readout_text()
+        self._view.send({"type": "typed", "name": name, "text": shown, "refusal": refusal})
 
     def _handle(self, kind: str, message: dict[str, Any], scene: Scene) -> None:
         fraction = min(max(_checks.number(message["at"], "A handle's place"), 0), 1)

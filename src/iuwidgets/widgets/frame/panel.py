@@ -1,12 +1,17 @@
 """A widget that frees all its parts when it is closed, or when its cell is run again."""
 
+import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import ipywidgets as w
 
 # For each notebook cell: which run of it made panels, and those panels.
-_made: dict[str, tuple[str, list["Panel"]]] = {}
+_made: dict[str, tuple[object, list["Panel"]]] = {}
+_making_parts = ContextVar("making_parts", default=False)
 
 
 class Panel(w.VBox):
@@ -14,10 +19,12 @@ class Panel(w.VBox):
 
     def __init__(self) -> None:
         super().__init__()
-        cell, run = _running_cell()
-        if cell:
+        run = None if _making_parts.get() else _running_cell()
+        if run is not None:
+            # Where a front end does not name its cells, a cell is known by its text.
+            cell = getattr(run, "cell_id", None) or run.raw_cell
             earlier_run, panels = _made.get(cell, (run, []))
-            if earlier_run != run:
+            if earlier_run is not run:
                 for panel in panels:
                     panel.close()
             _made[cell] = run, [*(panel for panel in panels if panel.comm is not None), self]
@@ -36,6 +43,16 @@ class Panel(w.VBox):
         return f"{type(self).__name__}()"
 
 
+@contextmanager
+def making_parts() -> Iterator[None]:
+    """Panels made inside belong to another panel, and not to whichever cell is running."""
+    token = _making_parts.set(True)
+    try:
+        yield
+    finally:
+        _making_parts.reset(token)
+
+
 def _dispose(widget: w.Widget) -> None:
     """Close a widget and all that it holds, which ipywidgets would otherwise keep for ever."""
     parts = [getattr(widget, name, None) for name in ("layout", "style")]
@@ -51,11 +68,13 @@ def _dispose(widget: w.Widget) -> None:
             part.close()
 
 
-def _running_cell() -> tuple[str, str]:
+def _running_cell() -> Any:
+    """IPython's record of the cell that is running now, if one is and it can be run again.
+
+    The kernel's latest request would not do: a callback sees that of some other cell.
+    """
     shell: Any = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
-    if getattr(shell, "kernel", None) is None:
-        return "", ""
-    request = shell.kernel.get_parent() or {}
-    return request.get("metadata", {}).get("cellId", ""), request.get("header", {}).get(
-        "msg_id", ""
-    )
+    if getattr(shell, "kernel", None) is None or "VOILA_REQUEST_URL" in os.environ:
+        return None
+    running = shell.displayhook.exec_result
+    return running and running.info

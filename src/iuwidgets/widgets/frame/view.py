@@ -17,7 +17,7 @@ _FULL = 10_000
 class View(anywidget.AnyWidget):
     """Draws an explorer's charts, figures and sentence."""
 
-    _esm = static("dom.js", "chart.js", "player.js", "view.js")
+    _esm = static("dom.js", "chart.js", "player.js", "controls.js", "view.js")
     _css = static("explorer.css")
     # JSON text, because ipywidgets would walk through every number of a dict in each direction.
     scene = traitlets.Unicode("{}").tag(sync=True)

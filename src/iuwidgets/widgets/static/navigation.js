@@ -7,40 +7,68 @@ function render({ model, el }) {
   const change = (name, value) => { model.set(name, value); model.save_changes(); };
   const topics = model.get("topics");
 
-  const bar = element("nav", "iu-bar iu-row", el);
-  button(bar, "iuwidgets", () => change("page", ""), "iu-home").title = "Front page";
-  const menu = element("select", "iu-button", bar);
-  menu.setAttribute("aria-label", "Topic");
-  menu.append(new Option("All topics", ""), ...topics.map(([key, title]) => new Option(title, key)));
-  menu.addEventListener("change", () => change("page", menu.value));
-  const next = button(bar, "Next topic", () => change("page", topics[menu.selectedIndex][0]));
-  const tools = element("span", "iu-row", bar);
-  const large = button(tools, "Large type", () => change("projector", !model.get("projector")));
-
-  const address = () => {
+  // Each topic is an entry in the browser's history. `here` is the page of the present entry.
+  let here = model.get("page"), timer;
+  const pageOf = (search) => new URLSearchParams(search).get("page") ?? "";
+  const address = (link = model.get("link")) => {
     const url = new URL(location.href), theme = url.searchParams.get("theme");
-    url.search = model.get("link");
+    url.search = link;
     if (model.get("projector")) url.searchParams.set("projector", "1");
+    if (model.get("uploaded")) url.searchParams.set("reopen", "1");
     if (theme) url.searchParams.set("theme", theme);
     return url;
   };
+  const writeAddress = () => {
+    if (served && pageOf(model.get("link")) === here) history.replaceState(null, "", address());
+  };
+  const go = (page) => {
+    if (served && page !== here) {
+      writeAddress();
+      history.pushState(null, "", address(`page=${page}`));
+    }
+    here = page;
+    if (ended) location.reload();
+    else change("page", page);
+  };
+  const listening = new AbortController();
+  if (served) {
+    addEventListener("popstate", () => {
+      here = pageOf(location.search);
+      if (ended) return location.reload();
+      model.send({ type: "follow", link: location.search.slice(1) });
+      change("page", here);
+    }, { signal: listening.signal });
+  }
+
+  const bar = element("nav", "iu-bar iu-row", el);
+  button(bar, "iuwidgets", () => go(""), "iu-home").title = "Front page";
+  const menu = element("select", "iu-button", bar);
+  menu.setAttribute("aria-label", "Topic");
+  menu.append(new Option("All topics", ""), ...topics.map(([key, title]) => new Option(title, key)));
+  menu.addEventListener("change", () => go(menu.value));
+  const next = button(bar, "Next topic", () => go(topics[menu.selectedIndex][0]));
+  const tools = element("span", "iu-row", bar);
+  const large = button(tools, "Large type", () => change("projector", !model.get("projector")));
+
   if (served) {
     const dark = document.body.dataset.jpThemeLight === "false";
     const theme = button(tools, dark ? "Light" : "Dark", () => {
       const warning = "Changing the colours reloads the page, so a file you opened must be opened again.";
-      if (model.get("page") === "data" && !confirm(warning)) return;
+      if (model.get("uploaded") && !confirm(warning)) return;
       const url = address();
       url.searchParams.set("theme", dark ? "light" : "dark");
       location.assign(url);
     });
     theme.title = "Reload the page in the other colours";
     const copy = button(tools, "Copy link", async () => {
+      const url = address();
+      url.searchParams.delete("reopen");
       try {
-        await navigator.clipboard.writeText(address());
+        await navigator.clipboard.writeText(url);
         copy.textContent = "Link copied";
         setTimeout(() => { copy.textContent = "Copy link"; }, 1500);
       } catch {
-        prompt("A link to what you see:", address());
+        prompt("A link to what you see:", url);
       }
     });
   }
@@ -55,31 +83,42 @@ function render({ model, el }) {
     "See how the error in those fits reaches the answer, and what to do about it.");
   const cards = element("div", "iu-cards", front);
   topics.forEach(([key, title, summary], i) => {
-    const card = button(cards, "", () => change("page", key), "iu-card");
+    const card = button(cards, "", () => go(key), "iu-card");
     element("span", "iu-card-number", card, i + 1);
     element("strong", "", card, title);
     element("span", "", card, summary);
   });
 
   // A page whose kernel has gone, as after a laptop sleeps, would otherwise just stop answering.
-  const lost = element("p", "iu-error", null, "The server is not answering. If this goes on, reload the page: its address holds your settings.");
+  const lost = element("div", "iu-error iu-row iu-lost");
   lost.setAttribute("role", "alert");
   lost.hidden = true;
   message.after(lost);
-  let silence, asked = 0;
+  let silence, asked = 0, ended = false;
+  const warn = (what) => {
+    lost.replaceChildren(`${what} A reload brings back your settings` +
+      (model.get("uploaded") ? ", but your file must be opened again." : "."));
+    button(lost, "Reload", () => { writeAddress(); location.reload(); }, "iu-button iu-primary");
+    lost.hidden = false;
+    lost.scrollIntoView({ block: "nearest" });
+  };
+  const kernelChanged = (gone) => {
+    ended = gone && served;
+    lost.hidden = true;
+    if (ended) warn("The Python process behind this page has stopped, so this is its last picture.");
+  };
+  whenInside(el, ".iu-app", (app) => watchKernel(app, kernelChanged, listening.signal), listening.signal);
   const ask = () => {
-    if (silence || Date.now() - asked < PATIENCE) return;
+    if (ended || silence || Date.now() - asked < PATIENCE) return;
     asked = Date.now();
-    silence = setTimeout(() => { lost.hidden = false; }, PATIENCE);
+    silence = setTimeout(() => ended || warn("The server is not answering, so this is its last picture."), PATIENCE);
     model.send({ type: "alive" });
   };
-  model.on("msg:custom", () => { silence = clearTimeout(silence); lost.hidden = true; });
-  const listening = new AbortController();
-  for (const type of served ? ["pointerup", "keyup"] : []) {
+  model.on("msg:custom", () => { silence = clearTimeout(silence); lost.hidden = !ended; });
+  for (const type of served ? ["pointerup", "keyup", "visibilitychange"] : []) {
     document.addEventListener(type, ask, { capture: true, signal: listening.signal });
   }
 
-  let timer;
   const update = () => {
     const page = model.get("page"), projector = model.get("projector");
     menu.value = page;
@@ -93,9 +132,9 @@ function render({ model, el }) {
     message.hidden = !message.textContent;
     // Browsers limit how often an address may be rewritten.
     clearTimeout(timer);
-    if (served) timer = setTimeout(() => history.replaceState(null, "", address()), 200);
+    timer = setTimeout(writeAddress, 200);
   };
-  for (const name of ["page", "opened", "projector", "link", "message"]) model.on(`change:${name}`, update);
+  for (const name of ["page", "opened", "projector", "link", "uploaded", "message"]) model.on(`change:${name}`, update);
   update();
   if (!model.get("page")) model.send({ type: "ready" });
   return () => { clearTimeout(timer); clearTimeout(silence); listening.abort(); };

@@ -8,18 +8,6 @@ function save(name, bytes) {
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
 
-// ipywidgets leaves its sliders without accessible names, so copy them from their labels.
-function nameControls(frame) {
-  for (const handle of frame.querySelectorAll(".noUi-handle")) {
-    const slider = handle.closest(".widget-slider");
-    handle.setAttribute("aria-label", slider.querySelector("label").textContent);
-    handle.setAttribute("aria-valuetext", slider.querySelector(".widget-readout").textContent);
-  }
-  for (const fold of frame.querySelectorAll(".iu-fold")) {
-    fold.setAttribute("aria-expanded", fold.classList.contains("iu-open"));
-  }
-}
-
 function render({ model, el }) {
   el.classList.add("iu-view");
   const status = element("div", "iu-status", el);
@@ -28,6 +16,9 @@ function render({ model, el }) {
   const doing = element("span", "", status);
   const error = element("p", "iu-error", el);
   error.setAttribute("role", "alert");
+  const ended = element("p", "iu-error iu-ended", el,
+    "The kernel has stopped, so this is the last picture and its controls do nothing. Run the cell again.");
+  ended.hidden = true;
   const answer = element("div", "iu-answer", el);
   const figures = element("dl", "iu-figures", answer);
   const grid = element("div", "iu-charts", answer);
@@ -53,7 +44,7 @@ function render({ model, el }) {
   showCode(false);
 
   // One move at a time is on its way; a newer one replaces the one that is waiting.
-  let waiting = null, sent = false;
+  let waiting = null, sent = false, answerTyped;
   const send = (message) => {
     if (sent && message.type === "move") { waiting = message; return; }
     sent = message.type === "move";
@@ -61,6 +52,7 @@ function render({ model, el }) {
   };
   model.on("msg:custom", (message, buffers) => {
     if (message.type === "file") save(message.name, buffers[0]);
+    if (message.type === "typed") answerTyped?.(message);
     if (message.type !== "moved") return;
     const next = waiting;
     sent = false;
@@ -113,21 +105,17 @@ function render({ model, el }) {
   // An update sent while the page was still loading may have been missed.
   model.send({ type: "ready" });
 
-  const theme = new MutationObserver(() => requestAnimationFrame(redraw));
-  theme.observe(document.body, { attributes: true });
-  const controls = new MutationObserver(() => nameControls(el.closest(".iu-explorer") ?? el));
-  const attached = new ResizeObserver(() => {
-    const frame = el.closest(".iu-explorer");
-    if (!frame) return;
-    attached.disconnect();
-    controls.observe(frame.querySelector(".iu-controls"), {
-      subtree: true, childList: true, attributeFilter: ["class"],
-    });
+  const listening = new AbortController(), { signal } = listening;
+  whenChanged(document.body, { attributes: true }, () => requestAnimationFrame(redraw), signal);
+  whenInside(el, ".iu-explorer", (frame) => {
+    const column = frame.querySelector(".iu-controls");
     nameControls(frame);
-  });
-  attached.observe(el);
+    whenChanged(column, { subtree: true, childList: true, attributeFilter: ["class"] }, () => nameControls(frame), signal);
+    answerTyped = takeTypedNumbers(column, (message) => model.send(message), signal);
+    watchKernel(frame, (gone) => { ended.hidden = !gone; column.inert = gone; }, signal);
+  }, signal);
   return () => {
-    for (const observer of [theme, controls, attached]) observer.disconnect();
+    listening.abort();
     player.play(false);
     charts.forEach((chart) => chart.remove());
   };
