@@ -74,17 +74,11 @@ def design_chart(design: CompositeDesign) -> Chart:
 def _design_points(design: CompositeDesign, x: Array, y: Array) -> list[Mark]:
     kinds = np.asarray(design.kinds)
     size = 5 if len(np.unique(x + 1j * y)) < 40 else 3
-    return [
-        Points(
-            x[kinds == kind],
-            y[kinds == kind],
-            role,
-            kind.capitalize(),
-            shape=shape,
-            size=size + (kind == "axial"),
-        )
-        for kind, (role, shape) in _POINT_STYLES.items()
-    ]
+    marks: list[Mark] = []
+    for kind, (role, shape) in _POINT_STYLES.items():
+        at, radius = (x[kinds == kind], y[kinds == kind]), size + (kind == "axial")
+        marks.append(Points(*at, role, kind.capitalize(), shape=shape, size=radius))
+    return marks
 
 
 def _name(test: BiasTest, i: int) -> str:

@@ -1,5 +1,7 @@
 """Charts of the error budget and the data plan."""
 
+from itertools import cycle
+
 import numpy as np
 
 from ..uncertainty import DataPlan, ErrorBudget
@@ -12,22 +14,15 @@ _PLAN_ROLES = ("input", "service", "quadratic", "cumulative", "spline")
 
 def budget_chart(budget: ErrorBudget, output: Output, *, size_label: str = "Sample size") -> Chart:
     parts = [
-        (budget.mse, "data", "All three (MSE)", 5),
-        (budget.simulation_variance, "noise", "Simulation noise", 2.4),
-        (budget.input_variance, "input", "Input variance", 2.4),
-        (budget.bias_squared, "bias", "Bias²", 2.4),
+        (budget.mse, "data", "All three (MSE)", 5, 0.5),
+        (budget.simulation_variance, "noise", "Simulation noise", 2.4, 1),
+        (budget.input_variance, "input", "Input variance", 2.4, 1),
+        (budget.bias_squared, "bias", "Bias²", 2.4, 1),
     ]
     marks: list[Mark] = [
-        Line(
-            budget.sizes,
-            output.scale**2 * values,
-            role,
-            label,
-            width=width,
-            opacity=1 if width < 5 else 0.5,
-        )
-        for values, role, label, width in parts
-        if values.any()
+        Line(budget.sizes, output.scale**2 * y, role, label, width=width, opacity=opacity)
+        for y, role, label, width, opacity in parts
+        if y.any()
     ]
     heights = np.concatenate([np.zeros(1), *(mark.y for mark in marks)])
     y = Axis.around(
@@ -48,14 +43,9 @@ def plan_chart(plan: DataPlan, output: Output) -> Chart:
         return [output.scale * plan.sd_after(each) for each in more]
 
     marks: list[Mark] = [
-        Line(
-            factors,
-            after([name]),
-            _PLAN_ROLES[i % len(_PLAN_ROLES)],
-            f"Only {name}",
-            width=2.4 if i else 5,
-        )
-        for i, name in enumerate(plan.sizes if len(plan.sizes) > 1 else ())
+        Line(factors, after([name]), role, f"Only {name}", width=2.4 if i else 5)
+        for i, (name, role) in enumerate(zip(plan.sizes, cycle(_PLAN_ROLES)))
+        if len(plan.sizes) > 1
     ]
     marks += [
         Line(factors, after(list(plan.sizes)), "truth", "Everything"),

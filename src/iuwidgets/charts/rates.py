@@ -65,7 +65,7 @@ def rate_chart(
         if bands and rate.covariance.any():
             t = drawing_times(rate)
             lower, upper = rate.band(t)
-            marks.append(band(t, lower, upper, _role(rate), opacity=0.14))
+            marks.append(band(t, lower, upper, _role(rate.method), opacity=0.14))
     if data is not None:
         edges, seen = observed_rates(data)
         marks.append(Points((edges[:-1] + edges[1:]) / 2, seen, "data", "Data", size=2.6))
@@ -75,7 +75,9 @@ def rate_chart(
         heights.append(1.3 * marks[-1].y)
     for name, rate in fits.items():
         rough = len(rate.polynomial.x) > 200 and rate.method == "cumulative"
-        marks.append(rate_line(rate, _titled(name), _role(rate), width=0.7 if rough else 2.4))
+        marks.append(
+            rate_line(rate, _titled(name), _role(rate.method), width=0.7 if rough else 2.4)
+        )
         heights.append(np.quantile(marks[-1].y, [0.9]) if rough else 1.1 * marks[-1].y)
 
     x = time_axis(timed)
@@ -108,12 +110,12 @@ def error_chart(fits: Mapping[str, Rate], truth: Rate | None = None) -> Chart:
     for name, rate in fits.items():
         if truth is not None:
             t = drawing_times(rate, truth)
-            marks.append(Line(t, rate(t) - truth(t), _role(rate), _titled(name), width=1.8))
+            marks.append(Line(t, rate(t) - truth(t), _role(rate.method), _titled(name), width=1.8))
         elif rate.data is not None:
             edges, seen = observed_rates(rate.data)
             gap = np.diff(rate.integral(edges)) / np.diff(edges) - seen
             middles = (edges[:-1] + edges[1:]) / 2
-            marks.append(Points(middles, gap, _role(rate), _titled(name), size=2.6))
+            marks.append(Points(middles, gap, _role(rate.method), _titled(name), size=2.6))
         else:
             raise InputError("This rate has no data to be compared with. Pass truth=.")
     first = next(iter(fits.values()))
@@ -158,12 +160,12 @@ def bundle_chart(bundles: Mapping[str, FitBundle]) -> Chart:
     first = next(iter(bundles.values()))
     shown = _MOST_CURVES // len(bundles)
     marks: list[Mark] = [
-        curves(bundle.t[::2], bundle.curves[-shown:, ::2], _named_role(name), width=1, opacity=0.12)
+        curves(bundle.t[::2], bundle.curves[-shown:, ::2], _role(name), width=1, opacity=0.12)
         for name, bundle in bundles.items()
     ]
     for name, bundle in bundles.items():
         label = f"Mean of the {name} fits".replace("  ", " ")
-        marks.append(Line(bundle.t, bundle.mean, _named_role(name), label, width=3))
+        marks.append(Line(bundle.t, bundle.mean, _role(name), label, width=3))
     marks.append(Line(first.t, first.truth, "truth", "Truth", dashed=True, width=1.8))
     half = (first.t[1] - first.t[0]) / 2
     x = Axis.of_time((round(first.t[0] - half, 9), round(first.t[-1] + half, 9)), first.unit)
@@ -190,14 +192,11 @@ def bias_variance_chart(bundles: Mapping[str, FitBundle]) -> Chart:
 
 
 def held_out_chart(scores: HeldOutScores) -> Chart:
-    at, gaps, margins = (
-        -np.arange(len(scores.names)),
-        -scores.shortfalls,
-        2 * scores.standard_errors,
-    )
+    at = -np.arange(len(scores.names))
+    gaps, margins = -scores.shortfalls, 2 * scores.standard_errors
     marks: list[Mark] = [rule("truth", x=0, width=1)]
     for name, y, gap, margin in zip(scores.names, at, gaps, margins, strict=True):
-        role = _named_role(name)
+        role = _role(name)
         marks += [
             segments(gap - margin, y, gap + margin, y, role, width=3),
             Points(gap, y, role, size=5),
@@ -210,11 +209,7 @@ def held_out_chart(scores: HeldOutScores) -> Chart:
     )
 
 
-def _role(rate: Rate) -> str:
-    return _named_role(rate.method)
-
-
-def _named_role(name: str) -> str:
+def _role(name: str) -> str:
     return name if name in COLOURS else "fit"
 
 

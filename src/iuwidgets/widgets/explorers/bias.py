@@ -1,5 +1,6 @@
 """The bias explorer."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from types import SimpleNamespace
@@ -19,7 +20,8 @@ from ..frame.controls import Choice, Slider, Switch, counts, evenly, show
 from ..frame.scene import Scene, p_value
 from ..frame.script import Script
 from ..frame.worker import Progress
-from .study import StudyExplorer, arrivals_a_run, output_for, round_down, study_files, study_notes
+from . import study
+from .study import StudyExplorer, estimate, output_for, study_files, study_notes
 
 _HOLDS = {
     "both": "Width and replications",
@@ -86,8 +88,9 @@ class BiasExplorer(StudyExplorer):
         c["common"].value = isinstance(scenario.model, Queue) and not scenario.exact
         c["detail"].value = "width" if scenario.exact else "power"
         c["width"].value = 0.6
-        affordable = _OPENING_ARRIVALS / (arrivals_a_run(scenario) * len(experiment.design))
-        c["replications"].value = round_down(affordable, 5, 20 if scenario.name == "mm1c" else 200)
+        most = 20 if scenario.name == "mm1c" else 200
+        affordable = _OPENING_ARRIVALS / (study.arrivals_a_run(scenario) * len(experiment.design))
+        c["replications"].value = study.round_down(affordable, 5, most)
 
     def _adapt(self, changed: str | None) -> None:
         super()._adapt(changed)
@@ -97,7 +100,7 @@ class BiasExplorer(StudyExplorer):
         show(c["power"], c["hold"].value != "both")
 
     def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
-        scenario, model, inputs = self._study(s, script)
+        scenario, _, inputs = self._study(s, script)
         experiment = Experiment(inputs, s.design)
         width, notes = min(s.width, experiment.max_width), []
         if width < s.width and s.hold != "replications":
@@ -108,24 +111,14 @@ class BiasExplorer(StudyExplorer):
         known = self._truth_is_ready(scenario)
         unfinished = not known or s.detail == "width"
         final = 200 if s.hold == "width" else s.replications
-        design = {"design": s.design, "common_random_numbers": s.common, "rng": s.seed}
+        design = {"design": s.design, "common_random_numbers": s.common}
         for r in self._stages(scenario, inputs, final, len(experiment.design)):
             plan: dict[str, Any] = {"width": width, "replications": r}
             if r == final and s.hold != "both":
                 plan = {s.hold: plan[s.hold], "power": s.power, "max_runs": _MOST_RUNS}
-            spread = _spread(
-                script, s, inputs, r * len(experiment.design) if r < final else None, progress
-            )
-            test = script.call(
-                "result",
-                "iu.bias_test",
-                model,
-                inputs,
-                **plan,
-                **design,
-                spread=spread,
-                progress=progress,
-            )
+            runs = r * len(experiment.design) if r < final else math.inf
+            plan |= {**design, "spread": _spread(script, s, runs, progress)}
+            test = estimate(script, "result", "iu.bias_test", s.seed, **plan, progress=progress)
             scene = _scene(scenario, test, None, s, script, notes, known)
             yield replace(scene, rough=r < final or unfinished)
         if unfinished:
@@ -135,41 +128,21 @@ class BiasExplorer(StudyExplorer):
             yield _scene(scenario, test, tradeoff, s, script, notes, True)
 
     def _tradeoff(self, script: Script, s: SimpleNamespace, progress: Progress) -> WidthTradeoff:
-        exact = (
-            script.attribute("response", "scenario.response") if script["scenario"].exact else None
-        )
-        model, test = script["model"], script["result"]
-        return script.call(
-            "tradeoff",
-            "iu.width_tradeoff",
-            model,
-            test,
-            response=exact,
-            rng=s.seed,
-            progress=progress,
-        )
+        options = {"response": None, "rng": s.seed, "progress": progress}
+        if script["scenario"].exact:
+            options["response"] = script.attribute("response", "scenario.response")
+        given = script["model"], script["result"]
+        return script.call("tradeoff", "iu.width_tradeoff", *given, **options)
 
 
-def _spread(
-    script: Script, s: SimpleNamespace, inputs: Inputs, runs: int | None, progress: Progress
-) -> Any:
+def _spread(script: Script, s: SimpleNamespace, runs: float, progress: Progress) -> Any:
     """The input uncertainty that sets the relevant bias, from fewer runs for a rough answer."""
-    options: dict[str, Any] = {"replications": 1000 if hasattr(script["model"], "batch") else 200}
-    if runs is not None and runs < 2000:
-        few = max(3 * len(inputs.theta) + 10, 50)
-        options = {
-            "replications": few,
-            "gradient_replications": few if hasattr(script["model"], "batch") else 10,
-        }
-    return script.call(
-        "spread",
-        "iu.input_uncertainty",
-        script["model"],
-        inputs,
-        **options,
-        rng=s.seed,
-        progress=progress,
-    )
+    quick = hasattr(script["model"], "batch")
+    options = {"replications": 1000 if quick else 200}
+    if runs < 2000:
+        few = max(3 * len(script["fitted"].theta) + 10, 50)
+        options = {"replications": few, "gradient_replications": few if quick else 10}
+    return estimate(script, "spread", "iu.input_uncertainty", s.seed, **options, progress=progress)
 
 
 def _scene(

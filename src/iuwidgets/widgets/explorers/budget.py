@@ -8,14 +8,14 @@ from ...charts.budget import budget_chart, plan_chart
 from ...charts.output import percent
 from ...inputs import Inputs
 from ...models import Queue
-from ...scenarios import Scenario
-from ...uncertainty import DataPlan, ErrorBudget, InputUncertainty
+from ...uncertainty import DataPlan
 from ...uncertainty.experiment import Experiment
 from ..frame.controls import Slider, counts, evenly
 from ..frame.scene import Scene
 from ..frame.script import Script
 from ..frame.worker import Progress
-from .study import StudyExplorer, arrivals_a_run, output_for, round_down, study_files, study_notes
+from . import study
+from .study import StudyExplorer, estimate, output_for, study_files, study_notes
 
 _BIAS_ARRIVALS = 4e7
 
@@ -37,6 +37,7 @@ class BudgetExplorer(StudyExplorer):
 
     question = "Which error should you work on first?"
     opening_scenario = "mm_infinity"
+    _bias_of: Any = None
 
     def __init__(self, model: Any = None, inputs: Inputs | None = None, **settings: Any) -> None:
         main = {
@@ -63,66 +64,39 @@ class BudgetExplorer(StudyExplorer):
             }
             if parametric and n < final:
                 options["gradient_replications"] = max(n, 3 * len(inputs.theta) + 10)
-            spread = script.call(
-                "spread",
-                "iu.input_uncertainty",
-                model,
-                inputs,
-                **options,
-                rng=s.seed,
-                progress=progress,
+            spread = estimate(
+                script, "spread", "iu.input_uncertainty", s.seed, **options, progress=progress
             )
-            if scenario.has_truth and self._truth_is_ready(scenario):
-                budget = script.call(
-                    "result", "scenario.error_budget", s.size, replications=s.replications
-                )
-                yield _scene(scenario, budget, spread, s, script, rough=n < final)
-                continue
-            budget = script.call("result", "iu.error_budget", spread, replications=s.replications)
-            # While only the budget's own sliders move, the bias below is remembered and comes at
-            # once.
-            if n < final or not parametric or not self._has_bias(script):
-                yield _scene(scenario, budget, spread, s, script, rough=n < final or parametric)
-        if scenario.has_truth and not self._truth_is_ready(scenario):
+            known = scenario.has_truth and self._truth_is_ready(scenario)
+            rough = n < final or (not known and (parametric or scenario.has_truth))
+            # While only the budget's own sliders move, the bias is remembered and comes at once.
+            if not rough or self._bias_of != script.key("spread"):
+                yield _scene(s, script, known=known, rough=rough)
+        if rough and scenario.has_truth:
             self._find_truth(scenario, progress)
-            budget = script.call(
-                "result", "scenario.error_budget", s.size, replications=s.replications
-            )
-            yield _scene(scenario, budget, spread, s, script, rough=False)
-        elif not scenario.has_truth and parametric:
+        elif rough:
             experiment = Experiment(inputs)
-            affordable = _BIAS_ARRIVALS / (arrivals_a_run(scenario) * len(experiment.design))
-            bias = script.call(
-                "bias",
-                "iu.bias_test",
-                model,
-                inputs,
-                width=min(1.0, experiment.max_width),
-                replications=round_down(affordable, 5, 200),
-                common_random_numbers=isinstance(model, Queue),
-                spread=spread,
-                rng=s.seed,
-                progress=progress,
+            affordable = _BIAS_ARRIVALS / (study.arrivals_a_run(scenario) * len(experiment.design))
+            plan = {
+                "width": min(1.0, experiment.max_width),
+                "replications": study.round_down(affordable, 5, 200),
+                "common_random_numbers": isinstance(model, Queue),
+            }
+            estimate(
+                script, "bias", "iu.bias_test", s.seed, **plan, spread=spread, progress=progress
             )
             self._bias_of = script.key("spread")
-            budget = script.call(
-                "result", "iu.error_budget", spread, bias, replications=s.replications
-            )
-            yield _scene(scenario, budget, spread, s, script, rough=False)
-
-    def _has_bias(self, script: Script) -> bool:
-        return getattr(self, "_bias_of", None) == script.key("spread")
+        if rough:
+            yield _scene(s, script, known=scenario.has_truth, rough=False)
 
 
-def _scene(
-    scenario: Scenario,
-    budget: ErrorBudget,
-    spread: InputUncertainty,
-    s: SimpleNamespace,
-    script: Script,
-    *,
-    rough: bool,
-) -> Scene:
+def _scene(s: SimpleNamespace, script: Script, *, known: bool, rough: bool) -> Scene:
+    """The true budget if it is `known`, or else that of the estimates in the script."""
+    scenario, spread = script["scenario"], script["spread"]
+    function, given = "scenario.error_budget", [s.size]
+    if not known:
+        function, given = "iu.error_budget", [script[k] for k in ("spread", "bias") if k in script]
+    budget = script.call("result", function, *given, replications=s.replications)
     output = output_for(scenario, spread.estimate)
     charts = [budget_chart(budget, output, size_label=scenario.size.label)]
     ending, plan = ["print(result)", "iu.plot(result)"], None

@@ -53,15 +53,13 @@ class StudyExplorer(Explorer):
             first["scenario"].value = self.opening_scenario
         synthetic = "scenario" not in origin or origin["scenario"].has_truth
         first["size"] = Slider("Sample size (m)", 1, [1])
-        actions = [
-            action("Draw new data" if synthetic else "Simulate again", self._new_data),
-            *actions,
-        ]
+        again = action("Draw new data" if synthetic else "Simulate again", self._new_data)
         self._run_seconds: dict[Any, float] = {}
         self._simulated: set[Scenario] = set()
         # On the user's own study the explorers share a seed, so that their figures agree.
         opening = seed(self.opening_seed) if synthetic else seed()
-        super().__init__({**first, **main}, {**more, "seed": opening}, actions, settings, origin)
+        more = {**more, "seed": opening}
+        super().__init__({**first, **main}, more, [again, *actions], settings, origin)
         if "scenario" not in origin and self._worker.in_kernel:
             _compile_ahead()
 
@@ -70,9 +68,7 @@ class StudyExplorer(Explorer):
         """The study on show."""
         if "scenario" in self._origin:
             return self._origin["scenario"]
-        chosen = SimpleNamespace(
-            **{name: self.controls[name].value for name in ("scenario", "staffing", "measure")}
-        )
+        chosen = SimpleNamespace(**self.settings)
         return scenarios.get(chosen.scenario, **_options(chosen))
 
     def _adapt(self, changed: str | None) -> None:
@@ -93,11 +89,10 @@ class StudyExplorer(Explorer):
         if "scenario" not in script:
             script.call("scenario", "iu.scenarios.get", s.scenario, **_options(s))
         scenario = script["scenario"]
-        model = (
-            script["model"] if "model" in script else script.attribute("model", "scenario.model")
-        )
+        if "model" not in script:
+            script.attribute("model", "scenario.model")
         rng = s.seed if scenario.has_truth else None
-        return scenario, model, script.call("fitted", "scenario.fit", s.size, rng=rng)
+        return scenario, script["model"], script.call("fitted", "scenario.fit", s.size, rng=rng)
 
     def _truth_is_ready(self, scenario: Scenario) -> bool:
         """A simulated truth takes a while the first time, so the estimate goes ahead of it."""
@@ -126,26 +121,18 @@ def output_for(scenario: Scenario, typical: float) -> Output:
 
 
 def study_notes(scenario: Scenario, *notes: str) -> list[str]:
-    return list(
-        dict.fromkeys(
-            [
-                *(
-                    [f"The scenario: {scenario.description[0].lower()}{scenario.description[1:]}"]
-                    if scenario.has_truth
-                    else []
-                ),
-                *notes,
-            ]
-        )
-    )
+    about = f"The scenario: {scenario.description[0].lower()}{scenario.description[1:]}"
+    return list(dict.fromkeys([about, *notes] if scenario.has_truth else notes))
 
 
 def study_files(scenario: Scenario, inputs: Inputs) -> dict[str, Any]:
-    return (
-        {"inputs.json": partial(inputs_to_json, inputs)}
-        if scenario.name != "thesis_quadratic"
-        else {}
-    )
+    saveable = scenario.name != "thesis_quadratic"
+    return {"inputs.json": partial(inputs_to_json, inputs)} if saveable else {}
+
+
+def estimate(script: Script, name: str, function: str, seed: int, **more: Any) -> Any:
+    """`name = function(model, fitted, ...)`, for the study that the script holds."""
+    return script.call(name, function, script["model"], script["fitted"], **more, rng=seed)
 
 
 def arrivals_a_run(scenario: Scenario) -> float:

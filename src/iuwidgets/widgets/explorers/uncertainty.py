@@ -14,7 +14,7 @@ from ..frame.controls import Choice, Slider, Switch, action, counts
 from ..frame.scene import Scene
 from ..frame.script import Script
 from ..frame.worker import Progress
-from .study import StudyExplorer, output_for, study_files, study_notes
+from .study import StudyExplorer, estimate, output_for, study_files, study_notes
 
 _METHODS = {"taylor": "Taylor series", "mean_variance": "Mean-variance", "bootstrap": "Bootstrap"}
 _REPEATS = 100
@@ -71,27 +71,13 @@ class UncertaintyExplorer(StudyExplorer):
         known = self._truth_is_ready(scenario)
         truth = scenario.true_value if known else None
         for n in self._stages(scenario, inputs, s.replications, runs, least=10):
-            quick = {}
-            if n < s.replications:
-                fewest = 3 * len(inputs.theta) + 10
-                quick = (
-                    {"gradient_replications": max(n, fewest)}
-                    if s.method == "taylor"
-                    else {"bootstraps": fewest}
-                )
-                if s.method == "taylor" and not hasattr(model, "batch"):
-                    quick = {"gradient_replications": n}
-            spread = script.call(
-                "result",
-                "iu.input_uncertainty",
-                model,
-                inputs,
-                method=s.method,
-                replications=n,
-                **quick,
-                rng=s.seed,
-                progress=progress,
-            )
+            options = {"method": s.method, "replications": n, "progress": progress}
+            fewest = 3 * len(inputs.theta) + 10
+            if n < s.replications and s.method != "taylor":
+                options["bootstraps"] = fewest
+            elif n < s.replications:
+                options["gradient_replications"] = max(n, fewest) if hasattr(model, "batch") else n
+            spread = estimate(script, "result", "iu.input_uncertainty", s.seed, **options)
             yield _scene(scenario, spread, truth, script, rough=n < s.replications or not known)
         if not known:
             self._find_truth(scenario, progress)
