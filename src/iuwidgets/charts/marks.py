@@ -1,11 +1,12 @@
 """A picture as plain marks, which the browser and matplotlib both draw.
 
-There are five kinds of mark. Steps, bands, bars, rules and contours are built from them here, so
+There are six kinds of mark. Steps, bands, bars, rules and contours are built from them here, so
 that neither renderer has to know about those. In a mark's coordinates NaN lifts the pen and an
 infinity means the edge of the chart.
 """
 
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,8 @@ _RED = ("#d55e00", "#ff8a4c")
 _GREEN = ("#00875f", "#3ccf9f")
 _PURPLE = ("#b0508c", "#e59bc6")
 _AMBER = ("#b87a00", "#f0c04a")
+# A frame after the end of any animation.
+END = 1_000_000
 COLOURS = {
     "truth": _INK,
     "data": _GREY,
@@ -38,25 +41,43 @@ COLOURS = {
     "service": _GREEN,
     "bias": _PURPLE,
     "wrong": _RED,
+    "waiting": _AMBER,
 }
 
 
 @dataclass(frozen=True, eq=False)
 class Mark:
-    """`role` picks the colour, `label` adds it to the legend, and `during` limits it to those
-    frames of an animation (first, last)."""
+    """`role` picks the colour, and `label` adds it to the legend. A `ghost` is part of the result,
+    and stays faintly on an explorer's next picture.
+
+    In an animation, `during` limits the mark to those frames (first, last). Each point appears at
+    its entry of `frames`, which may also have one entry for each segment, bar or curve, and stays
+    for `lasts` frames or for good.
+    """
 
     x: Any
     y: Any
     role: str
     label: str = ""
-    opacity: float = field(default=1.0, kw_only=True)
-    during: tuple[int, int] | None = field(default=None, kw_only=True)
+    _: KW_ONLY
+    opacity: float = 1.0
+    ghost: bool = False
+    during: tuple[int, int] | None = None
+    frames: Any = None
+    lasts: int | None = None
 
     def __post_init__(self) -> None:
         x, y = np.broadcast_arrays(np.atleast_1d(self.x), np.atleast_1d(self.y))
         object.__setattr__(self, "x", x.astype(float).ravel())
         object.__setattr__(self, "y", y.astype(float).ravel())
+        if self.frames is not None:
+            frames = np.ravel(self.frames).astype(int)
+            object.__setattr__(self, "frames", frames.repeat(x.size // max(len(frames), 1)))
+
+    def shown_at_end(self, last: int) -> Any:
+        """Which points an animation ends with."""
+        shown = np.full(len(self.x), self.during is None or self.during[1] >= last)
+        return shown if self.lasts is None else shown & (self.frames + self.lasts > last)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -72,13 +93,25 @@ class Area(Mark):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Points(Mark):
-    """`shape` is "dot", "ring", "cross", "diamond" or "tick". In an animation each point appears
-    at its entry of `frames`, with `guide` lines "down" to the x axis or to "both" axes."""
+    """`shape` is "dot", "ring", "cross", "diamond", "tick", "car" or "person". It shrinks to fit
+    its `room`, a width and a height in the axes' units. In an animation the newest point has
+    `guide` lines "down" to the x axis or to "both" axes."""
 
     shape: str = "dot"
     size: float = 3.5
-    frames: Any = None
+    room: tuple[float, float] | None = None
     guide: str = ""
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Movers(Points):
+    """Things that travel, with NaN after each one's route. A thing appears at its first point, and
+    sets off for each later one at that point's frame, in the colour of its entry of `roles`."""
+
+    roles: Any
+
+    def shown_at_end(self, last: int) -> Any:
+        return np.r_[np.isnan(self.x[1:]), False][: len(self.x)]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -102,8 +135,13 @@ class Handles(Mark):
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """One picture. `description` is its text alternative; `captions` has a line for each frame of
-    an animation, from the empty frame 0 to the finished picture."""
+    """One picture. `description` is its text alternative. Its `place` among others is "wide", a
+    lower "strip", or "small" above those; by default charts stand side by side.
+
+    An animation has a line of `captions` for each frame, from the empty frame 0 to the finished
+    picture, and may give the `seconds` that each stays. It opens on its last frame, unless it has
+    a `start` or will `autoplay`. A chart beside it with no captions shares its frames.
+    """
 
     title: str
     x: Axis
@@ -111,9 +149,38 @@ class Chart:
     marks: tuple[Mark, ...]
     description: str
     captions: tuple[str, ...] = ()
+    _: KW_ONLY
+    place: str = ""
+    seconds: Any = ()
+    start: int = 0
+    autoplay: bool = False
 
     def __repr__(self) -> str:
         return f"Chart({self.title!r})"
+
+
+def movers(routes: Iterable[Sequence[tuple[int, float, float, str]]], **style: Any) -> Movers:
+    """Things that each follow a route of (frame, x, y, role)."""
+    stops = [stop for route in routes for stop in (*route, (0, np.nan, np.nan, "data"))]
+    frames, x, y, roles = zip(*stops, strict=True) if stops else ((), (), (), ())
+    return Movers(x, y, "data", frames=frames, roles=roles, **style)
+
+
+def key(role: str, label: str, shape: str = "dot") -> Points:
+    """An entry in the legend, for movers, which change colour."""
+    return Points((), (), role, label, shape=shape)
+
+
+def quickening(frames: int, slow: float, fast: float, over: int) -> Array:
+    """Seconds for each frame: `slow` at first, and `fast` from frame `over` onwards."""
+    return slow * (fast / slow) ** (np.arange(frames) / over).clip(max=1) ** 2
+
+
+def stacked(values: Array, edges: Array) -> tuple[Array, Array]:
+    """A dot plot: the middle of each value's bin, and how many earlier values share that bin."""
+    bins = (np.searchsorted(edges, values, side="right") - 1).clip(0, len(edges) - 2)
+    below = np.tril(bins[:, None] == bins, -1).sum(axis=1)
+    return (edges[bins] + edges[bins + 1]) / 2, below
 
 
 def stair(edges: ArrayLike, heights: ArrayLike) -> tuple[Array, Array]:

@@ -2,28 +2,27 @@
 
 import io
 import textwrap
+from collections.abc import Iterator
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from .. import _checks
-from .marks import COLOURS, Area, Chart, Handles, Line, Mark, Points, Text
+from .marks import COLOURS, END, Area, Chart, Handles, Line, Mark, Movers, Points, Text
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 FIGURE = {"figsize": (7.2, 4.2), "layout": "constrained"}
 IMAGE_FORMATS = ("png", "svg", "pdf")
-_MARKERS = {"dot": "o", "ring": "o", "cross": "x", "diamond": "D", "tick": "|"}
+_MARKERS = {"cross": "x", "diamond": "D", "tick": "|", "car": "s"}
 
 
 def draw(chart: Chart, ax: "Axes") -> "Axes":
     """Draw the chart, or the last frame of an animated one."""
     legend: dict[str, Any] = {}
-    last_frame = len(chart.captions) - 1
-    for order, mark in enumerate(chart.marks):
-        if isinstance(mark, Handles) or (mark.during and mark.during[1] < last_frame):
-            continue
+    for order, mark in enumerate(_at_end(chart)):
         artist = _artist(mark, chart, ax, 2 + order / len(chart.marks))
         if mark.label:
             legend.setdefault(mark.label, artist)
@@ -41,6 +40,7 @@ def draw(chart: Chart, ax: "Axes") -> "Axes":
     ax.grid(alpha=0.25)
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)
+    ax.spines[["left", "bottom"]].set_visible(bool(chart.x.ticks()))
     ax.set_title(textwrap.fill(chart.title, 70), loc="left", parse_math=False)
     if legend:
         box = ax.legend(
@@ -70,6 +70,19 @@ def image(chart: Chart, form: str) -> bytes:
     return file.getvalue()
 
 
+def _at_end(chart: Chart) -> Iterator[Mark]:
+    """The marks as the last frame has them, with movers at rest."""
+    last = len(chart.captions) - 1 if chart.captions else END
+    for mark in chart.marks:
+        shown = mark.shown_at_end(last)
+        if isinstance(mark, Movers):
+            for role in dict.fromkeys(mark.roles):
+                there = shown & (np.array(mark.roles) == role)
+                yield replace(mark, x=mark.x[there], y=mark.y[there], role=role, frames=None)
+        elif not isinstance(mark, Handles) and (shown.any() or not len(shown)):
+            yield replace(mark, x=np.where(shown, mark.x, np.nan), frames=None)
+
+
 def _artist(mark: Mark, chart: Chart, ax: "Axes", order: float) -> Any:
     from matplotlib import rcParams
     from matplotlib.patches import PathPatch
@@ -83,8 +96,12 @@ def _artist(mark: Mark, chart: Chart, ax: "Axes", order: float) -> Any:
         return ax.plot(x, y, lw=0.75 * mark.width, ls=dash, solid_capstyle="butt", **style)[0]
     if isinstance(mark, Points):
         fill = "none" if mark.shape == "ring" else "full"
-        marker = _MARKERS[mark.shape]
-        return ax.plot(x, y, ls="", marker=marker, ms=1.4 * mark.size, fillstyle=fill, **style)[0]
+        size = 1.4 * mark.size
+        if mark.room:
+            spans = chart.x.high - chart.x.low, chart.y.high - chart.y.low
+            size = min(size, *(np.array(mark.room) / spans * ax.bbox.size * 55 / ax.figure.dpi))
+        marker = _MARKERS.get(mark.shape, "o")
+        return ax.plot(x, y, ls="", marker=marker, ms=size, fillstyle=fill, **style)[0]
     if isinstance(mark, Area):
         drawn = ~np.isnan(x + y)
         codes = np.where(np.r_[False, drawn][:-1], Path.LINETO, Path.MOVETO)

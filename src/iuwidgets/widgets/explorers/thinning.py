@@ -17,7 +17,7 @@ from ...data import ArrivalData
 from ...export import arrivals_csv
 from ...inputs import FunctionRate, Rate, SplineRate
 from ...inputs.spline import usual_basis
-from ..frame.controls import Choice, Control, Whole, action, seed, show
+from ..frame.controls import Choice, Control, Switch, Whole, action, seed, show
 from ..frame.explorer import Explorer
 from ..frame.scene import Scene
 from ..frame.script import Script
@@ -44,7 +44,7 @@ class ThinningExplorer(Explorer):
     rate
         Your rate, or arrival data to fit a spline to. Left out, there are ready-made rates.
     **settings
-        Opening values of the controls: `shape`, `method`, `majoriser`, `pieces`, `seed`.
+        Opening values of the controls: `shape`, `method`, `majoriser`, `pieces`, `vote`, `seed`.
 
     `result` is the trace of the period on show.
     """
@@ -67,6 +67,7 @@ class ThinningExplorer(Explorer):
             "method": Choice("Method", _METHODS),
             "majoriser": Choice("Majoriser", _MAJORISERS, steady=True),
             "pieces": Whole("Pieces of the majoriser", 8, 2, 48),
+            "vote": Switch("Stop for a vote: keep or thin?"),
         }
         actions = [action("Draw a new day", self._new_data)]
         super().__init__(main, {"seed": seed(_TYPICAL_DAY)}, actions, settings, origin)
@@ -81,6 +82,7 @@ class ThinningExplorer(Explorer):
             )
             c["majoriser"].value = "linear" if method == "superposition" else "constant"
         show(c["majoriser"], method in ("thinning", "superposition"))
+        show(c["vote"], method != "inversion")
         show(c["pieces"], method == "thinning" and c["majoriser"].value != "constant")
 
     def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
@@ -90,7 +92,8 @@ class ThinningExplorer(Explorer):
             notes.append("The lag is longest after a lull. Choose Quiet night to see it plainly.")
         tracer, generator, options = _calls(s, script, rate)
         trace = script.call("result", tracer, rate, **options, rng=s.seed)
-        chart = (inversion_chart if s.method == "inversion" else thinning_chart)(trace)
+        inverted = s.method == "inversion"
+        chart = inversion_chart(trace) if inverted else thinning_chart(trace, vote=s.vote)
         figures = {
             "Arrivals": f"{len(trace.arrivals):,}",
             "Expected": number(trace.expected_arrivals),

@@ -1,6 +1,21 @@
 // Draws one chart. Python sends every coordinate as 0 to FULL along its axis, and picks the ticks.
 
-const FULL = 10000;
+const FULL = 10000, END = 1e6, LEG_SECONDS = 0.7;
+// Each is drawn in a box from -10 to 10, of which it takes the given share across and up.
+const ICONS = {
+  car: [new Path2D(
+    "M-10 3V-.5Q-10-1.5-8.5-1.8L-6.5-5.2Q-6-6-5-6H2Q3-6 3.7-5.2L6-2L9-1.2Q10-1 10 .2V3Z" +
+    "M-6.3-2H-2.2V-4.8H-4.8ZM-1-2H4.3L2.3-4.8H-1Z" +
+    "M-7.6 3a2.4 2.8 0 0 0 4.8 0ZM3 3a2.4 2.8 0 0 0 4.8 0Z"), 1, 0.6],
+  person: [new Path2D("M-4.4-5.4a4.4 4.4 0 1 0 8.8 0a4.4 4.4 0 1 0-8.8 0ZM-8 10Q-8 0 0 0Q8 0 8 10Z"), 0.8, 1],
+};
+
+const eased = (share) => (share >= 1 ? 1 : share <= 0 ? 0 : share * share * (3 - 2 * share));
+
+function showing(mark, i, frame) {
+  const since = mark.frames ? frame - mark.frames[i] : 0;
+  return mark.x[i] !== null && since >= 0 && since < (mark.lasts ?? Infinity);
+}
 
 function outline(pen, shape, x, y, r) {
   if (shape === "cross") {
@@ -17,7 +32,8 @@ function outline(pen, shape, x, y, r) {
 }
 
 class ChartView {
-  constructor(parent, send) {
+  constructor(parent, send, player) {
+    this.player = player;
     this.send = send;
     this.root = element("figure", "iu-chart", parent);
     const head = element("figcaption", "", this.root);
@@ -31,7 +47,6 @@ class ChartView {
       if (mark) send({ type: "add", name: mark.name, at: this.pointed(event, mark.along) });
     });
     this.handles = new Map();
-    this.progress = 1;
     this.resizing = new ResizeObserver(() => this.draw());
     this.resizing.observe(this.plot);
   }
@@ -43,6 +58,7 @@ class ChartView {
 
   show(chart) {
     this.chart = chart;
+    this.root.dataset.place = chart.place;
     this.title.textContent = chart.title;
     this.canvas.setAttribute("aria-label", `${chart.title}. ${chart.description}`);
     this.legend.replaceChildren();
@@ -76,12 +92,13 @@ class ChartView {
     this.root.classList.toggle("iu-dark", this.dark);
     pen.font = `${this.em}px ${style.fontFamily}`;
     this.drawAxes(pen, width, height);
-    const frame = Math.floor(this.progress * (this.chart.captions.length - 1) + 1e-6);
+    const own = this.chart.captions.length - 1, { progress = 1, frame: shared } = this.player ?? {};
+    const frame = own >= 0 ? Math.floor(progress * own + 1e-6) : progress < 1 ? shared : END;
     for (const mark of this.chart.marks) {
       if (mark.during && (frame < mark.during[0] || frame > mark.during[1])) continue;
       pen.save();
       if (mark.kind !== "text") {
-        const spill = mark.kind === "points" ? 4 : 1;
+        const spill = mark.shape ? 4 : 1;
         pen.beginPath();
         pen.rect(this.left - spill, this.top - spill, this.wide + 2 * spill, this.tall + 2 * spill);
         pen.clip();
@@ -90,8 +107,9 @@ class ChartView {
       pen.globalAlpha = mark.opacity;
       pen.lineJoin = "round";
       if (mark.kind === "points") this.drawPoints(pen, mark, frame);
-      else if (mark.kind === "text") this.drawText(pen, mark);
-      else if (mark.kind !== "handles") this.drawPath(pen, mark);
+      else if (mark.kind === "movers") this.drawMovers(pen, mark, frame);
+      else if (mark.kind === "text") this.drawText(pen, mark, frame);
+      else if (mark.kind !== "handles") this.drawPath(pen, mark, frame);
       pen.restore();
     }
     this.placeHandles();
@@ -103,10 +121,12 @@ class ChartView {
   drawAxes(pen, width, height) {
     const { x, y } = this.chart, em = this.em;
     const widest = (ticks) => Math.max(0, ...ticks.map(([, text]) => pen.measureText(text).width));
-    this.left = Math.max(widest(y.ticks), 1.8 * em) + (y.label ? 2.1 : 0.7) * em;
+    const bare = (axis) => !axis.label && !axis.ticks.length;
+    this.left = bare(y) ? em : Math.max(widest(y.ticks), 1.8 * em) + (y.label ? 2.1 : 0.7) * em;
     this.top = 0.7 * em;
     this.wide = width - this.left - 1.5 * em;
-    this.tall = height - this.top - 3 * em;
+    this.tall = height - this.top - (bare(x) ? 0.4 : x.label ? 3 : 1.7) * em;
+    if (bare(x) && bare(y)) return;
     const line = (x0, y0, x1, y1, alpha) => {
       pen.globalAlpha = alpha;
       pen.beginPath(); pen.moveTo(x0, y0); pen.lineTo(x1, y1); pen.stroke();
@@ -138,7 +158,7 @@ class ChartView {
     pen.restore();
   }
 
-  drawPath(pen, mark) {
+  drawPath(pen, mark, frame) {
     const scale = this.em / 13;
     pen.lineWidth = mark.width * scale;
     if (mark.dashed) pen.setLineDash([6 * scale, 4 * scale]);
@@ -147,24 +167,56 @@ class ChartView {
     let down = false;
     pen.beginPath();
     mark.x.forEach((x, i) => {
-      if (x === null) lift();
-      else pen[down ? "lineTo" : "moveTo"](this.px(x), this.py(mark.y[i]));
-      down = x !== null;
+      const drawn = showing(mark, i, frame);
+      if (drawn) pen[down ? "lineTo" : "moveTo"](this.px(x), this.py(mark.y[i]));
+      else if (down) lift();
+      down = drawn;
     });
     if (mark.kind === "line") lift();
     else pen.fill("evenodd");
   }
 
-  drawPoints(pen, mark, frame) {
-    const r = (mark.size * this.em) / 13;
+  radius(mark) {
+    const [, across = 1, up = 1] = ICONS[mark.shape] ?? [], [dx, dy] = mark.room ?? [1, 1];
+    const fitting = 0.47 * Math.min((dx * this.wide) / across, (dy * this.tall) / up);
+    return Math.max(1, Math.min((mark.size * this.em) / 13, fitting));
+  }
+
+  stamp(pen, shape, places, r) {
+    const path = new Path2D(), [icon] = ICONS[shape] ?? [];
+    for (const [x, y] of places) {
+      if (icon) path.addPath(icon, { a: r / 10, d: r / 10, e: this.px(x), f: this.py(y) });
+      else outline(path, shape, this.px(x), this.py(y), r);
+    }
     pen.lineWidth = 1.4;
-    pen.beginPath();
-    mark.x.forEach((x, i) => {
-      if (x === null || mark.frames?.[i] > frame) return;
-      outline(pen, mark.shape, this.px(x), this.py(mark.y[i]), r);
-    });
-    pen[["dot", "diamond"].includes(mark.shape) ? "fill" : "stroke"]();
-    const newest = mark.guide && this.progress < 1 ? mark.frames.indexOf(frame) : -1;
+    if (["ring", "cross", "tick"].includes(shape)) pen.stroke(path);
+    else pen.fill(path, shape === "car" ? "evenodd" : "nonzero");
+  }
+
+  // The legs of a route are added up, so that one begun before the last has ended bends the path.
+  drawMovers(pen, mark, frame) {
+    const r = this.radius(mark);
+    for (let first = 0, end; first < mark.x.length; first = end + 1) {
+      end = mark.x.indexOf(null, first);
+      if (mark.frames[first] > frame) continue;
+      let x = mark.x[first], y = mark.y[first], role = mark.roles[first], leg = 0;
+      for (let i = first + 1; i < end && mark.frames[i] <= frame; i++) {
+        leg = i > first + 1 && mark.frames[i] === mark.frames[i - 1] ? leg + 1 : 0;
+        const done = eased((this.player?.age(mark.frames[i]) ?? Infinity) / LEG_SECONDS - 0.8 * leg);
+        x += done * (mark.x[i] - mark.x[i - 1]);
+        y += done * (mark.y[i] - mark.y[i - 1]);
+        if (done) role = mark.roles[i];
+      }
+      pen.fillStyle = pen.strokeStyle = mark.palette[role][Number(this.dark)];
+      this.stamp(pen, mark.shape, [[x, y]], r);
+    }
+  }
+
+  drawPoints(pen, mark, frame) {
+    const r = this.radius(mark);
+    const places = mark.x.map((x, i) => [x, mark.y[i]]).filter((_, i) => showing(mark, i, frame));
+    this.stamp(pen, mark.shape, places, r);
+    const newest = mark.guide && this.player?.progress < 1 ? mark.frames.indexOf(frame) : -1;
     if (newest < 0) return;
     const x = this.px(mark.x[newest]), y = this.py(mark.y[newest]);
     pen.globalAlpha = 1;
@@ -177,13 +229,14 @@ class ChartView {
     pen.stroke();
   }
 
-  drawText(pen, mark) {
+  drawText(pen, mark, frame) {
     pen.textAlign = mark.align;
     pen.textBaseline = "bottom";
     pen.strokeStyle = this.paper;
     pen.lineWidth = 3;
     mark.texts.forEach((text, i) => {
-      if (![mark.x[i], mark.y[i]].every((at) => at !== null && at >= 0 && at <= FULL)) return;
+      const inside = [mark.x[i], mark.y[i]].every((at) => at >= 0 && at <= FULL);
+      if (!inside || !showing(mark, i, frame)) return;
       const width = pen.measureText(text).width;
       const before = width * { left: 0, center: 0.5, right: 1 }[mark.align];
       const last = this.px(FULL) + this.em - width + before;
