@@ -114,9 +114,12 @@ def test_the_animation_plays_without_the_kernel(app, tab):
     for count in (1, 2):
         with tab.changing():
             tab.button("Step").click()
+        assert caption.inner_text().endswith("Keep or thin?")
+        with tab.changing():
+            tab.button("Step").click()
         assert f" of {count}:" in caption.inner_text()
     with tab.changing():
-        tab.page.get_by_label("Speed").fill("1.2")
+        tab.page.get_by_label("Speed").fill("0.3")
         tab.button("Play").click()
     tab.button("Pause").click()
     paused = caption.inner_text()

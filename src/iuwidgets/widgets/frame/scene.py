@@ -8,10 +8,10 @@ from functools import cache
 from typing import Any
 
 from ...charts.axis import Axis
+from ...charts.encoding import encode
 from ...charts.marks import Chart
 from ...charts.still import IMAGE_FORMATS, image
 from ...errors import InputError
-from .view import encode
 
 
 @dataclass(frozen=True, eq=False)

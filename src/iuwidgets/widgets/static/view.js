@@ -23,7 +23,7 @@ function render({ model, el }) {
   const figures = element("dl", "iu-figures", answer);
   const grid = element("div", "iu-charts", answer);
   const charts = [];
-  const redraw = () => charts.forEach((chart) => { chart.progress = player.progress; chart.draw(); });
+  const redraw = () => charts.forEach((chart) => chart.draw());
   const player = new Player(answer, redraw);
   const sentence = element("p", "iu-sentence", answer);
   sentence.setAttribute("role", "status");
@@ -66,14 +66,14 @@ function render({ model, el }) {
     answer.hidden = tools.hidden = !scene.charts;
     if (!scene.charts) return;
     while (charts.length > scene.charts.length) charts.pop().remove();
-    while (charts.length < scene.charts.length) charts.push(new ChartView(grid, send));
+    while (charts.length < scene.charts.length) charts.push(new ChartView(grid, send, player));
     grid.dataset.count = charts.length;
     grid.classList.toggle("iu-lead", scene.lead);
     charts.forEach((chart, i) => {
       chart.root.classList.toggle("iu-pending", !scene.charts[i]);
       if (scene.charts[i]) chart.show({ ...scene.charts[i], outdated });
     });
-    player.load(scene.charts[0]?.captions ?? []);
+    player.load(scene.charts[0]?.captions ?? [], scene.charts[0]);
     figures.replaceChildren();
     for (const [label, value] of scene.figures) {
       const figure = element("div", "", figures);
