@@ -112,10 +112,7 @@ class App(Panel):
 
         topic = TOPICS[page]
         kind = getattr(import_module("iuwidgets.widgets"), topic.explorer)
-        if page == "data":
-            explorer = kind._from_command_line()
-        else:
-            explorer = kind(**topic.settings)
+        explorer = kind._from_command_line() if page == "data" else kind(**topic.settings)
         for control in getattr(explorer, "controls", {}).values():
             control.observe(lambda _: self._write_link(), "value")
         # Whatever level a heading has in its lesson, here it comes under the explorer's question.
