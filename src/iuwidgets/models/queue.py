@@ -171,7 +171,7 @@ class Queue:
 
     def __repr__(self) -> str:
         if isinstance(self.servers, Schedule):
-            servers = repr(self.servers).removeprefix("Schedule: ")
+            servers = Schedule.__repr__(self.servers).removeprefix("Schedule: ")
         elif self.servers == math.inf:
             servers = "infinitely many servers"
         else:

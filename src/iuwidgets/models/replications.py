@@ -120,6 +120,7 @@ def run_intervals(
     edges: Array,
     replications: int,
     *,
+    quiet: bool = False,
     rng: Seed = None,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -128,12 +129,13 @@ def run_intervals(
     """The measure's totals between the edges and their sizes, points × replications × intervals.
 
     A size is the interval's customers, or its length. The points have common random numbers.
+    `quiet` gives no warnings, for a search that tries queues which it will not keep.
     """
     replications = _check_size(replications, 2 * len(points) * (len(edges) - 1))
     labels = [f"resample {p + 1}" if len(points) > 1 else "" for p in range(len(points))]
     with reporting(progress) as report:
         run = Run(replications, len(points), report, workers, executor)
-        jobs = _queue_jobs(queue, list(points), [point_key(draw_key(rng), 0)], labels, run)
+        jobs = _queue_jobs(queue, list(points), [point_key(draw_key(rng), 0)], labels, run, quiet)
         table = run([job.split_at(edges) for job in jobs], threads=True)
     totals, sizes = table.reshape(len(points), 2, -1, replications).transpose(1, 0, 3, 2)
     return totals, sizes
@@ -190,7 +192,12 @@ def _scoring_steps(service: Distribution) -> Array | None:
 
 
 def _queue_jobs(
-    queue: Queue, points: list[Inputs], keys: list[int], labels: Sequence[str], run: Run
+    queue: Queue,
+    points: list[Inputs],
+    keys: list[int],
+    labels: Sequence[str],
+    run: Run,
+    quiet: bool = False,
 ) -> list[QueueJob]:
     def alone(p: int) -> QueueJob:
         run.tick()
@@ -213,7 +220,7 @@ def _queue_jobs(
             raise
         jobs[0].check_work(run.total)
     queue._check_capacity([*map(Demand.of, points)])
-    warn(note for job in jobs for note in job.notes)
+    warn(note for job in jobs for note in job.notes if not quiet)
     warm_up()
     return jobs
 

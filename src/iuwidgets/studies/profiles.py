@@ -28,13 +28,24 @@ _FEWEST, _MOST = 10, 10_000
 
 class IntervalRunner(Runner):
     def sums(
-        self, queue: Queue, points: list[Inputs], edges: Array, replications: int, seed: int
+        self,
+        queue: Queue,
+        points: list[Inputs],
+        edges: Array,
+        replications: int,
+        seed: int,
+        *,
+        quiet: bool = False,
     ) -> tuple[Array, Array]:
         """`run_intervals`, counted in this run's progress."""
-        options: dict[str, Any] = {**self._options, "rng": seed}
+        options: dict[str, Any] = {**self._options, "rng": seed, "quiet": quiet}
         found = run_intervals(queue, points, edges, replications, **options)
         self._done += len(points) * replications
         return found
+
+    def finish(self) -> None:
+        """Report that all is done, though more may have been expected."""
+        self._report(self._done, self._done)
 
 
 def profile(
