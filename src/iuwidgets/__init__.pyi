@@ -28,9 +28,13 @@ from .export import inputs_from_json as inputs_from_json
 from .export import inputs_to_json as inputs_to_json
 from .export import load_inputs as load_inputs
 from .export import rates_csv as rates_csv
+from .export import read_roster as read_roster
+from .export import roster_csv as roster_csv
+from .export import roster_from_text as roster_from_text
 from .export import save_inputs as save_inputs
 from .export import write_arrivals as write_arrivals
 from .export import write_rates as write_rates
+from .export import write_roster as write_roster
 from .inputs import Busyness as Busyness
 from .inputs import CumulativeRate as CumulativeRate
 from .inputs import Distribution as Distribution
@@ -81,11 +85,13 @@ from .studies import ChosenModel as ChosenModel
 from .studies import Comparison as Comparison
 from .studies import Difference as Difference
 from .studies import ModelCheck as ModelCheck
+from .studies import Roster as Roster
 from .studies import Study as Study
 from .studies import check_model as check_model
 from .studies import choose_model as choose_model
 from .studies import compare as compare
 from .studies import profile as profile
+from .studies import staff_for as staff_for
 from .studies import study as study
 from .uncertainty import BiasTest as BiasTest
 from .uncertainty import CompositeDesign as CompositeDesign
