@@ -45,3 +45,12 @@ def test_it_is_kept_can_be_stopped_and_survives_a_model_that_cannot_be_pickled()
     assert test.honest_interval(progress=stop) == saved.honest_interval() == found
     with pytest.raises(iu.InputError, match="saved without its model"):
         saved.honest_interval(0.5)
+
+
+def test_parameters_that_would_overload_the_queue_bring_a_warning_and_not_an_error():
+    service = iu.Distribution("exponential", [0.5], sample_size=30)
+    inputs = iu.Inputs(arrivals=iu.PiecewiseRate([0, 24], [3]), service=service)
+    options = {"width": 0.3, "replications": 10, "relevant_bias": 1, "rng": 0}
+    test = iu.bias_test(iu.Queue(2, start="carry_over"), inputs, **options)
+    with pytest.warns(iu.DataWarning):
+        assert np.isfinite(test.honest_interval()).all()

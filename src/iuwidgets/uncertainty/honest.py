@@ -33,7 +33,9 @@ def bias_range(
     # Of 39 draws, the least and the greatest are the 2.5% and 97.5% points.
     draws = min(max(math.ceil(2 / (1 - level) - 1.001), 39), 999)
     n = max(runs // (draws * (len(corners) + 1)), FEWEST_REPLICATIONS)
-    runner.expect(draws * (len(corners) + 1) * n)
+    # A queue that carries over refuses a run whose every point is overloaded, and else only warns.
+    anchor = [inputs] * (getattr(runner.model, "start", None) == "carry_over")
+    runner.expect(draws * (len(corners) + 1 + len(anchor)) * n)
     estimates = []
     for _ in range(draws):
         offsets = np.split(
@@ -48,8 +50,9 @@ def bias_range(
         x = corners[:, rng.permutation(k) % corners.shape[1]] * rng.choice([-1, 1], k)
         reach = 0.9 * (room(there) + shift)
         around = theta + shift + (stretch * (x @ steps.T)).clip(-reach, reach)
-        outputs = runner.run([there, *inputs_at(inputs, around)], n, "resampled point", common=True)
-        estimates.append(outputs[1:].mean(axis=0) - outputs[0])
+        points = [there, *inputs_at(inputs, around), *anchor]
+        outputs = runner.run(points, n, "resampled point", common=True)
+        estimates.append(outputs[1 : len(around) + 1].mean(axis=0) - outputs[0])
     return plausible_range(np.array(estimates), level)
 
 
