@@ -2,13 +2,15 @@
 
 import numpy as np
 
-from .._checks import Array
-from ..inputs import Distribution, Inputs, PoissonCheck, Rate
+from .. import _checks
+from ..inputs import Busyness, Distribution, Inputs, PoissonCheck, ServiceByTime
 from ..models import Schedule
+from ..models._demand import Demand
+from ..models.queue import STARTS
+from ..models.rules import load_present
 from .axis import Axis, number
-from .marks import Chart, Line, Mark, Points, band, rule, stair
+from .marks import Chart, Line, Mark, Points, band, bars, rule, stair
 from .output import Output
-from .rates import drawing_times
 
 _POISSON = "Poisson"
 
@@ -22,8 +24,16 @@ def dispersion_chart(check: PoissonCheck) -> Chart:
     marks = (
         band(check.edges[[0, -1]], low, high, "data", f"{1 - check.size:.0%} range if Poisson"),
         rule("truth", _POISSON, y=1),
-        Points(middles[~outside], ratios[~outside], "fit", "Inside", size=4),
-        Points(middles[outside], ratios[outside], "wrong", "Outside", size=5.5, shape="diamond"),
+        Points(middles[~outside], ratios[~outside], "fit", "Inside", size=4, ghost=True),
+        Points(
+            middles[outside],
+            ratios[outside],
+            "wrong",
+            "Outside",
+            size=5.5,
+            shape="diamond",
+            ghost=True,
+        ),
     )
     y = Axis.around("Variance ÷ mean of the counts", ratios, [high, 2.5], zero=True)
     return Chart("How much each interval's count varies", x, y, marks, check.verdict)
@@ -34,7 +44,9 @@ def variance_ratio_chart(check: PoissonCheck) -> Chart:
     marks: list[Mark] = [band(check.edges[[0, -1]], *check.dispersion_limits, "data")]
     marks.append(rule("truth", _POISSON, y=1))
     if check.testable:
-        marks.append(Line(check.edges[1:], check.variance_ratio, "fit", "Variance ratio"))
+        marks.append(
+            Line(check.edges[1:], check.variance_ratio, "fit", "Variance ratio", ghost=True)
+        )
     y = Axis.around("Variance ÷ mean", check.variance_ratio, [2.5], zero=True)
     about = f"For a whole period's count the ratio is {number(check.total_dispersion)}."
     return Chart("How much the running total varies", x, y, tuple(marks), about)
@@ -67,23 +79,44 @@ def cdf_chart(distribution: Distribution, *, unit: str = "") -> Chart:
     return Chart(title, x, Axis("Cumulative probability", 0, 1), marks, about)
 
 
-def _offered_load(rate: Rate, service: Distribution, t: Array) -> Array:
-    """E[Λ(t) − Λ(t − S)] from an empty start."""
-    stays = service.quantile((np.arange(200) + 0.5) / 200).clip(min=0)
-    since = (t[:, None] - stays).clip(min=rate.window[0])
-    return rate.integral(t) - rate.integral(since).mean(axis=1)
-
-
-def schedule_chart(schedule: Schedule, *, inputs: Inputs | None = None, unit: str = "") -> Chart:
-    """Servers on duty and, given the inputs, the offered load."""
+def schedule_chart(
+    schedule: Schedule, *, inputs: Inputs | None = None, unit: str = "", start: str = "empty"
+) -> Chart:
+    """Servers on duty and, given the inputs, the offered load from a `start` as in `Queue`."""
     marks: list[Mark] = []
     if inputs is not None:
-        rate = inputs["arrivals"]
-        t, unit = drawing_times(rate), rate.unit
-        load = _offered_load(rate, inputs["service"], t)
+        demand = Demand.of(inputs)
+        cuts, unit = np.linspace(*demand.rate.window, 73), demand.rate.unit
+        load = load_present(demand, cuts, _checks.choice(start, "start", STARTS)).ravel()
+        t = np.linspace(cuts[:-1], cuts[1:], len(load) // 72).T.ravel()
         marks.append(band(t, 0, load, "input", "Busy, if nobody had to wait", opacity=0.3))
-    marks.append(Line(*stair(schedule.edges, schedule.servers), "service", "Servers"))
+    marks.append(Line(*stair(schedule.edges, schedule.servers), "service", "Servers", ghost=True))
     x = Axis.of_time((schedule.edges[0], schedule.edges[-1]), unit)
     y = Axis.around("Servers", *(mark.y for mark in marks), zero=True)
-    about = f"From {min(schedule.servers):,.0f} to {max(schedule.servers):,.0f} servers."
+    if (unlimited := np.isinf(schedule.servers)).any():
+        starts, ends = schedule.edges[:-1][unlimited], schedule.edges[1:][unlimited]
+        marks.append(
+            bars(starts, ends, 0, np.inf, "service", "A server for everyone", opacity=0.15)
+        )
+    about = f"From {number(min(schedule.servers))} to {number(max(schedule.servers))} servers."
     return Chart("Staffing", x, y, tuple(marks), about)
+
+
+def service_chart(service: ServiceByTime, *, unit: str = "h") -> Chart:
+    """The mean service time by time of arrival, with the range that holds most of them."""
+    output = Output.readable("Service time", unit, service.mean)
+    rows = [(block.mean, *block.quantile([0.1, 0.9])) for block in service.blocks]
+    t, (means, low, high) = stair(service.edges, 0)[0], output.scale * np.repeat(rows, 2, axis=0).T
+    marks = band(t, low, high, "service", "80% of them"), Line(t, means, "service", "Mean")
+    x = Axis.of_time((service.edges[0], service.edges[-1]), unit)
+    about = f"The mean runs from {output.span((min(rows)[0], max(rows)[0]))}."
+    return Chart("Service times by time of arrival", x, output.axis(rows, zero=True), marks, about)
+
+
+def busyness_chart(busyness: Busyness) -> Chart:
+    p = np.linspace(0.005, 0.995, 200)
+    factors = busyness.quantile(p)
+    marks = rule("truth", "An average day", x=1), Line(factors, p, "input")
+    x = Axis.around("Arrivals, as a multiple of an average day's", factors, [0.9, 1.1])
+    about = f"Nine days in ten lie from {Output().span(busyness.quantile([0.05, 0.95]).tolist())}."
+    return Chart("Busy and quiet days", x, Axis("Cumulative probability", 0, 1), marks, about)

@@ -191,8 +191,13 @@ def stair(edges: ArrayLike, heights: ArrayLike) -> tuple[Array, Array]:
 def band(
     x: Array, lower: ArrayLike, upper: ArrayLike, role: str, label: str = "", **style: Any
 ) -> Area:
-    _, lower, upper = np.broadcast_arrays(x, lower, upper)
-    return Area(np.r_[x, x[::-1]], np.r_[lower, upper[::-1]], role, label, **style)
+    """The area between two curves, with a break wherever either is NaN."""
+    x, lower, upper = np.broadcast_arrays(x, lower, upper)
+    known = np.flatnonzero(~np.isnan(lower + upper))
+    runs = np.split(known, np.flatnonzero(np.diff(known) > 1) + 1)
+    across = np.concatenate([np.r_[x[i], x[i[::-1]], np.nan] for i in runs])
+    up = np.concatenate([np.r_[lower[i], upper[i[::-1]], np.nan] for i in runs])
+    return Area(across, up, role, label, **style)
 
 
 def bars(
@@ -220,6 +225,11 @@ def rule(role: str, label: str = "", *, x: Any = None, y: Any = None, **style: A
     if x is None:
         return segments(-np.inf, y, np.inf, y, role, label, **style)
     return segments(x, -np.inf, x, np.inf, role, label, **style)
+
+
+def shadow(ends: ArrayLike, y: float) -> Line:
+    """Where an interval's ghost lies, since the next interval would hide it. It is never drawn."""
+    return Line(ends, y, "data", width=4, ghost=True, during=(-1, -1))
 
 
 def contour(

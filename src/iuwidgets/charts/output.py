@@ -49,6 +49,10 @@ def percent(share: float) -> str:
     return f"{round(100 * share)}%".replace("-", "−")
 
 
+def signed(output: Output, value: float) -> str:
+    return "+" * int(value > 0) + output.text(value, 2)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 

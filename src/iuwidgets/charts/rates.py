@@ -1,23 +1,26 @@
 """Charts of arrival data and the rates fitted to them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from .._checks import Array
+from ..core.piecewise import ratio
 from ..data import ArrivalData
 from ..errors import InputError
-from ..inputs import FitBundle, HeldOutScores, Rate, SplineRate, clock
+from ..inputs import FitBundle, HeldOutScores, Rate, SplineRate, clock, watching
+from ..uncertainty.result import counted_in
 from .axis import UNIT_NAMES, Axis, number
 from .marks import COLOURS, Chart, Line, Mark, Points, Text, band, bars, curves, rule, segments
-from .output import counted, rows
+from .output import counted, percent, rows
 
 _MOST_CURVES = 100
 
 
 def period_name(timed: ArrivalData | Rate) -> str:
-    return {24.0: "day", 168.0: "week"}.get(timed.cycle * (timed.unit == "h"), "period")
+    return counted_in(timed).removesuffix("s")
 
 
 def time_axis(timed: ArrivalData | Rate) -> Axis:
@@ -36,6 +39,7 @@ def drawing_times(*rates: Rate) -> Array:
         joints = rate.polynomial.x[1:-1]
         if len(joints) <= 1000:
             t = np.r_[t, joints, joints - 1e-9 * (end - start)]
+        t = np.r_[t, np.add.outer(rate.unobserved, 1e-9 * (end - start) * np.r_[-1, 1]).ravel()]
     return np.unique(t.clip(start, end))
 
 
@@ -45,9 +49,32 @@ def rate_line(rate: Rate, label: str, role: str = "truth", **style: Any) -> Line
 
 
 def observed_rates(data: ArrivalData) -> tuple[Array, Array]:
-    """The edges of short intervals, and the mean rate seen in each."""
+    """The edges of short intervals, and the mean rate seen in each, or NaN if nobody watched."""
     edges = clock.grid(data, min(48 * clock.days_spanned(data), 168))
-    return edges, data.counts(edges).mean(axis=0) / np.diff(edges)
+    counts, exposure = watching.tally(data, edges)
+    return edges, ratio(counts.sum(axis=0), exposure.sum(axis=0), np.nan)
+
+
+def unobserved(timed: ArrivalData | Rate) -> Array:
+    """The stretches, as rows of (start, end), that nobody watched."""
+    return timed.unobserved if isinstance(timed, Rate) else watching.unobserved(timed, timed.window)
+
+
+def unknown_marks(timed: ArrivalData | Rate) -> list[Mark]:
+    starts, ends = unobserved(timed).T
+    shade = bars(starts, ends, -np.inf, np.inf, "data", "Not observed: unknown", opacity=0.18)
+    return [shade] if len(starts) else []
+
+
+def _fit_lines(rate: Rate, label: str, **style: Any) -> list[Mark]:
+    """A fitted rate, which is only a faint guess where nobody watched."""
+    line = rate_line(rate, label, _role(rate.method), **style)
+    if not len(rate.unobserved):
+        return [line]
+    guessed = np.searchsorted(rate.unobserved.ravel(), line.x) % 2 == 1
+    guessed[0] = guessed[1]
+    guess = Line(line.x, line.y, line.role, width=1, dashed=True, opacity=0.45)
+    return [guess, replace(line, y=np.where(guessed, np.nan, line.y))]
 
 
 def rate_chart(
@@ -59,13 +86,11 @@ def rate_chart(
 ) -> Chart:
     """Rates with their 95% bands, over the data and the truth."""
     timed = data or next(iter(fits.values()))
-    marks: list[Mark] = []
-    heights = []
-    for rate in fits.values():
-        if bands and rate.covariance.any():
-            t = drawing_times(rate)
-            lower, upper = rate.band(t)
-            marks.append(band(t, lower, upper, _role(rate.method), opacity=0.14))
+    marks, gaps, heights = unknown_marks(timed), unobserved(timed), []
+    banded = [rate for rate in fits.values() if bands and rate.covariance.any()]
+    for rate in banded:
+        t = drawing_times(rate)
+        marks.append(band(t, *rate.band(t), _role(rate.method), opacity=0.14))
     if data is not None:
         edges, seen = observed_rates(data)
         marks.append(Points((edges[:-1] + edges[1:]) / 2, seen, "data", "Data", size=2.6))
@@ -75,10 +100,8 @@ def rate_chart(
         heights.append(1.3 * marks[-1].y)
     for name, rate in fits.items():
         rough = len(rate.polynomial.x) > 200 and rate.method == "cumulative"
-        marks.append(
-            rate_line(rate, _titled(name), _role(rate.method), width=0.7 if rough else 2.4)
-        )
-        heights.append(np.quantile(marks[-1].y, [0.9]) if rough else 1.1 * marks[-1].y)
+        marks += _fit_lines(rate, _titled(name), width=0.7 if rough else 2.4, ghost=not rough)
+        heights.append(np.nanquantile(marks[-1].y, [0.9]) if rough else 1.1 * marks[-1].y)
 
     x = time_axis(timed)
     about = [f"{_titled(name)} peaks at {_peak(rate, x)}." for name, rate in fits.items()]
@@ -86,7 +109,10 @@ def rate_chart(
     if data is not None:
         title += f" from {counted(data.n_periods, period_name(data))}"
         about.insert(0, f"{counted(data.total, 'arrival')}.")
-    if any(mark.opacity < 1 for mark in marks):
+    if len(gaps):
+        share = percent(np.diff(gaps).sum() / (x.high - x.low))
+        about.append(f"For {share} of the time nobody observed, so the rate there is unknown.")
+    if banded:
         title += ", with 95% bands" if len(fits) > 1 else ", with its 95% band"
     y = Axis.around(rate_label(timed), *heights, zero=True)
     return Chart(title, x, y, tuple(marks), " ".join(about))
@@ -94,7 +120,13 @@ def rate_chart(
 
 def totals_chart(data: ArrivalData) -> Chart:
     at, period = np.arange(1, data.n_periods + 1), period_name(data)
-    marks = (bars(at - 0.42, at + 0.42, 0, data.totals, "data"),)
+    watched = data.exposure(np.array(data.window))[:, 0]
+    whole = np.isclose(watched, watched.max())
+    marks = tuple(
+        bars(at[each] - 0.42, at[each] + 0.42, 0, data.totals[each], "data", label, opacity=opacity)
+        for each, label, opacity in ((whole, "", 0.85), (~whole, "Observed for less time", 0.35))
+        if each.any()
+    )
     shown = np.unique(np.linspace(0, data.n_periods - 1, 3).round().astype(int)).tolist()
     ticks = tuple((i + 1, str(i + 1)) for i in shown)
     span = f", {data.labels[0]} to {data.labels[-1]}" if data.labels and data.n_periods > 1 else ""
@@ -119,11 +151,12 @@ def error_chart(fits: Mapping[str, Rate], truth: Rate | None = None) -> Chart:
         else:
             raise InputError("This rate has no data to be compared with. Pass truth=.")
     first = next(iter(fits.values()))
-    reach = max(np.quantile(np.abs(mark.y), 0.995) for mark in marks)
+    reach = max(np.nanquantile(np.abs(mark.y), 0.995) for mark in marks)
+    marks = [*unknown_marks(first), rule("truth", y=0, width=1), *marks]
     title = "Error: fit minus " + ("data" if truth is None else "truth")
     y = Axis.around(rate_label(first), [-reach, reach])
     about = f"The errors reach about {number(reach, 2)} in either direction."
-    return Chart(title, time_axis(first), y, (rule("truth", y=0, width=1), *marks), about)
+    return Chart(title, time_axis(first), y, tuple(marks), about)
 
 
 def components_chart(spline: SplineRate) -> Chart:
@@ -165,7 +198,7 @@ def bundle_chart(bundles: Mapping[str, FitBundle]) -> Chart:
     ]
     for name, bundle in bundles.items():
         label = f"Mean of the {name} fits".replace("  ", " ")
-        marks.append(Line(bundle.t, bundle.mean, _role(name), label, width=3))
+        marks.append(Line(bundle.t, bundle.mean, _role(name), label, width=3, ghost=True))
     marks.append(Line(first.t, first.truth, "truth", "Truth", dashed=True, width=1.8))
     half = (first.t[1] - first.t[0]) / 2
     x = Axis.of_time((round(first.t[0] - half, 9), round(first.t[-1] + half, 9)), first.unit)
