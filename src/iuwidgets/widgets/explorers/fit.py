@@ -1,7 +1,8 @@
 """The fit explorer."""
 
+import contextlib
 import time
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any
@@ -9,18 +10,18 @@ from typing import Any
 import numpy as np
 
 from ...arrivals import generate
-from ...charts.axis import number
 from ...charts.marks import Chart, Handles
 from ...data import ArrivalData
-from ...inputs import Rate, fit_bundle, fit_error, score_held_out
+from ...errors import InputError
+from ...inputs import FitBundle, Rate, fit_bundle, fit_error, score_held_out
 from ...inputs.spline import usual_basis
 from ...scenarios.rates import DAY
-from ..frame.controls import Choice, Control, Numbers, Slider, Switch, Whole, action, by_ratio, show
+from ..frame.controls import Choice, Control, Numbers, Slider, Switch, Whole, action, show
 from ..frame.explorer import Explorer
 from ..frame.scene import Scene
 from ..frame.script import Script
 from ..frame.worker import Progress
-from . import breakpoints
+from . import breakpoints, tries
 from .arrivals import observe, origin_of, source_controls
 from .fit_scene import Fits, fit_scene
 
@@ -33,14 +34,17 @@ _ESTIMATORS = {
 }
 _DETAILS = {
     "error": "Error of each fit",
+    "tries": "Error of your tries",
+    "tradeoff": "Error of every setting",
     "components": "B-spline components",
     "criterion": "Criterion against penalty",
     "none": "Nothing",
 }
+_OF_TRIES, _OF_SPLINE = ("tries", "tradeoff"), ("components", "criterion")
 _PIECED = ("piecewise", "linear", "quadratic")
 _HEIGHTS = (1, 1, 1.5, 4, 8, 6, 4, 4, 6, 9, 5, 2, 1)
 _HIGHEST = 12
-_MOST_DRAWS = 500
+_MOST_DRAWS, _RIVAL_DRAWS = 500, 16
 _REDRAW_SECONDS = 0.3
 
 
@@ -56,10 +60,10 @@ class FitExplorer(Explorer):
     **settings
         Opening values of the controls: `shape`, `days`, `piecewise`, `spline`, `linear`,
         `quadratic`, `cumulative`, `pieces`, `placement`, `breakpoints`, `penalty`, `criterion`,
-        `n_basis`, `cyclic`, `detail`, `heights`, `draws`, `held_out`, `seed`.
+        `n_basis`, `cyclic`, `detail`, `heights`, `tried`, `draws`, `held_out`, `seed`.
 
-    `result` maps each estimator's name to its rate, and has `data`, `truth`, `errors`, `bundles`
-    and `scores` too.
+    `result` maps each estimator's name to its rate, and has `data`, `truth`, `errors`, `bundles`,
+    `tries` and `scores` too.
     """
 
     question = "What was the arrival rate?"
@@ -75,14 +79,17 @@ class FitExplorer(Explorer):
             name: Switch(title, name in ("piecewise", "spline"))
             for name, title in _ESTIMATORS.items()
         }
+        # Opened without one of the usual two, it is about the other, and the choice is folded away.
+        alone = any(settings.get(name) is False for name in ("piecewise", "spline"))
         main: dict[str, Control] = {
             **source,
-            **switches,
-            "pieces": Whole("Pieces (0 lets the data choose)", 0, 0, 48),
-            "penalty": Slider("Penalty (θ)", 1.0, by_ratio(1e-4, 1e4, (1, 2, 5)), _multiple),
+            **({} if alone else switches),
+            "pieces": Whole("Pieces (0 lets the data choose)", 0, 0, tries.MOST_PIECES),
+            "penalty": Slider("Penalty (θ)", 1.0, tries.PENALTIES, tries.multiple),
             "detail": Choice("Second chart", _DETAILS, steady=True),
         }
         more = {
+            **(switches if alone else {}),
             "placement": Choice(
                 "Place the breakpoints",
                 {"changes": "At change points", "equal": "Evenly"},
@@ -101,6 +108,7 @@ class FitExplorer(Explorer):
                 if "shape" in source
                 else {}
             ),
+            "tried": Numbers("Values tried", 0, tries.PENALTIES[-1]),
             **more,
         }
         self._adder = action("Add a breakpoint", self._add_breakpoint)
@@ -113,6 +121,7 @@ class FitExplorer(Explorer):
             draw = action("Draw new data", self._new_data), action("Draw 100 more", self._draw_more)
             actions = [*draw, self._clearer, self._adder]
         self._drawn: dict[Hashable, list[Rate]] = {}
+        self._sweep = tries.Sweep()
         super().__init__(main, more, actions, settings, origin)
 
     def release(self) -> None:
@@ -124,22 +133,66 @@ class FitExplorer(Explorer):
         options = _options(name, SimpleNamespace(**self.settings), script["data"], script)
         return script.call("rate", f"iu.fit_{name}", script["data"], **options)
 
+    def _accept(self, settings: Mapping[str, Any]) -> None:
+        # The estimators come first wherever their switches are, since they clear the tries.
+        super()._accept({key: value for key, value in settings.items() if key in _ESTIMATORS})
+        if settings.get("detail") in _OF_SPLINE:
+            self.controls["spline"].value = True
+        super()._accept({key: value for key, value in settings.items() if key not in _ESTIMATORS})
+
     def _adapt(self, changed: str | None) -> None:
         c = self.controls
         if changed in ("pieces", "placement"):
             c["breakpoints"].value = ""
-        if changed == "detail" and c["detail"].value in ("components", "criterion"):
-            c["spline"].value = True
-        if changed == "spline" and not c["spline"].value and c["detail"].value != "none":
-            c["detail"].value = "error"
+        self._offer_details()
+        self._note_try(changed)
+        pieced = any(c[name].value for name in _PIECED)
+        for name in ("pieces", "breakpoints"):
+            show(c[name], pieced)
+        for name in ("penalty", "criterion", "n_basis"):
+            show(c[name], c["spline"].value)
+        show(c["placement"], c["piecewise"].value)
+        show(c["cyclic"], any(c[name].value for name in ("spline", "linear", "quadratic")))
+        show(c["tried"], c["detail"].value in _OF_TRIES)
         bundled = "draws" in c and c["draws"].value > 0
-        show(c["pieces"], any(c[name].value for name in _PIECED))
-        show(c["penalty"], c["spline"].value)
         show(c["detail"], not bundled)
         show(self._adder, c["piecewise"].value and not bundled)
         show(self._clearer, bundled)
         if "heights" in c:
             show(c["heights"], c["shape"].value == "drawn")
+
+    def _offer_details(self) -> None:
+        c = self.controls
+        lacking = [] if c["spline"].value else list(_OF_SPLINE)
+        lacking += [] if "truth" in self._origin or "shape" in c else _OF_TRIES
+        offered = {key: text for key, text in _DETAILS.items() if key not in lacking}
+        if len(offered) != len(c["detail"].options):
+            c["detail"].offer(offered)
+
+    def _note_try(self, changed: str | None) -> None:
+        """Keep the slider's value among those tried. They are a setting, so a link has them."""
+        c = self.controls
+        if changed in _ESTIMATORS:
+            c["tried"].value = ""
+        name = next((name for name in (*_PIECED, "spline") if c[name].value), None)
+        if name and c["detail"].value in _OF_TRIES and changed in ("detail", "pieces", "penalty"):
+            with contextlib.suppress(InputError):  # A mistyped list is reported when it is read.
+                values = {*c["tried"].read(), c[tries.setting_of(name)].value}
+                c["tried"].accept("tried", sorted(tries.allowed(name, values)))
+
+    def _tries(
+        self, result: Fits, s: SimpleNamespace, script: Script, progress: Progress
+    ) -> tries.Tries | None:
+        name = next((name for name in (*_PIECED, "spline") if name in result), None)
+        if name is None or s.detail not in _OF_TRIES:
+            return None
+        plain = SimpleNamespace(**{**vars(s), "breakpoints": (), "pieces": 0, "penalty": 1})
+        options, tried = _options(name, plain, result.data, script), tries.allowed(name, s.tried)
+        complete = s.detail == "tradeoff"
+        errors = self._sweep.errors(name, options, tried, script, progress, complete=complete)
+        current = s.penalty if name == "spline" else len(result[name].edges) - 1
+        errors = {**errors, current: result.errors[name].delta}
+        return tries.Tries(name, errors, tuple(k for k in tried if k in errors), current, complete)
 
     def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
         data, truth = observe(script, s)
@@ -152,6 +205,9 @@ class FitExplorer(Explorer):
         errors = {name: fit_error(rate, truth) for name, rate in fits.items()} if truth else {}
         result = Fits(fits, data, truth, errors)
         further = bool(fits) and bool(s.draws if hasattr(s, "draws") else s.held_out)
+
+        if not further:
+            result = replace(result, tries=self._tries(result, s, script, progress))
 
         def with_handles(scene: Scene) -> Scene:
             main, *others = scene.charts
@@ -194,9 +250,31 @@ class FitExplorer(Explorer):
                 bundles = {
                     name: fit_bundle(drawn[key][:done], result.truth) for name, key in keys.items()
                 }
-                scene = fit_scene(replace(result, bundles=bundles), s, script, options)
+                rough = tuple(
+                    name
+                    for name, bundle in bundles.items()
+                    if self._is_too_rough(name, bundle, options[name], s, script)
+                )
+                bundled = replace(result, bundles=bundles, too_rough=rough)
+                scene = fit_scene(bundled, s, script, options)
                 yield replace(scene, rough=done < count)
                 due = time.monotonic() + _REDRAW_SECONDS
+
+    def _is_too_rough(
+        self, name: str, bundle: FitBundle, options: Any, s: SimpleNamespace, script: Script
+    ) -> bool:
+        """Whether a smoother fit does better on the bundle's first data sets. That the variance
+        exceeds the bias² does not say so: at the best setting it is a few times as large."""
+        simpler, truth = _simpler(name, script[name], options), script["truth"]
+        if simpler is None or bundle.variance < bundle.squared_bias:
+            return name == "cumulative"
+        rivals = self._drawn.setdefault((script.key(name), "simpler"), [])
+        own = bundle.deltas[:_RIVAL_DRAWS]
+        while len(rivals) < len(own):
+            data = generate(truth, s.days, rng=1000 * s.seed + len(rivals) + 1)
+            rivals.append(_estimator(script, name, simpler)(data))
+        deltas = [fit_error(rival, truth).delta for rival in rivals[: len(own)]]
+        return bool(np.mean(deltas) < 0.95 * own.mean())
 
     def _handles(self, chart: Chart, result: Fits, s: SimpleNamespace) -> Chart:
         marks = list(chart.marks)
@@ -268,11 +346,14 @@ def _options(name: str, s: SimpleNamespace, data: ArrivalData, script: Script) -
     return options
 
 
-def _multiple(factor: float) -> str:
-    """A penalty beside the one that the data choose."""
-    if factor == 1:
-        return "auto"
-    return f"×{number(factor)}" if factor > 1 else f"÷{number(1 / factor)}"
+def _simpler(name: str, fit: Any, options: dict[str, Any]) -> dict[str, Any] | None:
+    """The options of a smoother fit than this one, if there can be one."""
+    if name == "spline":
+        return {**options, "penalty": 10 * fit.penalty}
+    if name not in _PIECED or len(fit.edges) < 3:
+        return None
+    kept = {key: value for key, value in options.items() if key != "edges"}
+    return {**kept, "pieces": 2 * (len(fit.edges) - 1) // 3}
 
 
 def _estimator(script: Script, name: str, options: dict[str, Any]) -> Any:

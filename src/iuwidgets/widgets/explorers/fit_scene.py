@@ -10,16 +10,26 @@ from ...charts import rates
 from ...charts.axis import number
 from ...charts.marks import Chart
 from ...charts.output import counted
+from ...core.change_points import change_points
+from ...core.penalised_likelihood import maximise
+from ...core.piecewise import interval_rates
 from ...data import ArrivalData
 from ...export import rates_csv
 from ...inputs import FitBundle, FitError, HeldOutScores, Rate
 from ..frame.scene import Scene
 from ..frame.script import Script
+from .tries import Tries, tries_chart, tries_sentence
+
+_ALGORITHMS: dict[str, list[Any]] = {
+    "piecewise": [interval_rates, change_points],
+    "spline": [maximise],
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fits(Mapping[str, Any]):
-    """Each estimator's rate by name, with what is known of its error."""
+    """Each estimator's rate by name, with what is known of its error. `too_rough` names the
+    bundles that a smoother fit would beat."""
 
     rates: Mapping[str, Rate]
     data: ArrivalData
@@ -27,6 +37,8 @@ class Fits(Mapping[str, Any]):
     errors: Mapping[str, FitError]
     bundles: Mapping[str, FitBundle] = field(default_factory=dict)
     scores: HeldOutScores | None = None
+    tries: Tries | None = None
+    too_rough: tuple[str, ...] = ()
 
     def __getitem__(self, name: str) -> Any:
         return self.rates[name]
@@ -77,6 +89,7 @@ def fit_scene(
         code=_code(result, s, script, options or {}),
         figures=figures,
         notes=list(notes),
+        algorithm=[step for name in result for step in _ALGORITHMS.get(name, ())],
         files={f"{name}-rates.csv": partial(rates_csv, rate) for name, rate in result.items()},
     )
 
@@ -87,6 +100,8 @@ def _charts(result: Fits, s: SimpleNamespace, script: Script, quick: bool) -> li
     main = rates.rate_chart(result, data=result.data, truth=result.truth, bands=len(result) <= 2)
     if result.scores is not None:
         return [main, rates.held_out_chart(result.scores)]
+    if result.tries is not None:
+        return [main, tries_chart(result.tries, rates.period_name(result.data))]
     if s.detail == "components" and "spline" in result:
         return [main, rates.components_chart(result["spline"])]
     if s.detail == "criterion" and "spline" in result:
@@ -104,15 +119,9 @@ def _sentence(result: Fits) -> str:
     if not result:
         return f"These are the mean arrival rates over {seen}. Tick an estimator to fit it."
     if result.bundles:
-        return " ".join(
-            f"The {name} fits err mostly by "
-            + (
-                "bias: they miss the shape."
-                if b.squared_bias > b.variance
-                else "variance: they follow the noise."
-            )
-            for name, b in result.bundles.items()
-        )
+        return " ".join(f"The {name} fits {_fault(result, name)}." for name in result.bundles)
+    if result.tries is not None:
+        return tries_sentence(result.tries)
     if result.scores is not None:
         scores = result.scores
         if len(result) == 1:
@@ -134,6 +143,16 @@ def _sentence(result: Fits) -> str:
     return (
         f"From {seen}, the {best} fit{closest} misplaces {number(result.errors[best].delta, 2)} "
         f"arrivals a {period} (δ, the area between fit and truth)."
+    )
+
+
+def _fault(result: Fits, name: str) -> str:
+    if name in result.too_rough:
+        return "err mostly by variance: they follow the noise"
+    if result.bundles[name].squared_bias > 2 * result.bundles[name].variance:
+        return "err mostly by bias: they miss the shape"
+    return (
+        "strike a balance between bias and variance: smoother ones would gain little, if anything"
     )
 
 
