@@ -101,11 +101,11 @@ def test_the_core_loads_no_drawing_library():
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "[]"
 
 
-def test_a_share_over_100_percent_is_explained():
+def test_a_share_over_100_percent_is_not_drawn():
     # What one half of the day gains, the other loses.
     data = iu.ArrivalData.from_counts([[10, 90], [90, 10], [20, 80], [80, 20]], [0, 12, 24])
     inputs = iu.Inputs(arrivals=iu.fit_piecewise(data, [0, 12, 24], covariance="robust"))
     spread = iu.input_uncertainty(lambda inputs, rng: inputs.theta @ [2, 1], inputs, rng=1)
-    about = chart(spread, "contributions").description
-    assert "200%" in about
-    assert "negative share" in about
+    drawn = chart(spread, "contributions")
+    assert "too far from linear" in drawn.description
+    assert [type(mark).__name__ for mark in drawn.marks] == ["Text"]

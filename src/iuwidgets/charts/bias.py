@@ -6,7 +6,7 @@ from .._checks import Array
 from ..inputs import Inputs
 from ..uncertainty import BiasTest, CompositeDesign, ResampledBias, WidthTradeoff
 from .axis import Axis, number, round_step
-from .marks import Chart, Line, Mark, Points, Text, bars, contour, rule
+from .marks import Chart, Line, Mark, Points, Text, bars, contour, rule, shadow
 from .output import Output, percent, rows
 
 _POINT_STYLES = {
@@ -36,7 +36,7 @@ def surface_chart(
     digits = int(np.clip(np.log10(np.abs(z).max() / step + 1) + 2, 3, 8))
     texts = {level: number(level, digits) for level in levels.tolist()}
     marks = contour(surface.x, surface.y, z, texts, "data", output.titled(output.label))
-    marks += _design_points(test.design, test.points[:, i], test.points[:, j])
+    marks += design_points(test.design, test.points[:, i], test.points[:, j])
     across, up = [surface.x], [surface.y]
     if true_inputs is not None:
         true = true_inputs.theta
@@ -57,7 +57,7 @@ def _profile_chart(test: BiasTest, output: Output, i: int) -> Chart:
     theta[:, i] = along
     fitted = test.predict(theta)
     marks = [Line(along, output.scale * fitted, "data", "Fitted quadratic")]
-    points = _design_points(test.design, test.points[:, i], output.scale * test.responses)
+    points = design_points(test.design, test.points[:, i], output.scale * test.responses)
     axes = Axis.around(_name(test, i), along), output.axis(fitted, test.responses)
     about = f"The fitted response runs from {output.span((fitted.min(), fitted.max()))}."
     return Chart("The design along one parameter", *axes, (*marks, *points), about)
@@ -67,17 +67,19 @@ def design_chart(design: CompositeDesign) -> Chart:
     x, y = design.points[:, 0], design.points[:, min(1, design.n_factors - 1)]
     axes = Axis.around("First factor (coded)", x), Axis.around("Second factor (coded)", y)
     return Chart(
-        "Central composite design", *axes, tuple(_design_points(design, x, y)), repr(design)
+        "Central composite design", *axes, tuple(design_points(design, x, y)), repr(design)
     )
 
 
-def _design_points(design: CompositeDesign, x: Array, y: Array) -> list[Mark]:
+def design_points(
+    design: CompositeDesign, x: Array, y: Array, *, labelled: bool = True
+) -> list[Mark]:
     kinds = np.asarray(design.kinds)
     size = 5 if len(np.unique(x + 1j * y)) < 40 else 3
     marks: list[Mark] = []
     for kind, (role, shape) in _POINT_STYLES.items():
         at, radius = (x[kinds == kind], y[kinds == kind]), size + (kind == "axial")
-        marks.append(Points(*at, role, kind.capitalize(), shape=shape, size=radius))
+        marks.append(Points(*at, role, kind.capitalize() * labelled, shape=shape, size=radius))
     return marks
 
 
@@ -87,9 +89,14 @@ def _name(test: BiasTest, i: int) -> str:
 
 
 def estimate_chart(
-    test: BiasTest | ResampledBias, output: Output, *, truth: float | None = None
+    test: BiasTest | ResampledBias,
+    output: Output,
+    *,
+    truth: float | None = None,
+    honest: bool | None = None,
 ) -> Chart:
-    """The estimate with its interval, beside the true bias and the relevant bias."""
+    """The estimate with its interval, beside the true bias and the relevant bias. The `honest`
+    interval takes more runs, so by default it is drawn only against a truth."""
     estimates = {"Estimate": (test.bias, test.interval())}
     marks: list[Mark] = []
     relevant = 0.0
@@ -97,34 +104,42 @@ def estimate_chart(
         relevant = test.relevant_bias
         reach = output.scale * relevant
         marks.append(
-            bars(-reach, reach, -np.inf, np.inf, "data", "Within ± the relevant bias", opacity=0.2)
+            bars(-reach, reach, -np.inf, np.inf, "data", "± the relevant bias", opacity=0.2)
         )
         if test.estimator_bias:
             estimates = {
                 "Curvature": estimates["Estimate"],
                 "Total": (test.total_bias, test.total_interval()),
             }
+        if truth is not None if honest is None else honest:
+            estimates["Honest"] = test.total_bias, test.honest_interval()
     marks.append(rule("data", x=0, dashed=False, width=1))
     if truth is not None:
         marks.append(rule("truth", "True bias", x=output.scale * truth))
-    for row, (value, limits) in enumerate(estimates.values()):
+    for row, (name, (value, limits)) in enumerate(estimates.items()):
+        role = "kept" if name == "Honest" else "bias"
         marks += [
-            Line(output.scale * np.array(limits), -row, "bias", width=4),
-            Points(output.scale * value, -row, "bias", size=5.5),
+            Line(output.scale * np.array(limits), -row, role, width=4),
+            shadow(output.scale * np.array(limits), -row - 0.22),
+            Points(output.scale * value, -row, role, size=5.5),
         ]
     everything = [limits for _, limits in estimates.values()]
     x = output.axis(everything, [-1.3 * relevant, 1.3 * relevant], truth, label="Bias")
+    name, (value, limits) = list(estimates.items())[-1]
     about = (
-        f"The bias is estimated at {output.text(test.bias)}, from {output.span(test.interval())}."
+        f"The bias from sampling error, if the model is right, is estimated at "
+        f"{output.text(value)}{'; its honest interval runs' if name == 'Honest' else ','} from "
+        f"{output.span(limits)}."
     )
-    return Chart("Estimated bias, with its 95% interval", x, rows(*estimates), tuple(marks), about)
+    title = "Bias from sampling error, with 95% intervals"
+    return Chart(title, x, rows(*estimates), tuple(marks), about)
 
 
 def power_chart(test: BiasTest, output: Output) -> Chart:
     biases, powers = test.power_curve()
     relevant = output.scale * test.relevant_bias
     marks = (
-        Line(output.scale * biases, 100 * powers, "bias"),
+        Line(output.scale * biases, 100 * powers, "bias", ghost=True),
         rule("data", "Relevant bias (γ)", x=relevant),
         Points(relevant, 100 * test.power, "bias", size=5),
         Text(

@@ -20,7 +20,15 @@ def budget_chart(budget: ErrorBudget, output: Output, *, size_label: str = "Samp
         (budget.bias_squared, "bias", "Bias²", 2.4, 1),
     ]
     marks: list[Mark] = [
-        Line(budget.sizes, output.scale**2 * y, role, label, width=width, opacity=opacity)
+        Line(
+            budget.sizes,
+            output.scale**2 * y,
+            role,
+            label,
+            width=width,
+            opacity=opacity,
+            ghost=opacity < 1,
+        )
         for y, role, label, width, opacity in parts
         if y.any()
     ]
@@ -48,7 +56,7 @@ def plan_chart(plan: DataPlan, output: Output) -> Chart:
         if len(plan.sizes) > 1
     ]
     marks += [
-        Line(factors, after(list(plan.sizes)), "truth", "Everything"),
+        Line(factors, after(list(plan.sizes)), "truth", "Everything", ghost=True),
         rule("wrong", "Target", y=output.scale * plan.target_sd),
     ]
     x = Axis("Data, as a multiple of what there is", 1, factors[-1], "log")

@@ -106,7 +106,7 @@ def inversion_chart(trace: InversionTrace) -> Chart:
     x, t = time_axis(trace.rate), drawing_times(trace.rate)
     frames = np.arange(1, len(trace.times) + 1)
     marks = (
-        Line(t, trace.rate.integral(t), "truth", "Cumulative rate Λ(t)"),
+        Line(t, trace.rate.integral(t), "truth", "Cumulative rate Λ(t)", ghost=True),
         Points(x.low, trace.levels, "majoriser", "Rate-1 points", size=2.2, frames=frames),
         Points(
             trace.times, trace.levels, "kept", "Arrivals", size=2.8, frames=frames, guide="both"

@@ -7,11 +7,12 @@ from ..inputs import Rate
 from ..scenarios import RepeatedStudy
 from ..uncertainty import InputUncertainty
 from .axis import UNIT_NAMES, Axis
-from .marks import Chart, Line, Mark, Points, Text, band, bars, rule, segments
+from .marks import Chart, Line, Mark, Points, Text, band, bars, rule, segments, shadow
 from .output import Output, percent, rows
 from .rates import drawing_times, time_axis
 
 _MOST_BARS = 18
+_SHARES = "Where the input uncertainty comes from"
 
 
 def intervals_chart(
@@ -41,6 +42,7 @@ def intervals_chart(
                 opacity=0.25,
             ),
             Line(ends, row, role, width=5),
+            shadow(ends, row - 0.13),
             Points(ends, row, role, shape="tick", size=7),
             Points(output.scale * centre, row, role, size=5.5),
         ]
@@ -59,6 +61,13 @@ def contributions_chart(spread: InputUncertainty) -> Chart:
     """Each interval's and each distribution's share, or a curve for a rate with many parameters."""
     if not spread.contributions:
         raise InputError('The bootstrap does not divide its total. Use method="taylor".')
+    if spread.far_from_linear:
+        bare, lines = (
+            Axis("", 0, 1, named=()),
+            ("The response is too far from linear", "to share this out among the inputs."),
+        )
+        words = Text([0.5, 0.5], [0.5, 0.42], "truth", texts=lines)
+        return Chart(_SHARES, bare, bare, (words,), " ".join(lines))
     rates = [name for name, each in spread.inputs.items() if isinstance(each, Rate)]
     for name in rates:
         if spread.inputs[name].method == "spline" or len(spread.shares[name]) > _MOST_BARS:
@@ -78,9 +87,7 @@ def contributions_chart(spread: InputUncertainty) -> Chart:
             f"The largest share, {percent(shares.max())}, comes from "
             f"{_source(names[shares.argmax()])}."
         )
-        if shares.min() < -0.05 or shares.max() > 1.005:
-            about += " A negative share is an interval whose error offsets the others'."
-    return Chart("Where the input uncertainty comes from", x, rows(*names), tuple(marks), about)
+    return Chart(_SHARES, x, rows(*names), tuple(marks), about)
 
 
 def _source(name: str) -> str:
@@ -92,7 +99,10 @@ def _curve_chart(spread: InputUncertainty, name: str) -> Chart:
     t, x = drawing_times(rate), time_axis(rate)
     curve = 100 * spread.contribution_curve(t, name) / (spread.variance or 1)
     whole = ", ".join(f"{key} {percent(shares.sum())}" for key, shares in spread.shares.items())
-    marks = band(t, 0, curve, "input"), Line(t, curve, "input", f"Shares in all: {whole}")
+    marks = (
+        band(t, 0, curve, "input"),
+        Line(t, curve, "input", f"Shares in all: {whole}", ghost=True),
+    )
     y = Axis.around(f"Share of the variance (% per {UNIT_NAMES[rate.unit]})", curve, zero=True)
     about = f"The rate matters most near {x.text(t[curve.argmax()])}."
     return Chart("When the rate's uncertainty matters", x, y, marks, about)
@@ -103,7 +113,7 @@ def bootstrap_chart(spread: InputUncertainty, output: Output) -> Chart:
         raise InputError('This result has no bootstrap samples. Use method="bootstrap".')
     means = spread.bootstrap_outputs.mean(axis=1)
     counts, edges = np.histogram(output.scale * means, 15)
-    marks = (bars(edges[:-1], edges[1:], 0, counts, "input", opacity=0.7),)
+    marks = (bars(edges[:-1], edges[1:], 0, counts, "input", opacity=0.7, ghost=True),)
     y = Axis.around("Bootstrap samples", counts, zero=True)
     about = f"The bootstrap answers run from {output.span((means.min(), means.max()))}."
     return Chart("The answer from each resampled data set", output.axis(means), y, marks, about)

@@ -26,7 +26,7 @@ def assert_shows_an_answer(explorer):
     for chart in shown["charts"]:
         assert chart["marks"]
         assert chart["description"]
-        assert len(chart["x"]["ticks"]) >= 1
+        assert chart["x"]["ticks"] or not chart["x"]["label"]
 
 
 def sweep(explorer, skip=()):
@@ -52,6 +52,8 @@ def test_every_control_goes_to_both_ends_on_the_users_data(make, name, calls, st
     explorer = make(name, *study) if name in STUDIES else make(name, calls)
     if name == "BiasExplorer":
         explorer.set(replications=5)
+    if name == "UncertaintyExplorer":
+        explorer.set(replications=20)
     sweep(explorer, skip=["repeat", "hold", *(["replications"] if name == "BiasExplorer" else [])])
 
 
@@ -65,6 +67,22 @@ def test_every_scenario_at_its_least_and_most_data(make, name, scenario):
         assert_shows_an_answer(explorer.set(size=size))
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["UncertaintyExplorer", "BiasExplorer"])
+@pytest.mark.parametrize("scenario", iu.scenarios.names())
+def test_every_picture_of_a_mechanism_at_the_least_and_most_data(make, name, scenario):
+    first = "data" if name == "UncertaintyExplorer" else "curve"
+    if first == "curve" and scenario in ("mt_m_infinity", "call_centre"):
+        with pytest.raises(iu.InputError, match="view must be one of"):
+            make(name, scenario=scenario, view=first)
+        return
+    explorer = make(name, scenario=scenario, view=first, replications=10)
+    views = ends(explorer.controls["view"])[:-1]
+    for view in [each for each in views if (scenario, each) != ("call_centre", "pile")]:
+        for size in ends(explorer.controls["size"]):
+            assert_shows_an_answer(explorer.set(view=view, size=size))
+
+
 @pytest.mark.parametrize("name", ["FitExplorer", "ThinningExplorer", "PoissonExplorer"])
 @pytest.mark.parametrize(
     "data",
@@ -73,8 +91,9 @@ def test_every_scenario_at_its_least_and_most_data(make, name, scenario):
         iu.ArrivalData.from_times([[3.0]]),
         iu.ArrivalData.from_counts([[5, 0, 9], [4, 0, 12]], [0, 60, 90, 240], unit="min"),
         iu.generate(iu.PiecewiseRate([0, 100, 168], [2, 0.5]), 3, rng=1),
+        iu.ArrivalData.from_times([[8.2, 8.5], [16.1]], observed=[[(8, 9)], [(16, 17)]]),
     ],
-    ids=["no arrivals", "one arrival", "three counts", "weeks"],
+    ids=["no arrivals", "one arrival", "three counts", "weeks", "two hours watched"],
 )
 def test_thin_and_odd_data_are_drawn(make, name, data):
     explorer = make(name, data)

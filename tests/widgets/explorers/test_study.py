@@ -8,6 +8,7 @@ import pytest
 from driving import click, screen
 
 import iuwidgets as iu
+from iuwidgets.widgets.frame.script import Script
 
 
 def one_input(size=50):
@@ -71,12 +72,47 @@ def test_a_plain_function_of_one_parameter(make):
     assert plan.together == {"x": 150}
 
 
-def test_empirical_service_times_get_a_method_that_takes_them(make, calls, study):
+@pytest.mark.slow
+def test_a_real_systems_inputs_give_one_uncertainty_in_every_explorer(make, calls, study):
+    halves = [iu.fit_distribution(each, "empirical") for each in np.split(calls.durations[:400], 2)]
     inputs = iu.Inputs(
-        arrivals=study[1]["arrivals"], service=iu.fit_distribution(calls.durations, "empirical")
+        arrivals=study[1]["arrivals"],
+        service=iu.ServiceByTime([0, 12, 24], halves),
+        busyness=iu.fit_busyness(calls),
+        patience=iu.fit_distribution(calls.durations[:200], "exponential"),
     )
-    assert make("UncertaintyExplorer", study[0], inputs).result.method == "mean_variance"
-    assert make("BudgetExplorer", study[0], inputs).plan.first == "arrivals"
+    origin = Script.starting_from(
+        model=iu.Queue(3, start="carry_over"), inputs=inputs, replications=30
+    )
+    explorer, bias = (
+        make("UncertaintyExplorer", origin),
+        make("BiasExplorer", origin, replications=4),
+    )
+    assert explorer.result.replications == 30
+    assert bias.result.spread.sd == explorer.result.sd
+    assert make("BudgetExplorer", origin).plan.sd == explorer.result.sd
+    assert "not drawn here" in " ".join(screen(explorer.set(view="fit"))["notes"])
+    assert explorer.set(view="system").result.gave_up.any()
+
+
+def test_the_bias_page_sets_the_honest_interval_against_the_truth(make):
+    explorer = make("BiasExplorer")
+    test, chart = explorer.result, explorer.charts[1]
+    [honest] = [mark for mark in chart.marks if mark.role == "kept" and len(mark.x) == 2]
+    assert tuple(honest.x) == test.honest_interval()
+    assert honest.x[0] < explorer.scenario.true_bias() < honest.x[1]
+    sentence = screen(explorer.set(scenario="linear"))["sentence"]
+    assert "sampling error" in sentence.lower()
+    assert "takes the model to be right" in sentence
+
+
+def test_the_shares_and_the_plan_have_units(make):
+    rows = [name for _, name in make("UncertaintyExplorer").charts[1].y.ticks()]
+    assert rows[0].endswith("min")
+    assert (
+        "more days of arrivals"
+        in screen(make("BudgetExplorer", scenario="mt_m_infinity"))["sentence"]
+    )
 
 
 def test_a_failing_model_is_reported_in_plain_words(make):

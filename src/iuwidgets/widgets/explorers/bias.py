@@ -1,26 +1,30 @@
 """The bias explorer."""
 
-import math
 from collections.abc import Iterator
-from dataclasses import replace
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
 from ...charts import bias as charts
 from ...charts.axis import number
 from ...charts.output import Output, percent
+from ...core.bias import delta_bias
+from ...core.composite_design import composite_points
+from ...core.response_surface import fit_surface
 from ...inputs import Inputs, Rate
 from ...models import Queue
 from ...scenarios import Scenario
+from ...scenarios.curve import has_curve
 from ...uncertainty import BiasTest, WidthTradeoff
+from ...uncertainty.empirical import with_parameters
 from ...uncertainty.experiment import Experiment
 from ..frame.controls import Choice, Slider, Switch, counts, evenly, show
 from ..frame.scene import Scene, p_value
 from ..frame.script import Script
 from ..frame.worker import Progress
 from . import study
+from .curve import curve_scene, design_scene
 from .study import StudyExplorer, estimate, output_for, study_files, study_notes
 
 _HOLDS = {
@@ -29,13 +33,17 @@ _HOLDS = {
     "replications": "Power and replications",
 }
 _DETAILS = {"width": "Noise and curvature error", "power": "Power curve"}
-_DESIGNS = {"fractional": "Fractional (Resolution V)", "full": "Full"}
+_DESIGNS = {
+    "fractional": "Fractional (Resolution V)",
+    "full": "Full",
+    "auto": "Compact, if there are many parameters",
+}
 # A scenario opens with as many replications as this many arrivals allow.
 _OPENING_ARRIVALS = 4e7
 _MOST_RUNS = 3_000_000
-_AT_THE_FIT = (
-    "The estimate is made at the fitted inputs, and its interval allows only for simulation noise, "
-    "so with few data it can miss the true bias."
+_HONEST = (
+    "The estimate is made at the fitted inputs. Its narrow interval allows for simulation noise "
+    "alone, and the honest one also for the inputs not being the true ones."
 )
 
 
@@ -48,18 +56,27 @@ class BiasExplorer(StudyExplorer):
         Your model and its fitted inputs, or a `Scenario` alone. Left out, there are ready-made
         scenarios.
     **settings
-        Opening values of the controls: `scenario`, `staffing`, `measure`, `size`, `hold`, `width`,
-        `replications`, `power`, `detail`, `x`, `y`, `design`, `common`, `seed`. With `hold` at
-        "width" or "replications", that and the power are held and the other is solved for.
+        Opening values of the controls: `scenario`, `staffing`, `measure`, `patience`, `view`,
+        `size`, `bend`, `hold`, `width`, `replications`, `power`, `detail`, `x`, `y`, `design`,
+        `common`, `seed`. With `hold` at "width" or "replications", that and the power are held and
+        the other is solved for. `view` is "test" or, for a response with a formula, "curve" or
+        "design", which vary one input and which `bend` straightens.
 
-    `result` is the `BiasTest`.
+    `result` is the `BiasTest` or, in the "curve" view, the `ResponseCurve`.
     """
 
     question = "Is the answer biased?"
     opening_scenario = "mm1c"
+    _views: ClassVar = {
+        "curve": "Why bias arises",
+        "design": "Measuring the bend",
+        "test": "The full test",
+    }
+    _leads: ClassVar = dict.fromkeys(("width", "replications"), (("curve",), "design"))
 
     def __init__(self, model: Any = None, inputs: Inputs | None = None, **settings: Any) -> None:
         main = {
+            "bend": Slider("Bend of the response", 1.0, evenly(0, 1, 0.1), percent),
             "width": Slider("Design width (a)", 0.6, evenly(0.1, 3, 0.05)),
             "replications": Slider("Replications a point (r)", 20, counts(2, 2000)),
             "power": Slider("Power", 0.8, evenly(0.5, 0.99, 0.01), percent),
@@ -75,8 +92,9 @@ class BiasExplorer(StudyExplorer):
         super().__init__(model, inputs, main, more, [], settings)
 
     def _open_scenario(self, scenario: Scenario) -> None:
-        c, inputs = self.controls, scenario.expected_inputs() or scenario.fit()
-        experiment = Experiment(inputs)
+        c, inputs = self.controls, with_parameters(scenario.expected_inputs() or scenario.fit())
+        c["design"].value = "fractional" if scenario.has_truth else "auto"
+        experiment = Experiment(inputs, c["design"].value)
         varied = np.flatnonzero(experiment.directions.steps.any(axis=1)).tolist()
         for side in "xy":
             c[side].offer({i: inputs.names[i] for i in varied})
@@ -95,37 +113,48 @@ class BiasExplorer(StudyExplorer):
     def _adapt(self, changed: str | None) -> None:
         super()._adapt(changed)
         c = self.controls
+        full = c["view"].value == "test"
+        hold = c["hold"].value if full else "both"
         for name in ("width", "replications"):
-            show(c[name], c["hold"].value in ("both", name))
-        show(c["power"], c["hold"].value != "both")
+            show(c[name], hold in ("both", name))
+        show(c["power"], hold != "both")
+        show(c["bend"], not full)
+        for name in ("hold", "detail", "x", "y", "design", "common"):
+            show(c[name], full)
+
+    def _has(self, view: str, scenario: Scenario) -> bool:
+        return view == "test" or has_curve(scenario)
 
     def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
-        scenario, _, inputs = self._study(s, script)
+        scenario, model, inputs = self._study(s, script)
+        if s.view != "test":
+            yield (curve_scene if s.view == "curve" else design_scene)(s, script)
+            return
         experiment = Experiment(inputs, s.design)
-        width, notes = min(s.width, experiment.max_width), []
-        if width < s.width and s.hold != "replications":
-            notes.append(
-                f"The width stops at {number(width, 2)}: any wider, and a design point would take "
-                f"{experiment.limiting} out of its range."
-            )
+        width, notes = study.held_width(s.width, experiment)
+        notes = [] if s.hold == "replications" else notes
         known = self._truth_is_ready(scenario)
-        unfinished = not known or s.detail == "width"
+        usual = study.usual_replications(script, model)
         final = 200 if s.hold == "width" else s.replications
         design = {"design": s.design, "common_random_numbers": s.common}
         for r in self._stages(scenario, inputs, final, len(experiment.design)):
             plan: dict[str, Any] = {"width": width, "replications": r}
             if r == final and s.hold != "both":
                 plan = {s.hold: plan[s.hold], "power": s.power, "max_runs": _MOST_RUNS}
-            runs = r * len(experiment.design) if r < final else math.inf
-            plan |= {**design, "spread": _spread(script, s, runs, progress)}
+            few = r < final and r * len(experiment.design) < 2000
+            n = (50 if hasattr(model, "batch") else 10) if few else usual
+            plan |= {
+                **design,
+                "spread": study.find_spread(script, "spread", s, n, progress, rough=few),
+            }
             test = estimate(script, "result", "iu.bias_test", s.seed, **plan, progress=progress)
-            scene = _scene(scenario, test, None, s, script, notes, known)
-            yield replace(scene, rough=r < final or unfinished)
-        if unfinished:
-            if not known:
-                self._find_truth(scenario, progress)
-            tradeoff = self._tradeoff(script, s, progress) if s.detail == "width" else None
-            yield _scene(scenario, test, tradeoff, s, script, notes, True)
+            yield _scene(s, script, notes, known=known, rough=True)
+        test.honest_interval(progress=progress)
+        if not known:
+            self._find_truth(scenario, progress)
+        if s.detail == "width":
+            self._tradeoff(script, s, progress)
+        yield _scene(s, script, notes, known=True, rough=False)
 
     def _tradeoff(self, script: Script, s: SimpleNamespace, progress: Progress) -> WidthTradeoff:
         options = {"response": None, "rng": s.seed, "progress": progress}
@@ -135,27 +164,13 @@ class BiasExplorer(StudyExplorer):
         return script.call("tradeoff", "iu.width_tradeoff", *given, **options)
 
 
-def _spread(script: Script, s: SimpleNamespace, runs: float, progress: Progress) -> Any:
-    """The input uncertainty that sets the relevant bias, from fewer runs for a rough answer."""
-    quick = hasattr(script["model"], "batch")
-    options = {"replications": 1000 if quick else 200}
-    if runs < 2000:
-        few = max(3 * len(script["fitted"].theta) + 10, 50)
-        options = {"replications": few, "gradient_replications": few if quick else 10}
-    return estimate(script, "spread", "iu.input_uncertainty", s.seed, **options, progress=progress)
-
-
 def _scene(
-    scenario: Scenario,
-    test: BiasTest,
-    tradeoff: WidthTradeoff | None,
-    s: SimpleNamespace,
-    script: Script,
-    notes: list[str],
-    with_truth: bool,
+    s: SimpleNamespace, script: Script, notes: list[str], *, known: bool, rough: bool
 ) -> Scene:
+    """A `rough` scene has neither the honest interval nor the chart of widths, which take runs."""
+    scenario, test, tradeoff = script["scenario"], script["result"], script.get("tradeoff")
     output = output_for(scenario, test.estimate)
-    truth = scenario.true_bias(s.size) if with_truth else None
+    truth = scenario.true_bias(s.size) if known else None
     third = charts.power_chart(test, output) if s.detail == "power" else None
     if tradeoff is not None:
         third = charts.width_chart(tradeoff, output, width=test.width)
@@ -164,23 +179,26 @@ def _scene(
             *notes,
             "The test is of the bias from curvature. The total adds the estimators' own bias.",
         ]
-    if truth is not None:
-        notes = [*notes, _AT_THE_FIT]
+    notes = [*notes, _HONEST]
     return Scene(
         result=test,
         charts=[
             charts.surface_chart(test, output, x=s.x, y=s.y, true_inputs=scenario.true_inputs),
-            charts.estimate_chart(test, output, truth=truth),
+            charts.estimate_chart(test, output, truth=truth, honest=not rough),
             third,
         ],
         sentence=_sentence(test),
         code=script.text(
-            "print(result)", f'iu.plot(result, "surface", x={s.x}, y={s.y})', "iu.plot(result)"
+            "print(result)",
+            f'iu.plot(result, "surface", x={s.x}, y={s.y})',
+            "iu.plot(result, honest=True)",
         ),
         figures=_figures(test, output, truth),
         notes=study_notes(scenario, *notes, *test.notes),
         files=study_files(scenario, test.inputs),
         lead=False,
+        rough=rough,
+        algorithm=[composite_points, fit_surface, delta_bias],
     )
 
 
@@ -203,5 +221,5 @@ def _sentence(test: BiasTest) -> str:
         if test.lack_of_fit
         else "A quadratic fits the design."
     )
-    finding, comma, rest = test.verdict[:-1].partition(",")
-    return f"{finding} (p {p if p.startswith('<') else '= ' + p}){comma}{rest}. {fit}"
+    finding, _, reach = test.verdict.partition(". ")
+    return f"{finding} (p {p if p.startswith('<') else '= ' + p}). {fit} {reach}"

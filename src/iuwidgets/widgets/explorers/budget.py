@@ -2,19 +2,23 @@
 
 from collections.abc import Iterator
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, ClassVar
 
 from ...charts.budget import budget_chart, plan_chart
 from ...charts.output import percent
+from ...core.allocation import cheapest_sizes
+from ...core.bias import delta_bias
+from ...core.taylor import contributions
 from ...inputs import Inputs
 from ...models import Queue
+from ...scenarios import Scenario
 from ...uncertainty import DataPlan
 from ...uncertainty.experiment import Experiment
 from ..frame.controls import Slider, counts, evenly
 from ..frame.scene import Scene
 from ..frame.script import Script
 from ..frame.worker import Progress
-from . import study
+from . import study, system
 from .study import StudyExplorer, estimate, output_for, study_files, study_notes
 
 _BIAS_ARRIVALS = 4e7
@@ -29,14 +33,16 @@ class BudgetExplorer(StudyExplorer):
         Your model and its fitted inputs, or a `Scenario` alone. Left out, there are ready-made
         scenarios.
     **settings
-        Opening values of the controls: `scenario`, `staffing`, `measure`, `size`, `replications`,
-        `target`, `seed`.
+        Opening values of the controls: `scenario`, `staffing`, `measure`, `patience`, `view`,
+        `size`, `replications`, `target`, `seed`. `view` is "budget" or "system".
 
-    `result` is the `ErrorBudget`, and `plan` the `DataPlan`.
+    `result` is the `ErrorBudget`, and `plan` the `DataPlan`. For the system it is the `QueueTrace`.
     """
 
     question = "Which error should you work on first?"
     opening_scenario = "mm_infinity"
+    _views: ClassVar = {**system.VIEW, "budget": "The error budget"}
+    _leads: ClassVar = dict.fromkeys(("replications", "target"), (("system",), "budget"))
     _bias_of: Any = None
 
     def __init__(self, model: Any = None, inputs: Inputs | None = None, **settings: Any) -> None:
@@ -53,31 +59,33 @@ class BudgetExplorer(StudyExplorer):
         """The plan on the screen, or None if there is no input uncertainty to reduce."""
         return self._settled().also
 
+    def _open_scenario(self, scenario: Scenario) -> None:
+        if "replications" in self._origin:
+            self.controls["replications"].accept("replications", self._origin["replications"])
+
+    def _has(self, view: str, scenario: Scenario) -> bool:
+        return view != "system" or system.can_watch(scenario)
+
     def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
         scenario, model, inputs = self._study(s, script)
-        parametric = all(len(each.theta) or not each.sample_size for each in inputs.values())
-        final = 1000 if hasattr(model, "batch") and parametric else 100
-        for n in self._stages(scenario, inputs, final, 2 if parametric else 40, least=10):
-            options: dict[str, Any] = {
-                "method": "taylor" if parametric else "mean_variance",
-                "replications": n,
-            }
-            if parametric and n < final:
-                options["gradient_replications"] = max(n, 3 * len(inputs.theta) + 10)
-            spread = estimate(
-                script, "spread", "iu.input_uncertainty", s.seed, **options, progress=progress
-            )
+        if s.view == "system":
+            yield system.system_scene(s, script)
+            return
+        final = study.usual_replications(script, model)
+        for n in self._stages(scenario, inputs, final, 2, least=10):
+            spread = study.find_spread(script, "spread", s, n, progress, rough=n < final)
             known = scenario.has_truth and self._truth_is_ready(scenario)
-            rough = n < final or (not known and (parametric or scenario.has_truth))
+            rough = n < final or not known
             # While only the budget's own sliders move, the bias is remembered and comes at once.
             if not rough or self._bias_of != script.key("spread"):
                 yield _scene(s, script, known=known, rough=rough)
         if rough and scenario.has_truth:
             self._find_truth(scenario, progress)
         elif rough:
-            experiment = Experiment(inputs)
+            experiment = Experiment(inputs, "auto")
             affordable = _BIAS_ARRIVALS / (study.arrivals_a_run(scenario) * len(experiment.design))
             plan = {
+                "design": "auto",
                 "width": min(1.0, experiment.max_width),
                 "replications": study.round_down(affordable, 5, 200),
                 "common_random_numbers": isinstance(model, Queue),
@@ -100,7 +108,7 @@ def _scene(s: SimpleNamespace, script: Script, *, known: bool, rough: bool) -> S
     output = output_for(scenario, spread.estimate)
     charts = [budget_chart(budget, output, size_label=scenario.size.label)]
     ending, plan = ["print(result)", "iu.plot(result)"], None
-    if spread.sd > 0:
+    if spread.sd > 0 and spread.contributions:
         plan = script.call("plan", "iu.plan_data", spread, s.target * spread.sd)
         charts.append(plan_chart(plan, output))
         ending += ["print(plan)", "iu.plot(plan)"]
@@ -121,4 +129,5 @@ def _scene(s: SimpleNamespace, script: Script, *, known: bool, rough: bool) -> S
         notes=study_notes(scenario, *budget.notes, *(plan.notes if plan else ())),
         files=study_files(scenario, spread.inputs),
         rough=rough,
+        algorithm=[contributions, delta_bias, cheapest_sizes],
     )

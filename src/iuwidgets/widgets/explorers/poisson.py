@@ -7,6 +7,7 @@ from typing import Any
 from ...charts.axis import number
 from ...charts.checks import dispersion_chart, variance_ratio_chart
 from ...charts.output import percent
+from ...core.dispersion import pearson
 from ...data import ArrivalData
 from ...inputs import PoissonCheck
 from ..frame.controls import Slider, action, by_ratio, evenly
@@ -68,6 +69,7 @@ class PoissonExplorer(Explorer):
             code=script.text("iu.plot(result)", 'iu.plot(result, "variance_ratio")'),
             figures=figures if check.testable else [],
             notes=check.notes,
+            algorithm=[pearson],
         )
 
 

@@ -6,11 +6,12 @@ import time
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, partial
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, ClassVar
 
 import ipywidgets as w
 
 from ... import scenarios
+from ...charts.axis import number
 from ...charts.output import Output
 from ...errors import InputError
 from ...export import inputs_to_json
@@ -18,6 +19,9 @@ from ...inputs import Inputs
 from ...models import Queue, simulate
 from ...models.queue import MEASURES, warm_up
 from ...scenarios import Scenario
+from ...uncertainty import InputUncertainty
+from ...uncertainty.empirical import with_parameters
+from ...uncertainty.experiment import Experiment
 from ..frame.controls import Choice, Control, Slider, action, counts, seed, show
 from ..frame.explorer import Explorer
 from ..frame.script import Script
@@ -26,12 +30,21 @@ from ..frame.worker import Progress
 # The time allowed for a first answer and for a second; each later one may take five times longer.
 _FIRST_SECONDS, _SECOND_SECONDS = 0.012, 0.5
 
+_PATIENCE = {0: "Never", **{k: f"After {k} min, on average" for k in (10, 3, 1)}}
+_OPTIONS = ("staffing", "measure", "patience")
+
 
 class StudyExplorer(Explorer):
-    """An explorer of a ready-made scenario, or of the user's model and inputs."""
+    """An explorer of a ready-made scenario, or of the user's model and inputs.
+
+    One with several `_views` has a `view` control, which opens on the last of them.
+    """
 
     opening_scenario = ""
     opening_seed = 1
+    _views: ClassVar[Mapping[str, str]] = {}
+    # For a control that some views ignore: those views, and the one to go to when it moves.
+    _leads: ClassVar[Mapping[str, tuple[Sequence[str], str]]] = {}
 
     def __init__(
         self,
@@ -49,9 +62,13 @@ class StudyExplorer(Explorer):
                 "scenario": Choice("Scenario", scenarios.titles()),
                 "staffing": Choice("Staffing", scenarios.STAFFINGS),
                 "measure": Choice("Measure", {key: label for key, (label, _) in MEASURES.items()}),
+                "patience": Choice("Callers give up", _PATIENCE, steady=True),
             }
             first["scenario"].value = self.opening_scenario
         synthetic = "scenario" not in origin or origin["scenario"].has_truth
+        if self._views:
+            first["view"] = Choice("Picture", self._views, steady=True)
+            first["view"].value = list(self._views)[-1]
         first["size"] = Slider("Sample size (m)", 1, [1])
         again = action("Draw new data" if synthetic else "Simulate again", self._new_data)
         self._run_seconds: dict[Any, float] = {}
@@ -71,16 +88,37 @@ class StudyExplorer(Explorer):
         chosen = SimpleNamespace(**self.settings)
         return scenarios.get(chosen.scenario, **_options(chosen))
 
+    def _accept(self, settings: Mapping[str, Any]) -> None:
+        super()._accept(settings)
+        if "view" in settings:
+            # It holds even if a slider that came after it led elsewhere.
+            super()._accept({key: settings[key] for key in ("view", "repeat") if key in settings})
+
     def _adapt(self, changed: str | None) -> None:
+        c = self.controls
+        if changed and changed in self._leads and c["view"].value in self._leads[changed][0]:
+            c["view"].value = self._leads[changed][1]
+        if changed == "measure" and c["measure"].value == "abandon_fraction":
+            c["patience"].value = c["patience"].value or 3
         if changed not in (None, "scenario"):
             return
+        view = c["view"].value if self._views else None
         scenario, size = self.scenario, self.controls["size"]
         size.description = f"{scenario.size.label} (m)"
         size.span(scenario.size.default, counts(scenario.size.minimum, scenario.size.maximum))
-        for name in ("staffing", "measure"):
+        for name in _OPTIONS:
             if name in self.controls:
                 show(self.controls[name], name in scenario.options)
         self._open_scenario(scenario)
+        if self._views:
+            offered = {key: text for key, text in self._views.items() if self._has(key, scenario)}
+            c["view"].offer(offered)
+            c["view"].value = view if view in offered else list(offered)[-1]
+            show(c["view"], len(offered) > 1)
+
+    def _has(self, view: str, scenario: Scenario) -> bool:
+        """Whether a view can be drawn of this scenario."""
+        return True
 
     def _open_scenario(self, scenario: Scenario) -> None:
         """Set this explorer's own controls to suit the scenario."""
@@ -135,6 +173,37 @@ def estimate(script: Script, name: str, function: str, seed: int, **more: Any) -
     return script.call(name, function, script["model"], script["fitted"], **more, rng=seed)
 
 
+def usual_replications(script: Script, model: Any) -> int:
+    """Those that the explorers of one study share, so that they print the same figures."""
+    return script.get("replications") or (1000 if hasattr(model, "batch") else 200)
+
+
+def find_spread(
+    script: Script, name: str, s: SimpleNamespace, n: int, progress: Progress, *, rough: bool
+) -> InputUncertainty:
+    """The input uncertainty from n replications. A `rough` one skimps on the rest too."""
+    method = getattr(s, "method", None) or script.get("method") or "taylor"
+    options = {"method": method, "replications": n, "progress": progress}
+    fewest = 3 * len(with_parameters(script["fitted"]).theta) + 10
+    if rough and method != "taylor":
+        options["bootstraps"] = fewest
+    elif rough:
+        # A regression needs more runs than parameters. Differences take two for each instead.
+        regressed = hasattr(script["model"], "batch") and fewest < 100
+        options["gradient_replications"] = max(n, fewest) if regressed else min(n, 10)
+    return estimate(script, name, "iu.input_uncertainty", s.seed, **options)
+
+
+def held_width(width: float, experiment: Experiment) -> tuple[float, list[str]]:
+    """The design's width, held back with a note if it would leave the parameter space."""
+    if width <= experiment.max_width:
+        return width, []
+    return experiment.max_width, [
+        f"The width stops at {number(experiment.max_width, 2)}: any wider, and a design point "
+        f"would take {experiment.limiting} out of its range."
+    ]
+
+
 def arrivals_a_run(scenario: Scenario) -> float:
     """A measure of a replication's cost that is the same on every machine."""
     if not isinstance(scenario.model, Queue):
@@ -165,7 +234,7 @@ def _origin(model: Any, inputs: Inputs | None) -> Script:
 
 
 def _options(s: SimpleNamespace) -> dict[str, Any]:
-    return {"staffing": s.staffing, "measure": s.measure} if s.scenario == "call_centre" else {}
+    return {name: getattr(s, name) for name in _OPTIONS} if s.scenario == "call_centre" else {}
 
 
 def _seconds_a_run(model: Any, inputs: Inputs) -> float:

@@ -2,21 +2,31 @@
 
 from collections.abc import Iterator
 from types import SimpleNamespace
-from typing import Any
+from typing import Any, ClassVar
 
 from ...charts import spread as charts
 from ...charts.axis import number
 from ...charts.output import Output, percent
+from ...core import taylor
+from ...core.intervals import t_interval
+from ...core.mean_variance import effect_slopes
+from ...core.random_effects import random_effects
 from ...inputs import Inputs
 from ...scenarios import RepeatedStudy, Scenario
 from ...uncertainty import InputUncertainty
-from ..frame.controls import Choice, Slider, Switch, action, counts
+from ..frame.controls import Choice, Slider, Switch, action, counts, show
 from ..frame.scene import Scene
 from ..frame.script import Script
 from ..frame.worker import Progress
-from .study import StudyExplorer, estimate, output_for, study_files, study_notes
+from . import chain, system
+from .study import StudyExplorer, find_spread, output_for, study_files, study_notes
 
 _METHODS = {"taylor": "Taylor series", "mean_variance": "Mean-variance", "bootstrap": "Bootstrap"}
+_ALGORITHMS: dict[str, list[Any]] = {
+    "taylor": [taylor.contributions, t_interval],
+    "mean_variance": [effect_slopes, taylor.contributions],
+    "bootstrap": [random_effects],
+}
 _REPEATS = 100
 _REPEAT, _RETURN = f"Repeat the study {_REPEATS} times", "Back to one study"
 
@@ -30,15 +40,26 @@ class UncertaintyExplorer(StudyExplorer):
         Your model and its fitted inputs, or a `Scenario` alone. Left out, there are ready-made
         scenarios.
     **settings
-        Opening values of the controls: `scenario`, `staffing`, `measure`, `size`, `replications`,
-        `method`, `repeat`, `seed`.
+        Opening values of the controls: `scenario`, `staffing`, `measure`, `patience`, `view`,
+        `size`, `replications`, `method`, `repeat`, `seed`. `view` is "system", "data", "fit",
+        "answer", "pile" or "intervals", and `repeat` overrides it.
 
-    `result` is the `InputUncertainty` or, with `repeat`, the `RepeatedStudy`.
+    `result` is the `InputUncertainty`. With `repeat` or the pile it is the `RepeatedStudy`, for
+    the system the `QueueTrace`, and for the data and the fit the `Inputs`.
     """
 
     question = "How sure can you be of the answer?"
     opening_scenario = "mt_m_infinity"
     opening_seed = 6  # typical data: the estimate is about one standard deviation from the truth
+    _views: ClassVar = {
+        **system.VIEW,
+        "data": "The observations",
+        "fit": "The fit made from them",
+        "answer": "The answer made from that",
+        "pile": "Many studies, piling up",
+        "intervals": "Usual and honest intervals",
+    }
+    _leads: ClassVar = {"replications": (("system", "data", "fit"), "answer")}
 
     def __init__(self, model: Any = None, inputs: Inputs | None = None, **settings: Any) -> None:
         main = {
@@ -50,45 +71,59 @@ class UncertaintyExplorer(StudyExplorer):
         super().__init__(model, inputs, main, {"repeat": repeat}, [self._repeater], settings)
 
     def _open_scenario(self, scenario: Scenario) -> None:
-        if not scenario.has_truth:
-            inputs = scenario.fit()
-            if any(each.sample_size and not len(each.theta) for each in inputs.values()):
-                # An empirical distribution has no parameters for a Taylor series to expand in.
-                self.controls["method"].offer({k: v for k, v in _METHODS.items() if k != "taylor"})
-        quick = hasattr(scenario.model, "batch") and self.controls["method"].value == "taylor"
-        self.controls["replications"].value = 500 if quick else 50
+        c = self.controls
+        c["method"].value = self._origin.get("method") or c["method"].value
+        quick = hasattr(scenario.model, "batch") and c["method"].value == "taylor"
+        c["replications"].accept(
+            "replications", self._origin.get("replications") or (500 if quick else 50)
+        )
 
     def _adapt(self, changed: str | None) -> None:
         super()._adapt(changed)
-        self._repeater.description = _RETURN if self.controls["repeat"].value else _REPEAT
+        c = self.controls
+        if changed == "view":
+            c["repeat"].value = False
+        self._repeater.description = _RETURN if c["repeat"].value else _REPEAT
+        show(c["method"], c["repeat"].value or c["view"].value in ("pile", "intervals"))
+
+    def _has(self, view: str, scenario: Scenario) -> bool:
+        if view in ("data", "fit") and not scenario.has_truth:
+            return bool(chain.subjects(scenario, scenario.fit()))
+        return view != "system" or system.can_watch(scenario)
 
     def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
-        scenario, model, inputs = self._study(s, script)
+        scenario, _, inputs = self._study(s, script)
         runs = 3 if s.method == "taylor" else 100
-        if s.repeat:
+        if s.view == "system" and not s.repeat:
+            yield system.system_scene(s, script)
+            return
+        if s.view in ("data", "fit") and not s.repeat:
+            yield chain.data_scene(script, fit=s.view == "fit")
+            return
+        if s.repeat or s.view == "pile":
             yield from self._repeats(s, script, inputs, runs, progress)
             return
+
+        def scene(truth: float | None, *, rough: bool) -> Scene:
+            made = _scene(scenario, script["result"], truth, script, rough=rough)
+            return chain.answer_scene(made, scenario, truth) if s.view == "answer" else made
+
         known = self._truth_is_ready(scenario)
         truth = scenario.true_value if known else None
         for n in self._stages(scenario, inputs, s.replications, runs, least=10):
-            options = {"method": s.method, "replications": n, "progress": progress}
-            fewest = 3 * len(inputs.theta) + 10
-            if n < s.replications and s.method != "taylor":
-                options["bootstraps"] = fewest
-            elif n < s.replications:
-                options["gradient_replications"] = max(n, fewest) if hasattr(model, "batch") else n
-            spread = estimate(script, "result", "iu.input_uncertainty", s.seed, **options)
-            yield _scene(scenario, spread, truth, script, rough=n < s.replications or not known)
+            find_spread(script, "result", s, n, progress, rough=n < s.replications)
+            yield scene(truth, rough=n < s.replications or not known)
         if not known:
             self._find_truth(scenario, progress)
-            yield _scene(scenario, spread, scenario.true_value, script, rough=False)
+            yield scene(scenario.true_value, rough=False)
 
     def _repeats(
         self, s: SimpleNamespace, script: Script, inputs: Inputs, runs: int, progress: Progress
     ) -> Iterator[Scene]:
         scenario = script["scenario"]
         # Fitting and the method's own sums cost about as much as a few thousand quick runs.
-        for repeats in self._stages(scenario, inputs, _REPEATS, runs * s.replications + 5000):
+        each = runs * s.replications + 5000
+        for repeats in self._stages(scenario, inputs, _REPEATS, each, least=2 if s.repeat else 4):
             study = script.call(
                 "result",
                 "iu.scenarios.repeat_study",
@@ -100,7 +135,8 @@ class UncertaintyExplorer(StudyExplorer):
                 rng=s.seed,
                 progress=progress,
             )
-            yield _repeated_scene(scenario, study, script, rough=repeats < _REPEATS)
+            scene = _repeated_scene(scenario, study, script, rough=repeats < _REPEATS)
+            yield scene if s.repeat else chain.pile_scene(scene, scenario)
 
 
 def _scene(
@@ -112,19 +148,21 @@ def _scene(
     rough: bool,
 ) -> Scene:
     output = output_for(scenario, spread.estimate)
-    second = "contributions" if spread.contributions else "bootstrap"
-    beside = (
-        charts.contributions_chart(spread)
-        if spread.contributions
-        else charts.bootstrap_chart(spread, output)
-    )
+    pictures, ending = [charts.intervals_chart(spread, output, truth=truth)], ["iu.plot(result)"]
+    sentence = _sentence(spread, truth)
+    if spread.contributions:
+        pictures.append(charts.contributions_chart(spread))
+        ending.append("iu.plot(result, 'contributions')")
+        sentence += f" {pictures[1].description}"
+    elif spread.bootstrap_outputs is not None:
+        pictures.append(charts.bootstrap_chart(spread, output))
+        ending.append("iu.plot(result, 'bootstrap')")
     return Scene(
         result=spread,
-        charts=[charts.intervals_chart(spread, output, truth=truth), beside],
-        sentence=(
-            f"{_sentence(spread, truth)} {beside.description if spread.contributions else ''}"
-        ).rstrip(),
-        code=script.text("print(result)", "iu.plot(result)", f"iu.plot(result, {second!r})"),
+        charts=pictures,
+        sentence=sentence,
+        code=script.text("print(result)", *ending),
+        algorithm=_ALGORITHMS[spread.method],
         figures=_figures(spread, output),
         notes=study_notes(scenario, *_precision(scenario, spread), *spread.notes),
         files=study_files(scenario, spread.inputs),
@@ -199,4 +237,5 @@ def _repeated_scene(
         notes=study_notes(scenario, *study.notes),
         rough=rough,
         lead=False,
+        algorithm=[t_interval],
     )
