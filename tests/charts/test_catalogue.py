@@ -40,6 +40,10 @@ def results():
         iu.width_tradeoff(model, test, response=scenario.response),
         iu.error_budget(spread, test),
         iu.plan_data(spread, spread.sd / 2),
+        iu.trace_queue(model, inputs, rng=1),
+        iu.scenarios.response_curve(iu.scenarios.get("mm1c")),
+        iu.ServiceByTime([0, 12, 24], [inputs["service"], iu.Distribution("gamma", [2, 1])]),
+        iu.Busyness(0.04),
     ]
 
 

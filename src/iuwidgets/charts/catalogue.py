@@ -11,9 +11,9 @@ import numpy as np
 from .. import _checks, arrivals, inputs, uncertainty
 from ..data import ArrivalData
 from ..errors import InputError
-from ..models import Schedule
-from ..scenarios import RepeatedStudy
-from . import bias, budget, checks, generation, rates, spread, still
+from ..models import QueueTrace, Schedule
+from ..scenarios import RepeatedStudy, ResponseCurve
+from . import bias, budget, chain, checks, curve, generation, rates, spread, still, system
 from .marks import Chart
 from .output import Output
 
@@ -75,6 +75,7 @@ CHARTS: dict[type, Mapping[str, Callable[..., Chart]]] = {
     RepeatedStudy: {
         "honest": partial(spread.coverage_chart, honest=True),
         "usual": partial(spread.coverage_chart, honest=False),
+        "pile": chain.pile_chart,
     },
     uncertainty.BiasTest: {
         "estimate": bias.estimate_chart,
@@ -86,6 +87,10 @@ CHARTS: dict[type, Mapping[str, Callable[..., Chart]]] = {
     uncertainty.WidthTradeoff: {"width": bias.width_chart},
     uncertainty.ErrorBudget: {"budget": budget.budget_chart},
     uncertainty.DataPlan: {"plan": budget.plan_chart},
+    QueueTrace: {"system": system.system_chart, "output": system.output_chart},
+    ResponseCurve: {"curve": curve.curve_chart, "balance": curve.balance_chart},
+    inputs.ServiceByTime: {"service": checks.service_chart},
+    inputs.Busyness: {"busyness": checks.busyness_chart},
 }
 
 
@@ -96,7 +101,7 @@ def chart(result: Any, kind: str | None = None, **options: Any) -> Chart:
     if isinstance(result, inputs.Inputs):
         name = _checks.choice(kind or next(iter(result)), "kind", result)
         units = [each.unit for each in result.values() if isinstance(each, inputs.Rate)]
-        if units and isinstance(result[name], inputs.Distribution):
+        if units and isinstance(result[name], inputs.Distribution | inputs.ServiceByTime):
             options = {"unit": units[0], **options}
         return chart(result[name], **options)
     if isinstance(result, list | tuple) and all(isinstance(r, inputs.Rate) for r in result):

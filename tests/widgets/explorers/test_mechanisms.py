@@ -56,6 +56,7 @@ def test_the_car_parks_running_mean_ends_at_the_replications_output(make):
     assert labelled(explorer.charts[1], "Mean so far").y[-1] == pytest.approx(
         explorer.result.output
     )
+    assert run_script(explorer.code)["result"].output == explorer.result.output
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ import time
 import numpy as np
 import pytest
 from driving import click, screen
+from matplotlib.figure import Figure
 
 import iuwidgets as iu
 from iuwidgets.widgets.frame.script import Script
@@ -93,6 +94,7 @@ def test_a_real_systems_inputs_give_one_uncertainty_in_every_explorer(make, call
     assert make("BudgetExplorer", origin).plan.sd == explorer.result.sd
     assert "not drawn here" in " ".join(screen(explorer.set(view="fit"))["notes"])
     assert explorer.set(view="system").result.gave_up.any()
+    assert all(iu.plot(inputs, name, ax=Figure().add_subplot()).lines for name in inputs)
 
 
 def test_the_bias_page_sets_the_honest_interval_against_the_truth(make):
