@@ -7,6 +7,7 @@ from importlib.util import find_spec
 from typing import Any
 
 import ipywidgets as w
+import traitlets
 
 from ... import _checks
 from ...data import AmbiguityError, ArrivalData, bank_calls
@@ -22,7 +23,7 @@ from ..explorers.poisson import PoissonExplorer
 from ..explorers.thinning import ThinningExplorer
 from ..explorers.uncertainty import UncertaintyExplorer
 from ..frame.explorer import Explorer, plain_words
-from ..frame.panel import Panel
+from ..frame.panel import Panel, making_parts
 from ..frame.script import Script
 from ..frame.worker import Progress, Update, Worker
 from .desk import Desk
@@ -30,6 +31,7 @@ from .file_step import FileStep
 from .holdings import File, Holdings
 from .service_step import ServiceStep
 
+_LOST = object()
 _STEPS = {
     "file": "File",
     "poisson": "Poisson?",
@@ -61,6 +63,9 @@ class DataExplorer(Panel):
         Those of `read_arrivals`.
     """
 
+    # Whether a file from the browser is open, or is waited for. A reload would lose it.
+    _uploaded_file = traitlets.Bool()
+
     def __init__(self, source: Any = None, **options: Any) -> None:
         super().__init__()
         samples = [("sample", "Sample (synthetic)")]
@@ -78,10 +83,16 @@ class DataExplorer(Panel):
         self._reader = Worker(self._deliver)
         self.children = [self._desk, self._stage]
         self.add_class("iu-your-data")
-        self.load(source, **options)
+        if source is _LOST:
+            self._uploaded_file = True
+            self._show_step()
+        else:
+            self.load(source, **options)
 
     @classmethod
-    def _from_command_line(cls) -> "DataExplorer":
+    def _from_command_line(cls, *, reopen: bool = False) -> "DataExplorer":
+        if reopen:
+            return cls(_LOST)
         given = json.loads(os.environ.get("IUWIDGETS_FILE", "{}"))
         return cls(given.get("path"), **given.get("options", {}))
 
@@ -191,6 +202,10 @@ class DataExplorer(Panel):
     def _hold(self, holdings: Holdings) -> None:
         same_arrivals = holdings.arrivals is self._holdings.arrivals
         self._holdings = holdings
+        self._uploaded_file = any(
+            file is not None and isinstance(file.content, bytes) and not file.expression
+            for file in (holdings.file, holdings.service_file)
+        )
         unaffected = ("file", "poisson", "fit", "thinning") if same_arrivals else ("file",)
         self._forget(*(step for step in self._steps if step not in unaffected))
         if "file" in self._steps:
@@ -214,6 +229,8 @@ class DataExplorer(Panel):
             self._desk.tell(message=plain_words(error), notice="", opened=step)
 
     def _notice(self, step: str) -> str:
+        if self._uploaded_file and self._holdings.arrivals is None:
+            return "Your file was never stored, so the reload has closed it. Open it again."
         service = self._steps.get("service")
         if step in _STUDIES and service is not None and "mean" in service.controls:
             return (
@@ -240,6 +257,7 @@ class DataExplorer(Panel):
             self._steps[step], self._built_from[step] = self._build(step, basis), basis
         return self._steps[step]
 
+    @making_parts()
     def _build(self, step: str, study: Script) -> Explorer:
         script: Any = self._holdings.script()
         if step in _STUDIES:
