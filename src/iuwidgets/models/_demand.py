@@ -1,6 +1,7 @@
 """What a queue reads from its inputs: who comes, what they need, and how long they will wait."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -66,6 +67,12 @@ class Demand:
         inner = self.service.edges[1:-1] if isinstance(self.service, ServiceByTime) else ()
         return np.append(inner, np.inf)
 
+    def blocks_until(self, ends: Array) -> Sequence[Distribution]:
+        """The block for the arrivals just before each of these times."""
+        if len(blocks := self.blocks) == 1:
+            return blocks * len(ends)
+        return [blocks[b] for b in np.searchsorted(self.block_ends, ends)]
+
     @property
     def day_factor(self) -> tuple[float, float]:
         """Its mean, and its squared coefficient of variation."""
@@ -90,8 +97,11 @@ class Demand:
         with np.errstate(over="ignore"):
             return np.array([block.mean for block in self.blocks]).clip(0, 1e200)
 
-    def cautions(self, measure: str) -> list[str]:
-        """Warnings. They hold no figures, so that a study of many points gives each only once."""
+    def cautions(self, measure: str, area: float | None = None) -> list[str]:
+        """Warnings. They hold no figures, so that a study of many points gives each only once.
+
+        `area` stands in for the rate's integral over a period.
+        """
         notes = []
         if self.unread:
             notes.append(
@@ -100,7 +110,7 @@ class Demand:
             )
         if measure == "abandon_fraction" and self.patience is None:
             notes.append("There is no input called 'patience', so nobody gives up.")
-        if not measure.startswith("mean_in_") and self._often_empty():
+        if not measure.startswith("mean_in_") and self._often_empty(area):
             notes.append(
                 "Over 1% of periods have no arrivals, and each of those gives an output of 0. "
                 'The measure "mean_in_queue" needs no such convention.'
@@ -117,6 +127,7 @@ class Demand:
                 )
         return notes
 
-    def _often_empty(self) -> bool:
-        expected, spread = self.customers.sum(), max(self.day_factor[1], 1e-9)
+    def _often_empty(self, area: float | None) -> bool:
+        mean, spread = self.day_factor[0], max(self.day_factor[1], 1e-9)
+        expected = self.customers.sum() if area is None else mean * area
         return bool(math.log1p(expected * spread) / spread < math.log(100))

@@ -15,10 +15,12 @@ from .._checks import Array
 from ._compiling import compiled
 from ._layout import Arrivals, Customers, Shifts, Tables, Tally
 
-_compiled = register_jitable(error_model="numpy", fastmath={"contract"})
+# The parts allocate nothing, so they need not count references to their arrays.
+_compiled = register_jitable(error_model="numpy", fastmath={"contract"}, _nrt=False)
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _BRANCH = 2**40  # A stream's outputs from here on seed other streams.
+_ONE = np.float64(1).view(np.uint64)
 _ROOT_HALF = int(np.sqrt(0.5).view(np.int64))
 _MEAN_WAIT, _LATE, _IN_SYSTEM, _IN_QUEUE, _GAVE_UP = range(5)
 # The rows of `marks`, with a column for each candidate, and of `days`, with one for each period.
@@ -38,8 +40,15 @@ def _bits(stream: Any, n: int) -> Any:
 
 @_compiled
 def _uniform(stream: Any, n: int) -> Any:
-    """Strictly between 0 and 1."""
-    return (np.int64(_bits(stream, n) >> np.uint64(12)) + 0.5) * 2.0**-52
+    """Strictly between 0 and 1. The bits become the fraction of a number from 1 to 2."""
+    return np.uint64(_bits(stream, n) >> np.uint64(12) | _ONE).view(np.float64) - (1 - 2.0**-53)
+
+
+@_compiled
+def _uniforms(stream: Any, first: int, u: Array) -> None:
+    """Every third number of the stream. Short loops such as this work on several at once."""
+    for i in range(len(u)):
+        u[i] = _uniform(stream, 3 * i + first)
 
 
 @_compiled
@@ -89,11 +98,11 @@ def _invert(tables: Tables, span: Any, u: Array, positions: Array, draws: Array)
 
 
 @_compiled
-def _uniforms(stream: Any, first: int, tables: Tables, u: Array, positions: Array) -> None:
-    """Every third number of the stream, and its place in a table."""
+def _places(stream: Any, first: int, tables: Tables, u: Array, positions: Array) -> None:
+    """Uniforms, and their places in a table."""
+    _uniforms(stream, first, u)
     for i in range(len(u)):
-        u[i] = p = _uniform(stream, 3 * i + first)
-        positions[i] = _position(p, tables)
+        positions[i] = _position(u[i], tables)
 
 
 @_compiled
@@ -130,8 +139,9 @@ def _candidates(
     """Poisson arrivals at `top` times the steps. Each piece's are from `firsts[piece]` on."""
     edges, ceiling = arrivals.edges, arrivals.ceiling
     opening, offset = _opening(arrivals, back), back * arrivals.cycle
+    _uniforms(stream, 0, times)
     for i in range(len(times)):
-        times[i] = -_log(_uniform(stream, 3 * i))  # Rate-1 gaps, each replaced by its time below.
+        times[i] = -_log(times[i])  # Rate-1 gaps, each replaced by its time below.
     n, level = 0, times[0]
     for piece in range(len(ceiling)):
         firsts[piece] = n
@@ -227,8 +237,10 @@ def _serve(
                     period, shift = period + 1, 0
                 shift_end, on_duty = period * cycle + ends[shift], servers[shift]
             if busy < on_duty:
+                if now > arrival and now - arrival > patience[k]:
+                    break
                 finishes[np.uint64(busy)] = now + services[k]
-                busy += now == arrival or now - arrival <= patience[k]
+                busy += 1
                 is_heap = False
                 break
             if not is_heap:
@@ -278,6 +290,14 @@ def _arrived_before(customers: Customers, t: float) -> int:
 
 
 @_compiled
+def _spill(leaves: float, j: int, edges: Array, totals: Array) -> None:
+    """Add the rest of a stay to the intervals from j on."""
+    while j < len(totals) and leaves > edges[j]:
+        totals[j] += min(leaves, edges[j + 1]) - edges[j]
+        j += 1
+
+
+@_compiled
 def _measure(customers: Customers, waits: Array, tally: Tally, totals: Array, sizes: Array) -> None:
     """Each interval's total, and its customers or its length, which divide it to give a mean."""
     times, services, patience, kept = customers
@@ -286,22 +306,23 @@ def _measure(customers: Customers, waits: Array, tally: Tally, totals: Array, si
     for j in range(-1, len(totals)):  # Those who came before the first edge may still be there.
         end, total = edges[j + 1], 0.0
         last = _arrived_before(customers, end)
-        for i in range(np.uint64(first), np.uint64(last)):
-            k = kept[i]
-            wait, gave_up = min(waits[i], patience[k]), waits[i] > patience[k]
-            if measure == _MEAN_WAIT:
-                total += wait
-            elif measure == _LATE:
-                total += wait > threshold
-            elif measure == _GAVE_UP:
-                total += gave_up
-            else:
-                leaves = times[k] + wait + (0.0 if gave_up or measure == _IN_QUEUE else services[k])
+        if measure == _MEAN_WAIT:
+            for i in range(np.uint64(first), np.uint64(last)):
+                total += min(waits[i], patience[kept[i]])
+        elif measure == _LATE:
+            for i in range(np.uint64(first), np.uint64(last)):
+                total += min(waits[i], patience[kept[i]]) > threshold
+        elif measure == _GAVE_UP:
+            for i in range(np.uint64(first), np.uint64(last)):
+                total += waits[i] > patience[kept[i]]
+        else:
+            for i in range(np.uint64(first), np.uint64(last)):
+                k = kept[i]
+                stay = waits[i] + services[k] * (measure == _IN_SYSTEM)
+                leaves = times[k] + (stay if waits[i] <= patience[k] else patience[k])
                 total += min(leaves, end) - times[k]
-                later = j + 1
-                while later < len(totals) and leaves > edges[later]:
-                    totals[later] += min(leaves, edges[later + 1]) - edges[later]
-                    later += 1
+                if leaves > end:
+                    _spill(leaves, j + 1, edges, totals)
         if j >= 0:
             totals[j] += total
             sizes[j] = end - edges[j] if measure in (_IN_SYSTEM, _IN_QUEUE) else last - first
@@ -347,18 +368,16 @@ def _scatter(
         b = a + _candidates(stream, arrivals, days[_TOP, back], back, firsts[back], times)
         for piece in range(firsts.shape[1]):
             firsts[back, piece] += a
-        heights = marks[_HEIGHT, a:b]
-        for i in range(b - a):
-            heights[i] = _uniform(stream, 3 * i + 1)
-        _uniforms(stream, 2, service, marks[_SERVICE, a:b], marks[_SERVICE + 1, a:b])
+        _uniforms(stream, 1, marks[_HEIGHT, a:b])
+        _places(stream, 2, service, marks[_SERVICE, a:b], marks[_SERVICE + 1, a:b])
         if len(patience.ends):
-            _uniforms(branch, 1, patience, marks[_PATIENCE, a:b], marks[_PATIENCE + 1, a:b])
+            _places(branch, 1, patience, marks[_PATIENCE, a:b], marks[_PATIENCE + 1, a:b])
         a = b
 
 
 def _replicate(
     key: Any, first: int, count: int, arrivals: Arrivals, inputs: Any, shifts: Shifts, tally: Tally
-) -> tuple[Array, Array, Customers]:
+) -> tuple[Array, Array, Any]:
     """Replications from number `first` on, with all the points on the same candidates.
 
     `inputs` holds the `Tables` of busyness, service and patience. Returns `_measure`'s sums
@@ -395,7 +414,7 @@ def _replicate(
             _measure(customers, waits, tally, sums[r, p, 0], sums[r, p, 1])
         if tally.observing:
             _observe(customers.kept, firsts[0], marks[_SERVICE + 1], tally.scores, observed[r])
-    return sums, observed, customers
+    return sums, observed, customers[:]
 
 
 def _offered_waits(customers: Customers, shifts: Shifts) -> Array:

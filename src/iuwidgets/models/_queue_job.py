@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from .._checks import Array
+from ..arrivals import _cubics
 from ..arrivals.base_process import check_size
 from ..arrivals.majorisers import tight
 from ..errors import DataWarning, InputError
 from . import _carry_over, _quantiles
 from ._demand import Demand
 from ._jobs import Job, caller_level
-from ._layout import Arrivals, Customers, Shifts, Tables, Tally
+from ._layout import Arrivals, Shifts, Tables, Tally
 
 if TYPE_CHECKING:
     from .queue import Queue
@@ -41,11 +42,19 @@ class QueueJob(Job):
     notes: tuple[str, ...]
     by_interval: bool = False
 
-    def run(self, first: int, count: int) -> tuple[Array, Array, Customers]:
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A copy sent to another process may have become writeable."""
+        vars(self).update(state)
+        self.lock()
+
+    def lock(self) -> "QueueJob":
+        for group in (self.arrivals, *self.inputs, self.shifts, self.tally):
+            read_only(group)
+        return self
+
+    def run(self, first: int, count: int) -> tuple[Array, Array, tuple[Any, ...]]:
         from ._kernel import replicate
 
-        for group in (self.arrivals, *self.inputs, self.shifts, self.tally):
-            read_only(group)  # A copy sent to another process may have become writeable.
         key = np.uint64(self.key)
         return replicate(key, first, count, self.arrivals, self.inputs, self.shifts, self.tally)
 
@@ -53,14 +62,14 @@ class QueueJob(Job):
         sums, observed, _ = self.run(first, count)
         if self.by_interval:
             return sums.reshape(count, -1).T
-        totals, sizes = sums[:, :, 0, 0], sums[:, :, 1, 0]
-        return np.concatenate([totals / np.where(sizes, sizes, 1), observed], axis=1).T
+        means = sums[:, :, 0, 0] / np.maximum(sums[:, :, 1, 0], 1e-300)  # 0 with no customers.
+        return (np.hstack([means, observed]) if self.tally.observing else means).T
 
     def observing(self, scores: Array) -> "QueueJob":
         """This one point's job, also reporting its counts by piece and its sums of scores."""
         rows = list(range(1 + len(self.arrivals.ceiling) + len(scores)))
         tally = self.tally._replace(observing=True, scores=np.ascontiguousarray(scores))
-        return replace(self, rows=rows, tally=tally)
+        return replace(self, rows=rows, tally=tally).lock()
 
     def split_at(self, edges: Array) -> "QueueJob":
         """The same job, reporting each interval between the edges."""
@@ -68,7 +77,7 @@ class QueueJob(Job):
         rows = [point * size + k for point in self.rows for k in range(size)]
         step = min(self.step, max(_CUSTOMERS_A_TASK // len(rows), 1))
         tally = self.tally._replace(edges=np.array(edges, dtype=float))
-        return replace(self, rows=rows, step=step, tally=tally, by_interval=True)
+        return replace(self, rows=rows, step=step, tally=tally, by_interval=True).lock()
 
     def check_work(self, runs: int) -> None:
         check_size(runs * self.candidates, "customers in all", MOST_IN_A_RUN)
@@ -87,19 +96,31 @@ def coupled(
     majoriser, cubics = tight(*(point.rate for point in points))
     check_size(majoriser.area, "customers in each replication", MOST_IN_A_PERIOD)
     shifts, tally = queue._shifts([point.rate for point in points]), queue._tally(rate.window)
-    ends = np.unique(np.concatenate([point.block_ends for point in points]))
+    kinds: dict[Demand, list[int]] = {}  # The points that differ only in their rates.
+    for p, point in enumerate(points):
+        kinds.setdefault(replace(point, rate=rate), []).append(p)
+    ends = np.unique(np.concatenate([kind.block_ends for kind in kinds]))
+    areas = _cubics.area(cubics.reshape(-1, 4), np.tile(np.diff(majoriser.edges), len(points)))
+    totals = areas.reshape(len(points), -1).sum(axis=1)
     busiest, notes, warm_ups = np.zeros(len(_quantiles.PROBABILITIES)), [], []
+    for kind, alike in kinds.items():
+        pulse()
+        factors = _quantiles.quantiles(kind.busyness or 1.0, _quantiles.PROBABILITIES)
+        np.maximum(busiest, factors, out=busiest)
+        notes += kind.cautions(queue.measure, totals[alike].min())
     for point in points:
         pulse()
-        factors = _quantiles.quantiles(point.busyness or 1.0, _quantiles.PROBABILITIES)
-        np.maximum(busiest, factors, out=busiest)
         length, settled = _carry_over.warm_up(point, shifts) if carried else (0.0, True)
-        notes += point.cautions(queue.measure) + [_carry_over.UNSETTLED] * (not settled)
+        notes += [_carry_over.UNSETTLED] * (not settled)
         warm_ups.append(length)
+    lengths = _carry_over.shared(warm_ups)
+    groups: dict[float, list[int]] = {}
+    for p in _by_service(kinds):
+        groups.setdefault(lengths[p], []).append(p)
     check_size(max(warm_ups), "periods in each warm-up", _carry_over.MOST_PERIODS)
     check_size(majoriser.area * busiest[-1], "customers on the busiest day", 5 * MOST_IN_A_PERIOD)
     jobs = []
-    for warm_up, alike in _groups(points, _carry_over.shared(warm_ups)).items():
+    for warm_up, alike in groups.items():
         candidates = majoriser.area * (1 + warm_up) * busiest[len(busiest) // 2]
         check_size(candidates, "customers in each replication", MOST_IN_A_PERIOD)
         size = max(int(_CUSTOMERS_A_TASK / (candidates + (1 + warm_up) * len(cubics[0]) + 11)), 1)
@@ -116,25 +137,22 @@ def coupled(
                 candidates=candidates,
                 notes=tuple(dict.fromkeys(notes)),
             )
-            jobs.append(job)
+            jobs.append(job.lock())
     return jobs
 
 
-def _groups(points: Sequence[Demand], warm_ups: Sequence[float]) -> dict[float, list[int]]:
-    """The points with each warm-up. Neighbours that share service tables share the draws too."""
-    first: dict[object, int] = {}
-    services = [tuple(map(_quantiles.identity, point.blocks)) for point in points]
-    ranks = [first.setdefault(service, p) for p, service in enumerate(services)]
-    groups: dict[float, list[int]] = {}
-    for p in sorted(range(len(points)), key=ranks.__getitem__):
-        groups.setdefault(warm_ups[p], []).append(p)
-    return groups
+def _by_service(kinds: dict[Demand, list[int]]) -> list[int]:
+    """The points, in an order in which neighbours with the same service tables share the draws."""
+    sharing: dict[object, list[int]] = {}
+    for kind, alike in kinds.items():
+        sharing.setdefault(tuple(map(_quantiles.identity, kind.blocks)), []).extend(alike)
+    return [p for alike in sharing.values() for p in alike]
 
 
 def _tables(
     points: Sequence[Demand], ends: Array, pulse: Callable[[], None]
 ) -> tuple[Tables, Tables, Tables]:
-    blocks = [[each.blocks[b] for b in np.searchsorted(each.block_ends, ends)] for each in points]
+    blocks = [each.blocks_until(ends) for each in points]
     impatient = any(each.patience for each in points)
     patience = [[each.patience or np.inf] * impatient for each in points]
     return (

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from functools import lru_cache
 
@@ -159,7 +159,7 @@ class Queue:
         measure, edges = list(MEASURES).index(self.measure), np.array(window, dtype=float)
         return Tally(measure, float(self.threshold), edges, False, np.empty((0, 0)))
 
-    def _check_capacity(self, points: Sequence[Demand]) -> None:
+    def _check_capacity(self, points: Iterable[Demand]) -> None:
         """Refuse a run in which no point has a typical period. If only some have none, it warns."""
         if self._carries and all(
             _carry_over.is_overloaded(point, self._shifts([point.rate])) for point in points

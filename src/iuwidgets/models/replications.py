@@ -219,7 +219,7 @@ def _queue_jobs(
                 alone(p)
             raise
         jobs[0].check_work(run.total)
-    queue._check_capacity([*map(Demand.of, points)])
+    queue._check_capacity(map(Demand.of, points))
     warn(note for job in jobs for note in job.notes if not quiet)
     warm_up()
     return jobs
