@@ -72,8 +72,8 @@ def balance_chart(curve: ResponseCurve, output: Output) -> Chart:
         rule("truth", y=0, width=1),
         Text(at, heights.clip(min=0), "truth", texts=tuple(signed(output, e) for e in errors)),
     )
-    named = (0, "1 s.e. low"), (1, "1 s.e. high"), (2, "Any (mean)")
-    x = Axis("If the estimate is", -0.5, 2.5, named=named)
+    named = (0, "Low"), (1, "High"), (2, "All")
+    x = Axis("Estimates 1 s.e. out, and the mean of all", -0.5, 2.5, named=named)
     y = output.axis(1.1 * errors, label="Error in the answer", zero=True)
     about = (
         f"An estimate one standard error too low puts the answer out by {signed(output, low)}, and "

@@ -6,6 +6,7 @@ import numpy as np
 
 from .._checks import Array
 from .axis import Axis
+from .icons import ICONS
 from .marks import COLOURS, Chart, Handles, Mark, Movers, Points
 
 _FULL = 10_000
@@ -39,6 +40,8 @@ def _mark(mark: Mark, chart: Chart) -> dict[str, Any]:
     if isinstance(mark, Points) and mark.room:
         spans = chart.x.high - chart.x.low, chart.y.high - chart.y.low
         encoded["room"] = (np.array(mark.room) / spans).round(5).tolist()
+    if isinstance(mark, Points) and mark.shape in ICONS:
+        encoded["icon"] = [outline.round(2).tolist() for outline in ICONS[mark.shape]]
     if isinstance(mark, Movers):
         roles, states = np.unique(mark.roles, return_inverse=True)
         encoded |= {"roles": states.tolist(), "palette": [COLOURS[role] for role in roles]}

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import _checks
+from .icons import ICONS
 from .marks import COLOURS, END, Area, Chart, Handles, Line, Mark, Movers, Points, Text
 
 if TYPE_CHECKING:
@@ -16,7 +17,7 @@ if TYPE_CHECKING:
 
 FIGURE = {"figsize": (7.2, 4.2), "layout": "constrained"}
 IMAGE_FORMATS = ("png", "svg", "pdf")
-_MARKERS = {"cross": "x", "diamond": "D", "tick": "|", "car": "s"}
+_MARKERS = {"cross": "x", "diamond": "D", "tick": "|"}
 
 
 def draw(chart: Chart, ax: "Axes") -> "Axes":
@@ -100,7 +101,10 @@ def _artist(mark: Mark, chart: Chart, ax: "Axes", order: float) -> Any:
         if mark.room:
             spans = chart.x.high - chart.x.low, chart.y.high - chart.y.low
             size = min(size, *(np.array(mark.room) / spans * ax.bbox.size * 55 / ax.figure.dpi))
-        marker = _MARKERS.get(mark.shape, "o")
+        marker: Any = _MARKERS.get(mark.shape, "o")
+        if mark.shape in ICONS:
+            outlines = (Path(np.r_[each, each[:1]], closed=True) for each in ICONS[mark.shape])
+            marker, size, style["mew"] = Path.make_compound_path(*outlines), 1.5 * size, 0
         return ax.plot(x, y, ls="", marker=marker, ms=size, fillstyle=fill, **style)[0]
     if isinstance(mark, Area):
         drawn = ~np.isnan(x + y)

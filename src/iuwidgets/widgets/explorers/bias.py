@@ -1,6 +1,7 @@
 """The bias explorer."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from types import SimpleNamespace
 from typing import Any, ClassVar
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from ...charts import bias as charts
 from ...charts.axis import number
-from ...charts.output import Output, percent
+from ...charts.output import Output, percent, rows
 from ...core.bias import delta_bias
 from ...core.composite_design import composite_points
 from ...core.response_surface import fit_surface
@@ -180,11 +181,15 @@ def _scene(
             "The test is of the bias from curvature. The total adds the estimators' own bias.",
         ]
     notes = [*notes, _HONEST]
+    interval = charts.estimate_chart(test, output, truth=truth, honest=not rough)
+    if rough:
+        # Its row is kept for it, so that the others do not jump when it comes.
+        interval = replace(interval, y=rows(*(name for _, name in interval.y.ticks()), "Honest"))
     return Scene(
         result=test,
         charts=[
             charts.surface_chart(test, output, x=s.x, y=s.y, true_inputs=scenario.true_inputs),
-            charts.estimate_chart(test, output, truth=truth, honest=not rough),
+            interval,
             third,
         ],
         sentence=_sentence(test),

@@ -206,9 +206,6 @@ class FitExplorer(Explorer):
         result = Fits(fits, data, truth, errors)
         further = bool(fits) and bool(s.draws if hasattr(s, "draws") else s.held_out)
 
-        if not further:
-            result = replace(result, tries=self._tries(result, s, script, progress))
-
         def with_handles(scene: Scene) -> Scene:
             main, *others = scene.charts
             assert main is not None
@@ -216,8 +213,11 @@ class FitExplorer(Explorer):
 
         # While a bundle is on show, a single fit between two bundles would only flicker.
         if not (further and self._shown and self._shown.result.bundles):
-            if s.detail == "criterion":
+            fresh = self._shown is None or self._shown.result.data is not data
+            if s.detail == "criterion" or (s.detail == "tradeoff" and fresh):
                 yield with_handles(fit_scene(result, s, script, quick=True))
+            if not further:
+                result = replace(result, tries=self._tries(result, s, script, progress))
             yield with_handles(replace(fit_scene(result, s, script), rough=further))
         if further and hasattr(s, "draws"):
             yield from self._bundles(result, options, s, script, progress)

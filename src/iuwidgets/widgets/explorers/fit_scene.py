@@ -61,7 +61,7 @@ def fit_scene(
     *,
     quick: bool = False,
 ) -> Scene:
-    """A `quick` scene leaves the criterion, which takes many fits, for the next."""
+    """A `quick` scene leaves the second chart, which takes many fits, for the next."""
     figures = [("Arrivals", f"{result.data.total:,}")]
     if "piecewise" in result:
         figures.append(("Pieces", str(len(result["piecewise"].rates))))
@@ -100,6 +100,8 @@ def _charts(result: Fits, s: SimpleNamespace, script: Script, quick: bool) -> li
     main = rates.rate_chart(result, data=result.data, truth=result.truth, bands=len(result) <= 2)
     if result.scores is not None:
         return [main, rates.held_out_chart(result.scores)]
+    if quick:
+        return [main, None]
     if result.tries is not None:
         return [main, tries_chart(result.tries, rates.period_name(result.data))]
     if s.detail == "components" and "spline" in result:
@@ -107,7 +109,7 @@ def _charts(result: Fits, s: SimpleNamespace, script: Script, quick: bool) -> li
     if s.detail == "criterion" and "spline" in result:
         chosen = script["chosen" if "chosen" in script else "spline"]
         used = result["spline"].penalty
-        return [main, None if quick else rates.criterion_chart(chosen, used=used)]
+        return [main, rates.criterion_chart(chosen, used=used)]
     if s.detail == "error" and result:
         return [main, rates.error_chart(result, result.truth)]
     return [main]

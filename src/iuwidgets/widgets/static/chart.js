@@ -1,14 +1,6 @@
 // Draws one chart. Python sends every coordinate as 0 to FULL along its axis, and picks the ticks.
 
 const FULL = 10000, END = 1e6, LEG_SECONDS = 0.7;
-// Each is drawn in a box from -10 to 10, of which it takes the given share across and up.
-const ICONS = {
-  car: [new Path2D(
-    "M-10 3V-.5Q-10-1.5-8.5-1.8L-6.5-5.2Q-6-6-5-6H2Q3-6 3.7-5.2L6-2L9-1.2Q10-1 10 .2V3Z" +
-    "M-6.3-2H-2.2V-4.8H-4.8ZM-1-2H4.3L2.3-4.8H-1Z" +
-    "M-7.6 3a2.4 2.8 0 0 0 4.8 0ZM3 3a2.4 2.8 0 0 0 4.8 0Z"), 1, 0.6],
-  person: [new Path2D("M-4.4-5.4a4.4 4.4 0 1 0 8.8 0a4.4 4.4 0 1 0-8.8 0ZM-8 10Q-8 0 0 0Q8 0 8 10Z"), 0.8, 1],
-};
 
 const eased = (share) => (share >= 1 ? 1 : share <= 0 ? 0 : share * share * (3 - 2 * share));
 
@@ -177,20 +169,23 @@ class ChartView {
   }
 
   radius(mark) {
-    const [, across = 1, up = 1] = ICONS[mark.shape] ?? [], [dx, dy] = mark.room ?? [1, 1];
+    const corners = mark.icon?.flat() ?? [[1, 1]], [dx, dy] = mark.room ?? [1, 1];
+    const [across, up] = [0, 1].map((side) => Math.max(...corners.map((corner) => corner[side])));
     const fitting = 0.47 * Math.min((dx * this.wide) / across, (dy * this.tall) / up);
     return Math.max(1, Math.min((mark.size * this.em) / 13, fitting));
   }
 
-  stamp(pen, shape, places, r) {
-    const path = new Path2D(), [icon] = ICONS[shape] ?? [];
-    for (const [x, y] of places) {
-      if (icon) path.addPath(icon, { a: r / 10, d: r / 10, e: this.px(x), f: this.py(y) });
-      else outline(path, shape, this.px(x), this.py(y), r);
-    }
+  stamp(pen, { shape, icon }, places, r) {
     pen.lineWidth = 1.4;
-    if (["ring", "cross", "tick"].includes(shape)) pen.stroke(path);
-    else pen.fill(path, shape === "car" ? "evenodd" : "nonzero");
+    pen.beginPath();
+    for (const [across, up] of places) {
+      const x = this.px(across), y = this.py(up);
+      if (!icon) outline(pen, shape, x, y, r);
+      for (const corners of icon ?? []) {
+        corners.forEach(([u, v], i) => pen[i ? "lineTo" : "moveTo"](x + r * u, y - r * v));
+      }
+    }
+    pen[["ring", "cross", "tick"].includes(shape) ? "stroke" : "fill"]();
   }
 
   // The legs of a route are added up, so that one begun before the last has ended bends the path.
@@ -208,14 +203,14 @@ class ChartView {
         if (done) role = mark.roles[i];
       }
       pen.fillStyle = pen.strokeStyle = mark.palette[role][Number(this.dark)];
-      this.stamp(pen, mark.shape, [[x, y]], r);
+      if (x > -0.09 * FULL && x < 1.09 * FULL) this.stamp(pen, mark, [[x, y]], r);
     }
   }
 
   drawPoints(pen, mark, frame) {
     const r = this.radius(mark);
     const places = mark.x.map((x, i) => [x, mark.y[i]]).filter((_, i) => showing(mark, i, frame));
-    this.stamp(pen, mark.shape, places, r);
+    this.stamp(pen, mark, places, r);
     const newest = mark.guide && this.player?.progress < 1 ? mark.frames.indexOf(frame) : -1;
     if (newest < 0) return;
     const x = this.px(mark.x[newest]), y = this.py(mark.y[newest]);
