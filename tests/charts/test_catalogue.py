@@ -21,6 +21,9 @@ def results():
     model, inputs = scenario.model, scenario.fit(rng=1)
     spread = iu.input_uncertainty(model, inputs, method="mean_variance", replications=50, rng=1)
     test = iu.bias_test(model, inputs, width=1, replications=10, rng=1)
+    log = iu.scenarios.real_system("help_line").log(4, rng=1)
+    calls = iu.study(log, servers=9, replications=20, resamples=10, rng=1)
+    plans = {"nine": iu.Queue(9), "ten": iu.Queue(10)}
     return [
         data,
         spline,
@@ -29,6 +32,7 @@ def results():
         iu.score_held_out(data, folds=2),
         iu.check_poisson(data),
         inputs["service"],
+        iu.staff_for(calls.inputs, target=0.3, replications=20, rng=1),
         iu.staffing(inputs),
         iu.trace_thinning(truth, rng=1),
         iu.trace_inversion(truth, rng=1),
@@ -44,6 +48,10 @@ def results():
         iu.scenarios.response_curve(iu.scenarios.get("mm1c")),
         iu.ServiceByTime([0, 12, 24], [inputs["service"], iu.Distribution("gamma", [2, 1])]),
         iu.Busyness(0.04),
+        iu.profile(calls.model, calls.inputs, replications=20, resamples=10, rng=1),
+        calls,
+        calls.check,
+        iu.compare(plans, calls.inputs, replications=10, rng=1),
     ]
 
 
@@ -76,7 +84,7 @@ def test_an_output_is_labelled_in_a_readable_unit():
 
 
 def test_a_label_with_dollars_and_markup_stays_text(results):
-    svg = image(chart(results[10], label=r"$\nonsense$ <script>"), "svg")
+    svg = image(chart(results[11], label=r"$\nonsense$ <script>"), "svg")
     assert b"<script>" not in svg
 
 

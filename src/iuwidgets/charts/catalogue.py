@@ -8,12 +8,25 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .. import _checks, arrivals, inputs, uncertainty
+from .. import _checks, arrivals, inputs, studies, uncertainty
 from ..data import ArrivalData
 from ..errors import InputError
-from ..models import QueueTrace, Schedule
+from ..models import Profile, QueueTrace, Schedule
 from ..scenarios import RepeatedStudy, ResponseCurve
-from . import bias, budget, chain, checks, curve, generation, rates, spread, still, system
+from . import (
+    answers,
+    bias,
+    budget,
+    chain,
+    checks,
+    curve,
+    generation,
+    profiles,
+    rates,
+    spread,
+    still,
+    system,
+)
 from .marks import Chart
 from .output import Output
 
@@ -44,6 +57,11 @@ def _distribution(distribution: inputs.Distribution, unit: str = "") -> Chart:
     return (checks.qq_chart if testable else checks.cdf_chart)(distribution, unit=unit)
 
 
+def _roster(roster: studies.Roster, inputs: Any = None) -> Chart:
+    unit, start = roster.profile.unit, roster.model.start
+    return checks.schedule_chart(roster, inputs=inputs, unit=unit, start=start)
+
+
 _RATE_CHARTS = {"rate": _rates, "error": _errors}
 # The first entry that a result is an instance of applies, and its first chart is the default.
 CHARTS: dict[type, Mapping[str, Callable[..., Chart]]] = {
@@ -64,6 +82,7 @@ CHARTS: dict[type, Mapping[str, Callable[..., Chart]]] = {
         "variance_ratio": checks.variance_ratio_chart,
     },
     inputs.Distribution: {"fit": _distribution, "qq": checks.qq_chart, "cdf": checks.cdf_chart},
+    studies.Roster: {"schedule": _roster, "profile": profiles.roster_chart},
     Schedule: {"schedule": checks.schedule_chart},
     arrivals.ThinningTrace: {"trace": generation.thinning_chart},
     arrivals.InversionTrace: {"trace": generation.inversion_chart},
@@ -91,6 +110,10 @@ CHARTS: dict[type, Mapping[str, Callable[..., Chart]]] = {
     ResponseCurve: {"curve": curve.curve_chart, "balance": curve.balance_chart},
     inputs.ServiceByTime: {"service": checks.service_chart},
     inputs.Busyness: {"busyness": checks.busyness_chart},
+    Profile: {"profile": profiles.profile_chart},
+    studies.Study: {"answer": answers.answer_chart},
+    studies.ModelCheck: {"days": answers.check_chart},
+    studies.Comparison: {"differences": answers.comparison_chart},
 }
 
 
@@ -170,12 +193,13 @@ def plot(
         and for a spline "components", "criterion". `Inputs`: an input's name. A Poisson check:
         "dispersion", "variance_ratio". Input uncertainty: "intervals", "contributions",
         "bootstrap". A repeated study: "honest", "usual". A bias test: "estimate", "surface",
-        "power".
+        "power". A roster: "schedule", "profile".
     ax
         The axes to draw on. By default those of a new pyplot figure.
     **options
         `truth` adds the true rate, value or bias. `label` and `unit` name a model's output. A
-        surface takes `x` and `y`, the parameters to view.
+        surface takes `x` and `y`, the parameters to view. A profile takes a `target`, or the
+        `recorded` profile to set beside it. A schedule takes the `inputs` whose load it serves.
     """
     picture = chart(result, kind, **options)
     if ax is None:

@@ -1,0 +1,87 @@
+"""A roster as the user holds it: typed, opened from a file, or dragged on its chart."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import anywidget
+import numpy as np
+import traitlets
+
+from ...charts.axis import Axis
+from ...charts.checks import schedule_chart
+from ...charts.marks import Chart, Handles, Line, Mark, stair
+from ...errors import InputError
+from ...export import read_roster
+from ...inputs import Inputs
+from ...models import Schedule
+from ..frame.assets import static
+
+_MOST_HANDLES = 48
+
+
+class RosterOpener(anywidget.AnyWidget):
+    """Hands on the text of a roster from a file, or the reason why there is none."""
+
+    _esm = static("dom.js", "opener.js")
+    label = traitlets.Unicode("Open a roster…").tag(sync=True)
+    limit = traitlets.Int(1_000_000).tag(sync=True)
+
+    def __init__(
+        self,
+        window: tuple[float, float],
+        opened: Callable[[str], object],
+        refused: Callable[[Exception], object],
+    ) -> None:
+        super().__init__()
+        self._window, self._opened, self._refused = window, opened, refused
+        self.on_msg(self._receive)
+
+    def _receive(self, _: Any, message: dict[str, Any], buffers: list[memoryview]) -> None:
+        try:
+            if not buffers or len(buffers[0]) > self.limit:
+                raise InputError("It is over 1 MB, which is too large for a roster.")
+            text = as_text(read_roster(bytes(buffers[0]), window=self._window), self._window)
+        except InputError as error:
+            self._refused(InputError(f"{message.get('name')}: {error} The roster is unchanged."))
+        else:
+            self._opened(text)
+
+
+def as_text(schedule: Schedule, window: tuple[float, float]) -> str:
+    """What `roster_from_text` reads back as this schedule."""
+    edges, servers = schedule.edges, [f"{n:.0f}" for n in schedule.servers]
+    if np.allclose(edges, np.linspace(*window, len(edges))):
+        return " ".join(servers)
+    return "; ".join(
+        f"{a:.10g} {b:.10g} {n}" for a, b, n in zip(edges, edges[1:], servers, strict=False)
+    )
+
+
+def dragged(schedule: Schedule, index: int, value: float) -> Schedule:
+    """With one shift moved to the nearest whole number of servers."""
+    servers = schedule.servers.copy()
+    if 0 <= index < len(servers):
+        servers[index] = max(round(value), 0)
+    return Schedule(schedule.edges, servers) if servers.any() else schedule
+
+
+def roster_chart(
+    schedule: Schedule, inputs: Inputs, start: str, kept: Schedule | None, lean: Schedule | None
+) -> Chart:
+    """The roster over the load, with a handle on each shift."""
+    chart = schedule_chart(schedule, inputs=inputs, start=start)
+    marks: list[Mark] = list(chart.marks)
+    if kept is not None:
+        marks.append(Line(*stair(kept.edges, kept.servers), "bias", "Kept", width=1.6))
+    if lean is not None:
+        marks.append(
+            Line(*stair(lean.edges, lean.servers), "truth", "Lean", width=1.4, dashed=True)
+        )
+    y = Axis.around("Servers", 1.15 * chart.y.high, *(mark.y for mark in marks), zero=True)
+    if len(schedule.servers) <= _MOST_HANDLES:
+        middles = (schedule.edges[:-1] + schedule.edges[1:]) / 2
+        texts = tuple(f"{n:.0f} servers" for n in schedule.servers)
+        grip: dict[str, Any] = {"name": "Shift", "along": "y", "step": 1, "texts": texts}
+        marks.append(Handles(middles, schedule.servers, "service", **grip))
+    return replace(chart, title="The roster: drag a shift", y=y, marks=tuple(marks))
