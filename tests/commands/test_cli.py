@@ -166,3 +166,28 @@ def test_lab_never_overwrites_a_students_work(tmp_path):
     assert main(["lab", "work"]) == 0
     assert first.read_text() == "my answers"
     assert second.read_bytes() == lessons()[1].read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("arguments", "said"),
+    [
+        (["app", "着信.csv"], r"\u6642\u523b"),
+        (["lab", "łódź"], r"\u0142ód\u017a"),
+        (["report", "着信.csv", "-o", "łódź.html", *QUICK], r"\u0142ód\u017a.html"),
+    ],
+)
+def test_output_in_a_code_page_escapes_what_it_lacks(arguments, said, tmp_path, monkeypatch):
+    rows = [f"2025-03-{13 + i % 3} {i % 23:02}:{i % 59:02}:00" for i in range(360)]
+    (tmp_path / "着信.csv").write_text("\n".join(["時刻", *rows]), encoding="utf-8")
+    with (tmp_path / "log").open("w", encoding="cp1252") as redirected:
+        monkeypatch.setattr("sys.stdout", redirected)
+        assert main(arguments) == 0
+    assert said in (tmp_path / "log").read_text(encoding="cp1252")
+
+
+def test_a_date_without_hyphens_is_read_on_every_python(capsys):
+    said = []
+    for date in ("20250310", "2025-03-10"):
+        assert main(["app", "calls.csv", f"--first-date={date}"]) == 0
+        said.append(capsys.readouterr().out)
+    assert said[0] == said[1]

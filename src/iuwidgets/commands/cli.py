@@ -1,6 +1,7 @@
 """The `iuwidgets` command."""
 
 import argparse
+import io
 import json
 import os
 import socket
@@ -18,6 +19,9 @@ from .report import add_report_arguments
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
+    # Redirected output may be in a code page, such as cp1252, that lacks a file's characters.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
     args = _parser().parse_args(argv)
     try:
         args.run(args)
@@ -48,7 +52,7 @@ def _parser() -> argparse.ArgumentParser:
         "folder",
         nargs="?",
         type=Path,
-        default=Path("iuwidgets-lessons"),
+        default=Path(launch.LESSON_FOLDER),
         metavar="FOLDER",
         help="where they go (%(default)s)",
     )
@@ -65,6 +69,10 @@ def _parser() -> argparse.ArgumentParser:
     add_report_arguments(report)
     for command in (app, report):
         add_reading_flags(command)
+
+    commands.add_parser(
+        "compile", help="compile the simulator for every user of this installation"
+    ).set_defaults(run=lambda args: launch.compile_for_everyone())
     return parser
 
 

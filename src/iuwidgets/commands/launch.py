@@ -3,22 +3,29 @@
 import os
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 from typing import Any
 
 from ..course import APP_NOTEBOOK, lessons, notebook_folder
+from ..errors import InputError
 
+LESSON_FOLDER = "iuwidgets-lessons"
 _WARM_UP = "from iuwidgets.models.queue import warm_up; warm_up()"
 # A page that closes ends its kernel at once. This catches the pages that could not say goodbye.
-_CULL_SECONDS = 120
+CULL_SECONDS = 120
 _BUSY_SECONDS = 300
+# When a class arrives at once, Voila's four seconds run out and leave pages blank.
+EXECUTOR_OPTIONS = {"iopub_timeout": _BUSY_SECONDS, "startup_timeout": _BUSY_SECONDS}
 
 
 def voila_options() -> dict[str, Any]:
     return {
         # Voila's own template fetches icon fonts from the network.
         "template": "iuwidgets",
-        "prelaunch_hook": _set_xsrf_cookie,
+        # A template that does not exist would leave the page waiting for ever.
+        "allow_template_override": "NO",
+        "prelaunch_hook": set_xsrf_cookie,
         # Each JupyterLab extension that the page loads slows its first view.
         "extension_allowlist": [
             "anywidget",
@@ -44,11 +51,10 @@ def serve_app(*, host: str, port: int | None, browser: bool) -> None:
             },
         },
         VoilaConfiguration=voila_options(),
-        # When a class arrives at once, Voila's four seconds run out and leave pages blank.
-        VoilaExecutor={"iopub_timeout": _BUSY_SECONDS, "startup_timeout": _BUSY_SECONDS},
+        VoilaExecutor=EXECUTOR_OPTIONS,
         MappingKernelManager={
             "kernel_info_timeout": _BUSY_SECONDS,
-            "cull_idle_timeout": _CULL_SECONDS,
+            "cull_idle_timeout": CULL_SECONDS,
             "cull_interval": 20,
         },
         # With Jupyter's cookie name, the app would log the user out of a JupyterLab on this host.
@@ -76,16 +82,38 @@ def serve_lab(folder: Path, *, port: int | None, browser: bool) -> None:
     LabApp.launch_instance(arguments if browser else [*arguments, "--no-browser"])
 
 
-def _set_xsrf_cookie(request: Any, notebook: Any, cwd: str) -> None:
+def set_xsrf_cookie(request: Any, notebook: Any, cwd: str) -> None:
     """Voila sets none itself, and then refuses a closing page's request to end its kernel."""
     request.xsrf_token  # noqa: B018
+
+
+def compile_for_everyone() -> None:
+    """Compile the simulator into the installation, for this processor and for any other."""
+    package = Path(__file__).parents[1]
+    try:
+        tempfile.TemporaryFile(dir=package).close()
+    except OSError as error:
+        raise InputError(
+            f"Cannot write to {package} ({error.strerror}). Run this as the user who installed it."
+        ) from None
+    plain = {name: value for name, value in os.environ.items() if not name.startswith("NUMBA_")}
+    for which, env in [("this", plain), ("any", {**plain, "NUMBA_CPU_NAME": "generic"})]:
+        print(f"Compiling the simulator for {which} processor...", flush=True)
+        # Whatever the installer's umask, every user must be able to read the result.
+        if not _warm_up(env=env, umask=0o022 if os.name == "posix" else -1):
+            raise InputError("The simulator did not compile. The error is above.")
 
 
 def _compile_ahead() -> None:
     """Fill numba's cache once, so that no kernel compiles while someone waits at a slider."""
     print("Preparing the simulator...", file=sys.stderr, flush=True)
-    # In a process of its own, so that the server does not hold on to the compiler's memory.
-    subprocess.run([sys.executable, "-c", _WARM_UP], cwd=Path(sys.executable).parent, check=False)
+    _warm_up()
+
+
+def _warm_up(**options: Any) -> bool:
+    # In a process of its own, so that a server does not hold on to the compiler's memory.
+    command = [sys.executable, "-c", _WARM_UP]
+    return subprocess.call(command, cwd=Path(sys.executable).parent, **options) == 0
 
 
 def _use_this_python() -> None:
