@@ -2,9 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 # These are copied, not linked, by an editable install.
-INSTALLED := pyproject.toml $(wildcard notebooks/*.ipynb jupyter/*/*.* jupyter/voila/templates/*/*)
+INSTALLED := pyproject.toml $(wildcard jupyter/config/* jupyter/voila/templates/*/*)
 
-.PHONY: app lab test lint bench
+.PHONY: app lab test lint versions bench
 
 app: $(VENV)/.app
 	$(BIN)/iuwidgets app $(ARGS)
@@ -19,6 +19,9 @@ lint: $(VENV)/.test
 	$(BIN)/ruff check
 	$(BIN)/ruff format --check
 	$(BIN)/mypy
+
+versions: $(VENV)/.test
+	$(BIN)/python tests/versions.py $(ARGS)
 
 bench: $(VENV)/.bench
 	$(BIN)/python benchmarks/run.py $(ARGS)

@@ -1,6 +1,7 @@
 """Start servers on loopback and drive their pages in Chromium. The benchmarks use this too."""
 
 import contextlib
+import json
 import os
 import shutil
 import socket
@@ -48,12 +49,28 @@ def chromium():
         yield playwright.chromium.launch(executable_path=find_browser(), args=_FLAGS)
 
 
-class Server:
-    """A command that serves pages. It is given `--port` and `--no-browser`."""
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        return probe.getsockname()[1]
 
-    def __init__(self, *command, cwd=None, env=None):
-        with socket.create_server(("127.0.0.1", 0)) as probe:
-            self.port = probe.getsockname()[1]
+
+def offline_lab(folder):
+    """A Jupyter config folder. JupyterLab would look for news and updates on the network."""
+    offline = {
+        "news_url": None,
+        "check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
+        "extension_manager": "readonly",
+    }
+    for name in ("lab", "server"):
+        (folder / f"jupyter_{name}_config.json").write_text(json.dumps({"LabApp": offline}))
+    return {"JUPYTER_CONFIG_DIR": str(folder)}
+
+
+class Server:
+    """A command that serves pages. It is given `--port`, and `flags`."""
+
+    def __init__(self, *command, cwd=None, env=None, flags=("--no-browser",)):
+        self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}/"
         self._home = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
         self._log = Path(self._home.name, "log")
@@ -63,7 +80,7 @@ class Server:
         }
         with self._log.open("w") as log:
             self.process = psutil.Popen(
-                [*map(str, command), f"--port={self.port}", "--no-browser"],
+                [*map(str, command), f"--port={self.port}", *flags],
                 cwd=cwd or self._home.name,
                 env={**os.environ, **own, "JUPYTER_TOKEN": "test", **(env or {})},
                 stdin=subprocess.DEVNULL,
@@ -160,6 +177,17 @@ class Tab:
 
     def slider(self, name):
         return self.page.get_by_role("slider", name=name)
+
+    def tiles(self, section):
+        """The launcher's "lessons" or "topics"."""
+        sections = self.page.locator(".jp-Launcher-section:visible")
+        return sections.filter(has_text=f"iuwidgets {section}").locator(".jp-LauncherCard")
+
+    def open_and_close_tile(self, title):
+        self.tiles("topics").filter(has_text=title).click()
+        self.page.frame_locator("iframe").locator(".iu-view[data-state=settled]").first.wait_for()
+        own = self.page.locator(".lm-TabBar-tab", has_text=title)
+        own.locator(".lm-TabBar-tabCloseIcon").click()
 
     @contextlib.contextmanager
     def changing(self):

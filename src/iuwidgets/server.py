@@ -1,5 +1,6 @@
 """The name by which Jupyter's configuration loads the server extension."""
 
+from .commands.route import _link_jupyter_server_extension as _link_jupyter_server_extension
 from .commands.route import _load_jupyter_server_extension as _load_jupyter_server_extension
 
 

@@ -3,7 +3,7 @@
 import json
 
 import pytest
-from browsing import iuwidgets, until
+from browsing import iuwidgets, offline_lab, until
 
 from iuwidgets.course import TOPICS, lessons
 
@@ -30,15 +30,7 @@ def lab(browser, tmp_path_factory):
     metadata = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
     notebook = {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
     (folder / "mine.ipynb").write_text(json.dumps(notebook))
-    # JupyterLab itself would look for news, updates and extensions on the network.
-    config = tmp_path_factory.mktemp("config")
-    offline = {
-        "news_url": None,
-        "check_for_updates_class": "jupyterlab.NeverCheckForUpdate",
-        "extension_manager": "readonly",
-    }
-    (config / "jupyter_lab_config.json").write_text(json.dumps({"LabApp": offline}))
-    with iuwidgets("lab", folder, env={"JUPYTER_CONFIG_DIR": str(config)}) as server:
+    with iuwidgets("lab", folder, env=offline_lab(tmp_path_factory.mktemp("config"))) as server:
         server.folder = folder
         yield server
 
@@ -92,35 +84,30 @@ def test_running_a_cell_again_frees_its_old_explorer(lab, tab):
     assert len(set(counts)) == 1
 
 
-def test_the_launcher_opens_an_app_and_a_lesson(lab, tab):
+def test_the_launcher_opens_an_app_and_the_lesson_that_is_there(lab, tab):
     tab.page.set_viewport_size({"width": 1400, "height": 1400})
     tab.page.goto(f"{lab.url}lab/workspaces/tiles?token=test")
-    sections = tab.page.locator(".jp-Launcher-section")
-    apps, course = (
-        sections.filter(has_text=f"iuwidgets {kind}").locator(".jp-LauncherCard")
-        for kind in ("apps", "lessons")
-    )
+    apps, course = tab.tiles("topics"), tab.tiles("lessons")
     apps.first.wait_for()
     assert (apps.count(), course.count()) == (len(TOPICS) + 1, len(lessons()) + 1)
+    assert course.last.bounding_box()["y"] < apps.first.bounding_box()["y"]
+    numbers = [title.split()[0] for title in course.locator("p").all_inner_texts()]
+    assert numbers[:-1] == [str(i + 1) for i in range(len(lessons()))]
 
     before = len(lab.kernels())
-    apps.filter(has_text="Thinning").click()
-    tab.page.frame_locator("iframe").locator(".iu-view[data-state=settled] .iu-player").wait_for()
-    tab.page.locator(".lm-TabBar-tab", has_text="Thinning").locator(
-        ".lm-TabBar-tabCloseIcon"
-    ).click()
+    tab.open_and_close_tile("Thinning")
     until(lambda: len(lab.kernels()) <= before)
 
-    files = set(lab.folder.glob("[!.]*.ipynb"))
     course.first.click()
     wait_for_cells(tab, lessons()[0])
-    assert len(set(lab.folder.glob("[!.]*.ipynb")) - files) == 1
-    # jupyter-app-launcher loads a notebook twice, and JupyterLab may still be measuring a cell of
-    # the first load when it is replaced. That error is JupyterLab's own, and the lesson is whole.
-    tab.faults[:] = [fault for fault in tab.faults if "._runOnIdleTime " not in fault]
+    assert tab.page.locator(".lm-TabBar-tab", has_text=lessons()[0].name).count() == 1
+    assert not (lab.folder / "iuwidgets-lessons").exists()
 
 
-def test_the_app_route_needs_the_servers_login(lab, tab):
+def test_the_routes_need_the_servers_login(lab, tab):
+    copy = f"iuwidgets-lessons/{lessons()[0].name}"
+    assert tab.context.request.get(f"{lab.url}api/contents/{copy}").status == 403
+    assert not (lab.folder / copy).exists()
     reply = tab.context.request.get(f"{lab.url}iuwidgets", max_redirects=0)
     assert reply.status == 302
     assert "/login" in reply.headers["location"]
