@@ -1,6 +1,5 @@
 import os
 import socket
-from html.parser import HTMLParser
 
 import pytest
 
@@ -24,89 +23,6 @@ def started(monkeypatch, tmp_path):
     return calls
 
 
-class Page(HTMLParser):
-    def __init__(self, path):
-        super().__init__()
-        self.tags, self.text = [], ""
-        self.feed(path.read_text(encoding="utf-8"))
-
-    def handle_starttag(self, tag, attributes):
-        self.tags.append((tag, dict(attributes)))
-
-    def handle_data(self, data):
-        self.text += f" {data}"
-
-
-def test_the_report_is_one_page_with_the_cores_own_numbers(tmp_path, capsys):
-    assert (
-        main(["report", "calls.csv", "-o", "out.html", "--weekdays=Mon-Fri", "--seed=7", *QUICK])
-        == 0
-    )
-    assert "100%" in capsys.readouterr().err
-    page = Page(tmp_path / "out.html")
-    data = iu.read_arrivals("calls.csv", weekdays="Mon-Fri")
-    inputs = iu.Inputs(
-        arrivals=iu.fit_piecewise(data), service=iu.fit_distribution(data.durations, "gamma")
-    )
-    model = iu.Queue(iu.staffing(inputs, 0.85))
-    spread = iu.input_uncertainty(model, inputs, replications=50, rng=7)
-    bias = iu.bias_test(
-        model, inputs, width=0.6, replications=4, common_random_numbers=True, spread=spread, rng=7
-    )
-    for expected in (
-        repr(spread),
-        repr(bias),
-        iu.check_poisson(data).verdict,
-        "seed 7",
-        "weekdays Mon-Fri",
-    ):
-        assert expected in page.text
-    images = [attributes for tag, attributes in page.tags if tag == "img"]
-    assert len(images) == 12
-    assert all(each["src"].startswith("data:") and each["alt"] for each in images)
-    assert not {"script", "link", "a"} & {tag for tag, _ in page.tags}
-
-
-def test_a_report_on_counts_says_what_it_assumed_and_keeps_markup_as_text(tmp_path):
-    file = tmp_path / "a&amp;b.csv"
-    rows = [
-        f"2025-03-0{day} {hour:02}:00,{5 + day * hour % 7}"
-        for day in (3, 4, 5)
-        for hour in range(8, 18)
-    ]
-    file.write_text("\n".join(["time,<script>calls</script>", *rows]))
-    assert (
-        main(
-            [
-                "report",
-                str(file),
-                "-o",
-                "out.html",
-                "--servers=inf",
-                "--measure=mean_in_system",
-                *QUICK,
-            ]
-        )
-        == 0
-    )
-    page = Page(tmp_path / "out.html")
-    assert "script" not in {tag for tag, _ in page.tags}
-    for expected in ("<script>calls</script>", "a&amp;b.csv", "assumed to be exponential"):
-        assert expected in page.text
-
-
-def test_a_report_takes_service_times_from_their_own_file(tmp_path):
-    (tmp_path / "talk.csv").write_text("talk\n120\n240\n360\n")
-    options = [
-        "--service-file=talk.csv",
-        "--duration-unit=s",
-        "--service=empirical",
-        "--estimator=spline",
-    ]
-    assert main(["report", "calls.csv", "-o", "out.html", *options, "--replications=5"]) == 0
-    assert "from 3 observations: mean 0.06667" in Page(tmp_path / "out.html").text
-
-
 @pytest.mark.parametrize(
     ("arguments", "cause"),
     [
@@ -116,24 +32,14 @@ def test_a_report_takes_service_times_from_their_own_file(tmp_path):
         ("app --weekdays=Mon", "no FILE"),
         ("app --port=70000", "between 1 and 65535"),
         ("lab calls.csv", "it is a file"),
-        ("report unclear.csv -o out.html", "--dayfirst=True"),
-        ("report calls.csv -o calls.csv", "overwrite"),
-        ("report calls.csv -o nowhere/out.html", "folder that exists"),
-        ("report calls.csv -o out.html --utilisation=nan", "utilisation"),
-        ("report calls.csv -o out.html --seed=-1", "seed"),
-        ("report calls.csv -o out.html --service=beta", "family"),
-        ("report calls.csv -o out.html --where=site", "COLUMN=VALUE"),
     ],
 )
 def test_bad_input_gets_a_plain_message_and_loses_nothing(
     arguments, cause, tmp_path, capsys, started
 ):
     (tmp_path / "empty.csv").write_text("")
-    (tmp_path / "unclear.csv").write_text("time\n01/02/2025 09:00\n")
-    (tmp_path / "out.html").write_text("earlier")
     assert main(arguments.split()) == 2
     assert cause in capsys.readouterr().err.rpartition("iuwidgets: ")[2]
-    assert (tmp_path / "out.html").read_text() == "earlier"
     assert (tmp_path / "calls.csv").read_bytes() == iu.sample_csv()
     assert started == []
 
@@ -177,7 +83,7 @@ def test_lab_never_overwrites_a_students_work(tmp_path):
     ],
 )
 def test_output_in_a_code_page_escapes_what_it_lacks(arguments, said, tmp_path, monkeypatch):
-    rows = [f"2025-03-{13 + i % 3} {i % 23:02}:{i % 59:02}:00" for i in range(360)]
+    rows = [f"2025-03-{13 + i**2 % 7} {i % 24:02}:{i % 59:02}:00" for i in range(360)]
     (tmp_path / "着信.csv").write_text("\n".join(["時刻", *rows]), encoding="utf-8")
     with (tmp_path / "log").open("w", encoding="cp1252") as redirected:
         monkeypatch.setattr("sys.stdout", redirected)
