@@ -1,10 +1,12 @@
 """Is this plan better than that one, given that both rest on the same fitted inputs?"""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 from scipy.special import ndtr
@@ -141,60 +143,24 @@ def compare(
     """
     _check_models(models)
     require_inputs(inputs)
-    sign = 1 if _checks.choice(best, "best", ("lowest", "highest")) == "lowest" else -1
+    lowest = _checks.choice(best, "best", ("lowest", "highest")) == "lowest"
     level, inputs = _checks.probability(level, "level"), with_parameters(inputs)
     n = optional(_checks.whole, replications, "replications", at_least=2)
     n = n or (1000 if all(hasattr(model, "batch") for model in models.values()) else 200)
-    points, k = 2 * len(np.flatnonzero(standard_errors(inputs))), len(models)
     sloped = optional(_checks.whole, gradient_replications, "gradient_replications", at_least=2)
-    sloped = sloped or min(n, max(MANY_RUNS // max(points, 1), 50))
-    probed = min(n, max(3 * n // k, 20))
 
     with Runner(next(iter(models.values())), rng, workers, executor, progress) as runner:
-        runner.expect(k * (n + points * sloped + 5 * (k - 1) * probed * (points > 0)))
-        # Each stage has one seed, which every model shares.
-        seeds = runner.rng.integers(2**63, size=4).tolist()
-
-        def run(name: str, stage: int) -> Callable[..., Array]:
-            def at(points: Sequence[Inputs], n: int, labels: Sequence[str] | str) -> Array:
-                runner.model = models[name]
-                try:
-                    return runner.run(points, n, labels, common=True, rng=seeds[stage])
-                except InputError as error:
-                    raise InputError(f"In the model {name!r}: {error}") from error
-
-            return at
-
-        outputs = {name: run(name, 0)([inputs], n, ["the fitted inputs"])[0] for name in models}
-        slopes = {name: central_slopes(run(name, 1), inputs, STEP, sloped) for name in models}
-        own = {x: _spread(models[x], inputs, outputs[x], slopes[x]).variance for x in models}
-        differences = {}
-        for a, b in combinations(models, 2):
-            found = _spread(models[a], inputs, outputs[a] - outputs[b], slopes[a] - slopes[b])
-            changes = np.zeros(5)
-            if points:
-                path = _steepest_path(found)
-                along = (run(a, 2)(path, probed, "probe") - run(b, 2)(path, probed, "probe")).mean(
-                    axis=1
-                )
-                changes = along - along[2]
-            apart = math.sqrt(own[a] + own[b])
-            found = Difference(
-                **vars(found), first=a, second=b, independent_sd=apart, changes=changes
-            )
-            differences[a, b], differences[b, a] = found, found._reversed()
-
-    gradients = np.array([each.mean(axis=1) for each in slopes.values()])
+        outputs, gradients, differences = _simulate(runner, models, inputs, n, sloped)
     covariance = gradients @ inputs.covariance @ gradients.T + np.cov(list(outputs.values())) / n
-    critical = critical_values(covariance, level, np.random.default_rng(seeds[3]))
+    critical = critical_values(covariance, level, runner.rng)
     # As two-sided levels, and never below `level`, so that no interval contradicts the set.
     levels = dict(zip(models, (2 * ndtr(critical) - 1).clip(level, 1 - 1e-9).tolist(), strict=True))
 
     def beaten(name: str, by: str) -> bool:
         low, high = differences[name, by].interval(levels[name])
-        return low > 0 if sign > 0 else high < 0
+        return low > 0 if lowest else high < 0
 
-    ranked = sorted(models, key=lambda name: sign * outputs[name].mean())
+    ranked = sorted(models, key=lambda name: outputs[name].mean(), reverse=not lowest)
     kept = [x for i, x in enumerate(ranked) if not any(beaten(x, by) for by in ranked[:i])]
     factors = [differences[x, ranked[0]]._data_factor(levels[x]) for x in kept[1:]]
     return Comparison(
@@ -207,6 +173,45 @@ def compare(
         notes=(*_rough([differences[x, ranked[0]] for x in ranked[1:]]), *_notes(models, inputs)),
         _differences=differences,
     )
+
+
+def _simulate(
+    runner: Runner, models: Mapping[str, Model], inputs: Inputs, n: int, sloped: int | None
+) -> tuple[dict[str, Array], Array, dict[tuple[str, str], Difference]]:
+    """Each model's outputs and gradient, and each pair's difference."""
+    points, k = 2 * len(np.flatnonzero(standard_errors(inputs))), len(models)
+    sloped = sloped or min(n, max(MANY_RUNS // max(points, 1), 50))
+    probed = min(n, max(3 * n // k, 20)) if points else 0
+    runner.expect(k * (n + points * sloped + 5 * (k - 1) * probed))
+    # Each of the three stages has one seed, which every model shares.
+    seeds = runner.rng.integers(2**63, size=3).tolist()
+
+    def run(name: str, stage: int, *arguments: Any) -> Array:
+        runner.model = models[name]
+        try:
+            return runner.run(*arguments, common=True, rng=seeds[stage])
+        except InputError as error:
+            raise InputError(f"In the model {name!r}: {error}") from error
+
+    outputs = {name: run(name, 0, [inputs], n, ["the fitted inputs"])[0] for name in models}
+    slopes = {name: central_slopes(partial(run, name, 1), inputs, STEP, sloped) for name in models}
+    own = {x: _spread(models[x], inputs, outputs[x], slopes[x]).sd for x in models}
+    differences = {}
+    for a, b in combinations(models, 2):
+        spread = _spread(models[a], inputs, outputs[a] - outputs[b], slopes[a] - slopes[b])
+        along = np.zeros(5)
+        if probed:
+            probes = _steepest_path(spread), probed, "probe"
+            along = (run(a, 2, *probes) - run(b, 2, *probes)).mean(axis=1)
+        found = Difference(
+            **vars(spread),
+            first=a,
+            second=b,
+            independent_sd=math.hypot(own[a], own[b]),
+            changes=along - along[2],
+        )
+        differences[a, b], differences[b, a] = found, found._reversed()
+    return outputs, np.array([each.mean(axis=1) for each in slopes.values()]), differences
 
 
 def _spread(model: Model, inputs: Inputs, outputs: Array, slopes: Array) -> InputUncertainty:

@@ -32,6 +32,7 @@ class Experiment:
         directions: int | None = None,
     ) -> None:
         self.inputs = inputs = with_parameters(inputs)
+        self.most_directions = directions
         self.directions = find_directions(inputs, decorrelate, directions)
         factors = self.directions.steps.shape[1]
         compact = is_compact(kind, factors)

@@ -9,7 +9,7 @@ from ..core.composite_design import factorial_points, resolution_four
 from ..core.honest_bias import plausible_factor, plausible_range
 from ..inputs.base import Input
 from ..inputs.rate import Rate
-from .directions import estimator_bias, inputs_at, room, standard_errors
+from .directions import estimator_bias, find_directions, inputs_at, room, standard_errors
 from .experiment import Experiment
 from .runner import Runner
 
@@ -24,10 +24,8 @@ def bias_range(
     The corners lie one standard error out in every direction at once, so they have the mean and
     the covariance of θ̂. The whole takes about `runs` replications.
     """
-    inputs, rng, directions = experiment.inputs, runner.rng, experiment.directions
-    steps = directions.steps @ np.linalg.cholesky(
-        directions.correlation + 1e-12 * np.eye(len(directions.correlation))
-    )
+    inputs, rng = experiment.inputs, runner.rng
+    steps = find_directions(inputs, most=experiment.most_directions).steps
     k = steps.shape[1]
     corners = factorial_points(resolution_four(min(k, MOST_COLUMNS)))
     # Of 39 draws, the least and the greatest are the 2.5% and 97.5% points.
@@ -38,12 +36,9 @@ def bias_range(
     runner.expect(draws * (len(corners) + 1 + len(anchor)) * n)
     estimates = []
     for _ in range(draws):
-        offsets = np.split(
-            steps @ rng.standard_normal(k), np.cumsum([len(x.theta) for x in inputs.values()])[:-1]
-        )
-        theta, stretch = np.hstack(
-            [_plausible(*pair, rng) for pair in zip(inputs.values(), offsets, strict=True)]
-        )
+        offset = steps @ rng.standard_normal(k)
+        drawn = [_plausible(inputs[name], offset[at], rng) for name, at in inputs.slices.items()]
+        theta, stretch = np.hstack(drawn)
         there = inputs.at(theta)
         shift = np.maximum(stretch * estimator_bias(inputs), -room(there) / 2)
         # With more directions than columns, those that share one do so by chance.
@@ -61,10 +56,10 @@ def _plausible(fitted: Input, offset: Array, rng: np.random.Generator) -> Array:
     space, errors = fitted.theta - fitted.lower, standard_errors(fitted)
     bounded = np.isfinite(space) & (space > 0) & (errors > 0)
     growth = np.ones(len(space))
-    growth[bounded] = plausible_factor(
-        offset[bounded] / errors[bounded], errors[bounded] / space[bounded]
-    )
-    theta = fitted.theta + np.where(bounded, np.where(bounded, space, 0) * (growth - 1), offset)
+    z, cv = offset[bounded] / errors[bounded], errors[bounded] / space[bounded]
+    growth[bounded] = plausible_factor(z, cv)
+    theta = fitted.theta + offset
+    theta[bounded] = fitted.lower[bounded] + (space * growth)[bounded]
     # A scale's standard error grows with it, and a Poisson rate's with its root. That of a location
     # or of a robust rate comes from the sample's scatter, which is itself only an estimate.
     freedom = fitted.sample_size - 1
