@@ -1,5 +1,7 @@
 """Small invented tables, and reading them."""
 
+import numpy as np
+import pandas as pd
 from hypothesis import settings
 from numpy.testing import assert_allclose
 
@@ -41,3 +43,30 @@ def check(source, **options):
 
 
 DAYS = "2024-03-18", "2024-03-19"
+
+
+def visits(days=3, each=40, seed=1, hours=(8, 18)):
+    """A queue's log as a DataFrame: when each customer came, and began and ended service."""
+    rng = np.random.default_rng(seed)
+    seconds = rng.integers(3600 * hours[0], 3600 * hours[1], (days, each))
+    seconds = np.sort(seconds + 86400 * np.arange(days)[:, None], axis=None)
+    wait, service = rng.integers(0, 300, len(seconds)), rng.integers(30, 900, len(seconds))
+    frame = pd.DataFrame({"wait": wait, "service": service})
+    frame["came"] = pd.Timestamp("2025-05-13") + pd.to_timedelta(seconds, unit="s")
+    frame["began"] = frame.came + pd.to_timedelta(wait, unit="s")
+    frame["ended"] = frame.began + pd.to_timedelta(service, unit="s")
+    return frame
+
+
+def written(columns):
+    return pd.DataFrame(columns).to_csv(index=False)
+
+
+def same_arrivals(data, frame):
+    assert_allclose(
+        np.concatenate(data.times) * 3600,
+        (frame.came - frame.came.dt.normalize()).dt.total_seconds(),
+        atol=0.01,
+    )
+    assert data.totals.tolist() == frame.groupby(frame.came.dt.date).size().tolist()
+    return data

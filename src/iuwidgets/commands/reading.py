@@ -5,60 +5,38 @@ import re
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError
+from ..data.options import ABOUT, ROLES, conditions
 
-_READING = {
-    "date": "the column of dates",
-    "time": "the column of arrival times",
-    "count": "the column of counts",
-    "duration": "the column of service times",
-    "duration_unit": "their unit: s, min, h, d or ms",
-    "zero_durations": "rounded or unserved, for service times of zero",
-    "wait": "the column of waits",
-    "wait_unit": "their unit",
-    "abandoned": "who gave up, as COLUMN=VALUE or a column of yes and no",
-    "time_unit": "the unit of times that are plain numbers",
-    "dayfirst": "true if 01/02 is 1 February, false if it is 2 January",
-    "yearfirst": "true if dates start with the year",
-    "decimal": "the decimal mark",
-    "period": "day or week",
-    "weekdays": "the days to keep, such as Mon-Fri",
-    "first_date": "the first day to keep, such as 2025-03-10",
-    "last_date": "the last day to keep",
-    "leave_out": "dates to leave out, with commas between",
-    "opens": "the opening time, such as 07:30",
-    "closes": "the closing time",
-    "missing_days": "omit or zero, for days with no rows",
-    "missing_counts": "omit or zero, for blank counts",
-    "partial_days": "keep or omit, for partly observed days",
-    "skip_unreadable": "leave out cells that cannot be read, with a warning",
-    "sheet": "a workbook's sheet",
-    "encoding": "a text file's encoding",
-}
-_SWITCHES = ("dayfirst", "yearfirst", "skip_unreadable")
-_MAY_BE_NONE = ("date", "count", "duration", "wait", "abandoned")
+_SEVERAL = "count", "sheet", "leave_out", "where"
 
 
 def add_reading_flags(command: argparse.ArgumentParser) -> None:
     group = command.add_argument_group("reading the file")
-    for name, text in _READING.items():
-        switch: dict[str, Any] = (
-            {"nargs": "?", "const": True, "type": _truth} if name in _SWITCHES else {}
+    for name, about in ABOUT.items():
+        choices = about["choices"] or {}
+        how: dict[str, Any] = {"metavar": "COLUMN=VALUE" if name == "where" else "X"}
+        if True in choices:
+            how = {"nargs": "?", "const": True, "type": _truth, "metavar": "true|false"}
+        elif name in _SEVERAL:
+            how["action"] = "append"
+        elif name == "days":
+            how = {"type": float, "metavar": "N"}
+        values = ", ".join(f"{str(key).lower()} ({text})" for key, text in choices.items())
+        label = about["label"][0].lower() + about["label"][1:]
+        group.add_argument(
+            flag(name), help=": ".join(filter(None, [label, about["hint"] or values])), **how
         )
-        group.add_argument(flag(name), help=text, metavar="true|false" if switch else "X", **switch)
-    group.add_argument(
-        "--where", action="append", metavar="COLUMN=VALUE", help="keep only these rows"
-    )
 
 
 def reading_options(args: argparse.Namespace) -> dict[str, Any]:
-    options = {name: value for name in _READING if (value := getattr(args, name)) is not None}
-    options |= {name: False for name in _MAY_BE_NONE if options.get(name) in ("False", "false")}
-    for pair in args.where or ():
-        column, equals, value = pair.partition("=")
-        if not equals:
-            raise InputError(f"--where takes COLUMN=VALUE, not {pair!r}.")
-        options.setdefault("where", {})[column] = value
+    options = {name: value for name in ABOUT if (value := getattr(args, name)) is not None}
+    for name, value in options.items():
+        if name == "where":
+            options[name] = conditions(value)
+        elif name in _SEVERAL and len(value) == 1:
+            options[name] = value[0]
+        if name in ROLES and options[name] in ("False", "false"):
+            options[name] = False
     return options
 
 
@@ -87,7 +65,14 @@ def _truth(text: str) -> bool:
 
 def with_flags(message: str) -> str:
     """A message that names keywords, rewritten for the command line and safe for a terminal."""
-    message = re.sub(rf"\b({'|'.join(_READING)})=", lambda found: flag(found[1]) + "=", message)
+    message = re.sub(
+        r"\b(count|sheet)=\(('[^']*'(?:, '[^']*')+)\)",
+        lambda found: " ".join(f"{found[1]}={each}" for each in re.findall("'[^']*'", found[2])),
+        message,
+    )
+    message = re.sub(
+        rf"(?<![\w'-])({'|'.join(ABOUT)})=", lambda found: flag(found[1]) + "=", message
+    )
     message = message.replace("read_rates", "iuwidgets app").replace(
         "read_durations", "--service-file"
     )

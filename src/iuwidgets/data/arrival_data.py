@@ -188,7 +188,7 @@ class ArrivalData:
 
     @property
     def n_periods(self) -> int:
-        return len(self.totals)
+        return len(self.totals if self.times is None else self.times)
 
     @property
     def totals(self) -> NDArray[np.int64]:
@@ -218,7 +218,8 @@ class ArrivalData:
     def counts(self, edges: ArrayLike) -> NDArray[np.int64]:
         """Arrivals between the edges, periods × intervals.
 
-        An interval holds its start but not its end, unless that is the window's end too.
+        An interval holds its start but not its end, unless the window, or a watched stretch,
+        ends there too.
         Edges that would split a recorded count are refused.
         """
         edges = _checks.edges(edges)
@@ -232,7 +233,12 @@ class ArrivalData:
         if self.times is not None:
             # The slack keeps an arrival at 0:20 on the right of an edge computed as 1/3.
             cuts = np.where(edges >= end - slack, np.inf, edges - slack / 1000)
-            return np.diff(np.array([np.searchsorted(period, cuts) for period in self.times]))
+            before = [period.searchsorted(cuts) for period in self.times]
+            for i, stretches in enumerate(self.observed or ()):
+                ends = stretches[:, 1]
+                closing = ends.searchsorted(edges + slack) > ends.searchsorted(edges - slack)
+                before[i][closing] = self.times[i].searchsorted(edges[closing] + slack)
+            return np.diff(before).astype(np.int64)
         assert self.edges is not None
         assert self.recorded_counts is not None
         index = np.searchsorted(self.edges, edges - slack).clip(max=len(self.edges) - 1)

@@ -1,18 +1,56 @@
 """How large a file may be at each stage. Each is checked before memory is spent on it."""
 
+import os
+
 from ..errors import InputError
 
 MAX_BYTES = 200_000_000
 MAX_ROWS = 10_000_000
 MAX_COLUMNS = 5_000
 MAX_UNPACKED_BYTES = 500_000_000
-MAX_SHEET_CELLS = 20_000_000
+MAX_CELLS = 20_000_000
+MAX_WORKBOOK_MEMORY = 1_600_000_000
+MAX_JSON_VALUES = 10_000_000
+MAX_DEPTH = 32
+MAX_LAYERS = 2
+MAX_MEMBERS = 1_000
 MAX_COUNT_CELLS = 20_000_000
 MAX_PERIODS = 1_000_000
 MAX_RATES = 5_000
 
 
 _FEWER = "Keep fewer days or columns, or save counts for each interval instead of single arrivals."
+
+
+def scaled(limit: int) -> int:
+    """A limit, or less where JupyterHub or Binder says that there is under 4 GB of memory."""
+    memory = os.environ.get("MEM_LIMIT", "")
+    return (
+        min(limit, limit * int(memory) // 4_000_000_000 or limit) if memory.isdecimal() else limit
+    )
+
+
+def check_unpacked(size: int, limit: int, what: str = "The file") -> None:
+    if size > scaled(limit):
+        raise InputError(
+            f"{what} unpacks to over {scaled(limit) / 1e6:g} MB, which is the limit. {_FEWER}"
+        )
+
+
+def check_cells(number: int, limit: int = MAX_CELLS) -> None:
+    if number > scaled(limit):
+        raise InputError(
+            f"The table spans over {scaled(limit):,} cells, which is the limit. Delete any stray "
+            "cells, or save the columns that are needed as CSV."
+        )
+
+
+def check_text(size: int, padding: int) -> None:
+    """Refuse a table whose cells, or the blanks that fill its short rows, outgrow its file."""
+    if size > MAX_BYTES / 20:
+        check_unpacked(size, MAX_UNPACKED_BYTES, "The table")
+    if padding > MAX_CELLS / 20:
+        check_cells(padding)
 
 
 def check_bytes(size: int) -> None:

@@ -62,6 +62,12 @@ def merged(stretches: Array) -> Array:
     return np.column_stack([start[first], end[np.roll(first, -1)]])
 
 
+def complement(stretches: Array, window: tuple[float, float]) -> Array:
+    """The rest of the window."""
+    rest = np.r_[window[0], merged(stretches).ravel(), window[1]].reshape(-1, 2)
+    return np.asarray(rest[rest[:, 0] < rest[:, 1]])
+
+
 def time_within(stretches: Array, edges: Array) -> Array:
     """How much of each interval the stretches cover."""
     if not len(stretches):

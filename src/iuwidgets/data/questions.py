@@ -1,7 +1,7 @@
 """What a file leaves open, and the record of how it was read."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from ..errors import InputError
@@ -56,7 +56,11 @@ class Origin:
     columns, duration_columns
         All the column names, and those whose values could be durations, likeliest first.
     used
-        The column taken for each of "date", "time", "count" and "duration" that has one.
+        The column taken for each role that has one: "date", "time", "count", "duration" and so on.
+    roles
+        The same the other way round, with every column of counts.
+    first_rows
+        The first few rows, as text.
     sheets
         The sheets of a workbook.
     """
@@ -66,6 +70,8 @@ class Origin:
     duration_columns: tuple[str, ...]
     used: Mapping[str, str]
     sheets: tuple[str, ...] = ()
+    roles: Mapping[str, str] = field(default_factory=dict)
+    first_rows: tuple[tuple[str, ...], ...] = ()
 
 
 def listed(items: Sequence[object], last: str = "and", *, limit: int = 5) -> str:

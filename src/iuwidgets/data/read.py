@@ -2,7 +2,8 @@
 
 import datetime
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import fields, replace
 from typing import Any, Literal
 
@@ -10,13 +11,15 @@ from .._checks import Array
 from ..errors import DataWarning, InputError
 from .arrival_data import ArrivalData, for_fitting
 from .cells.reading import Reading
+from .layout.duration_column import duration_columns
 from .layout.exported import read_exported
 from .layout.layouts import arrivals_in
+from .layout.outcomes import gave_up
 from .layout.periods import in_weeks
 from .layout.served import service_times
-from .layout.service import chosen_durations, duration_columns
-from .options import Options
-from .questions import Origin, counted, quoted
+from .layout.service import listed_durations
+from .options import RATES_ONLY, Options
+from .questions import Origin, Question, counted, listed, quoted
 from .table.opening import read_table
 from .table.table import Table
 from .units import clock_label
@@ -27,13 +30,19 @@ def read_arrivals(
     *,
     date: str | Literal[False] | None = None,
     time: str | None = None,
-    count: str | Literal[False] | None = None,
+    count: str | Iterable[str] | Literal[False] | None = None,
     duration: str | Literal[False] | None = None,
     duration_unit: str | None = None,
+    start: str | Literal[False] | None = None,
+    end: str | Literal[False] | None = None,
     zero_durations: str | None = None,
+    filler: str | None = None,
     wait: str | Literal[False] | None = None,
     wait_unit: str | None = None,
     abandoned: Mapping[str, Any] | str | Literal[False] | None = None,
+    id: str | Literal[False] | None = None,
+    session: str | Literal[False] | None = None,
+    gaps: bool | None = None,
     time_unit: str | None = None,
     dayfirst: bool | None = None,
     yearfirst: bool | None = None,
@@ -49,8 +58,9 @@ def read_arrivals(
     missing_days: str = "omit",
     missing_counts: str | None = None,
     partial_days: str = "keep",
+    silences: str | None = None,
     skip_unreadable: bool = False,
-    sheet: str | None = None,
+    sheet: str | Iterable[str] | None = None,
     encoding: str | None = None,
     name: str | None = None,
 ) -> ArrivalData:
@@ -61,15 +71,26 @@ def read_arrivals(
     Parameters
     ----------
     source
-        A path, bytes, an open file or a DataFrame. Files are CSV, TSV, text, xlsx, xls or ods.
+        A path, bytes, an open file or a DataFrame. Files are CSV, TSV, text, a web server's log,
+        JSON, JSON Lines, xlsx, xls, ods or Parquet, and may be compressed or zipped.
     date, time, count, duration
         Column names. `count=False` makes each row one arrival, `duration=False` reads no
-        durations, and `date=False` ignores any column of days.
+        durations, and `date=False` ignores any column of days. Several counts are added up.
+    start, end
+        The columns of times at which service started and ended, which give waits and durations.
+    id
+        A column that names each case, whose earliest row is its arrival. False counts every row.
+    session
+        A column that names each stretch of watching. Time outside them is not observed.
+    gaps
+        Whether plain numbers are the gaps between arrivals.
     duration_unit, time_unit
         The unit of durations, and of times that are plain numbers: "s", "min", "h", "d" or "ms".
         `time_unit` may also be "hhmm" or "hhmmss", for clock times without a colon.
     zero_durations
         "rounded" keeps zeros as short services, and "unserved" leaves them out.
+    filler
+        "omit" or "keep" the largest duration where several rows hold it.
     wait, wait_unit
         The column of times spent in the queue, and its unit if that is not the durations' own.
     abandoned
@@ -91,13 +112,17 @@ def read_arrivals(
     missing_days
         "omit" leaves out days with no rows; "zero" counts them as days with no arrivals.
     missing_counts
-        "omit" leaves out days with a blank or missing count; "zero" counts those as zero.
+        "omit" leaves out days with a blank or missing count; "zero" counts those as zero;
+        "unobserved" keeps the rest of the day.
     partial_days
         "keep" or "omit" days whose timestamps cover only part of the usual hours.
+    silences
+        Whether sudden long silences are "unobserved", or "zero" because nobody came.
     skip_unreadable
         Leave out cells that cannot be read, with a warning, instead of stopping.
     sheet, encoding, name
-        A workbook's sheet, a text file's encoding, and what to call the source in the notes.
+        A workbook's sheet or an archive's file, or several to join; a text file's encoding; and
+        what to call the source in the notes.
 
     Returns
     -------
@@ -119,39 +144,40 @@ def read_arrivals(
 
 def read_quietly(source: Any, **given: Any) -> ArrivalData:
     """`read_arrivals` without the warnings module, which is not safe to use across threads."""
-    table = prepare(source, **given)
-    data = read_exported(table) or arrivals_in(table)
-    if table.options.period == "week" and data.cycle != 168:
-        data = in_weeks(table, data)
+    with reading(source, **given) as table:
+        if stray := [name for name in RATES_ONLY if getattr(table.options, name) is not None]:
+            raise InputError(f"{stray[0]}= is for a table of rates, which read_rates reads.")
+        data = read_exported(table) or arrivals_in(table)
+        if table.options.period == "week" and data.cycle != 168:
+            data = in_weeks(table, data)
     if data.total == 0:
         table.warn("Every count is zero. Check that this is the right column.")
-    taken = [column for role, column in table.used.items() if role not in ("duration", "wait")]
-    origin = Origin(
-        name=table.name,
-        columns=table.columns,
-        duration_columns=() if data.times is None else tuple(duration_columns(table, taken)),
-        used=table.used,
-        sheets=table.sheets,
-    )
+    origin = origin_of(table)
     return replace(
         data,
         notes=(_summary(table, data), *table.notes),
         warnings=tuple(table.warnings),
         questions=tuple(table.questions),
-        origin=origin,
+        origin=replace(origin, duration_columns=()) if data.times is None else origin,
     )
 
 
 def read_durations(
     source: Any,
     *,
-    duration: str | None = None,
+    duration: str | Iterable[str] | None = None,
     duration_unit: str | None = None,
+    start: str | None = None,
+    end: str | None = None,
+    abandoned: Mapping[str, Any] | str | Literal[False] | None = None,
     zero_durations: str | None = None,
+    filler: str | None = None,
+    dayfirst: bool | None = None,
+    yearfirst: bool | None = None,
     decimal: str | None = None,
     where: Mapping[str, Any] | None = None,
     skip_unreadable: bool = False,
-    sheet: str | None = None,
+    sheet: str | Iterable[str] | None = None,
     encoding: str | None = None,
     name: str | None = None,
 ) -> Array:
@@ -167,29 +193,50 @@ def read_durations(
 
 def read_durations_quietly(source: Any, **given: Any) -> tuple[Array, Reading]:
     """`read_durations`, with its notes and warnings returned instead of issued."""
-    table = prepare(source, **given)
-    hours = chosen_durations(table)
-    hours = for_fitting(*service_times(table, hours, None))
-    if not len(hours):
-        raise InputError(
-            f"{quoted(table.used['duration'])} has no duration above zero. Choose another column."
-        )
+    with reading(source, **given) as table:
+        hours = listed_durations(table)
+        hours = for_fitting(*service_times(table, hours, gave_up(table)))
+        if not len(hours):
+            column = table.used.get("duration") or table.used["end"]
+            raise InputError(f"{quoted(column)} has no duration above zero. Choose another column.")
     return hours, table
 
 
-def prepare(
-    source: Any,
-    *,
-    where: Mapping[str, Any] | None = None,
-    sheet: str | None = None,
-    encoding: str | None = None,
-    name: str | None = None,
-    **given: Any,
-) -> Reading:
+@contextmanager
+def reading(source: Any, *, name: str | None = None, **given: Any) -> Iterator[Reading]:
+    """The table in a source. An error in making sense of it carries the table's `origin`."""
     options = Options.checked(**given)
-    table = read_table(source, name=name, sheet=sheet, encoding=encoding).where(where)
-    return Reading(
-        **{each.name: getattr(table, each.name) for each in fields(table)}, options=options
+    found = read_table(source, name, options.sheet, options.encoding).where(options.where or {})
+    table = Reading(
+        **{each.name: getattr(found, each.name) for each in fields(found)}, options=options
+    )
+    if table.alike:
+        choices = {table.alike: "Join them all", table.alike[0]: f"Only {table.alike[0]}"}
+        names = listed([quoted(each) for each in table.alike])
+        question = f"{names} have the same columns. Are they parts of one log?"
+        table.ask(Question("sheet", question, choices), warn=f"Read only {quoted(table.alike[0])}.")
+    try:
+        yield table
+    except InputError as error:
+        vars(error)["origin"] = origin_of(table)
+        raise
+
+
+def origin_of(table: Reading) -> Origin:
+    taken = [column for role, column in table.used.items() if role in ("date", "time")]
+    roles = {
+        column: role for role, column in reversed(table.used.items()) if column in table.columns
+    }
+    shown = range(min(len(table), 4))
+    cells = [[table[column][i][:60] for i in shown] for column in table.columns[:120]]
+    return Origin(
+        name=table.name,
+        columns=table.columns,
+        duration_columns=tuple(duration_columns(table, taken)),
+        used=table.used,
+        sheets=table.sheets,
+        roles=roles | dict.fromkeys(table.summed, "count"),
+        first_rows=tuple(zip(*cells, strict=True)),
     )
 
 

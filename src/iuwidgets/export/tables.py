@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._checks import Array
 from ..data.arrival_data import ArrivalData
-from ..data.layout.exported import headings, with_unit
+from ..data.layout.exported import headings, stretches_text, with_unit
 from ..errors import InputError
 from ..inputs import PiecewiseRate, Rate
 from .files import write_text
@@ -63,7 +63,8 @@ def write_arrivals(data: ArrivalData, path: "str | os.PathLike[str]") -> Path:
     """Write arrivals with a row for each, or counts with a row for each interval.
 
     `time` is within the period, `clock` runs on through the periods, and `gap` is the time on that
-    clock since the previous arrival, or since 0. `read_arrivals` reads the file back.
+    clock since the previous arrival, or since 0. Durations, waits, who gave up and the stretches
+    observed have columns if they are known. `read_arrivals` reads the file back.
     """
     return write_text(path, _arrival_lines(data))
 
@@ -80,31 +81,48 @@ def _arrival_lines(data: ArrivalData) -> Iterator[str]:
     labels = data.labels or ("",) * data.n_periods
     leads = [f"{number},{_text(label)}," for number, label in enumerate(labels, start=1)]
     header = headings(data.unit, counts=data.times is None)
+    tails = [""] * data.n_periods
+    if data.observed is not None:
+        header.append(with_unit("observed", data.unit))
+        tails = [f",{_text(stretches_text(each))}" for each in data.observed]
     if data.times is None:
         assert data.edges is not None
         assert data.recorded_counts is not None
         yield ",".join(header) + "\n"
-        for lead, counts in zip(leads, data.recorded_counts, strict=True):
-            yield _lines(lead, [data.edges[:-1], data.edges[1:], counts])
+        for lead, counts, tail in zip(leads, data.recorded_counts, tails, strict=True):
+            yield _lines(lead, [data.edges[:-1], data.edges[1:], counts], tail)
         return
-    own = data.period_durations
-    if own is not None and [len(each) for each in own] != data.totals.tolist():
-        own = None
-    if own is not None:
-        header.insert(5, with_unit("duration", data.unit))
+    own = _of_each_arrival(data)
+    header[5:5] = own
     yield ",".join(header) + "\n"
-    tail = f",{float(data.window[0])!r},{float(data.window[1])!r},{data.n_periods}"
-    previous = 0.0
+    shared = f",{float(data.window[0])!r},{float(data.window[1])!r},{data.n_periods}"
+    previous, first = 0.0, 0
     for i, times in enumerate(data.times):
         clock = times + i * data.cycle
         gaps = np.diff(clock, prepend=min(previous, clock.min(initial=previous)))
-        previous = clock[-1] if len(clock) else previous
-        yield _lines(leads[i], [times, clock, gaps, *([] if own is None else [own[i]])], tail)
+        columns = [times, clock, gaps, *(each[first : first + len(times)] for each in own.values())]
+        if len(times):
+            previous, first = clock[-1], first + len(times)
+        elif tails[i]:
+            columns = [np.array([np.nan])] * len(columns)
+        yield _lines(leads[i], columns, shared + tails[i])
+
+
+def _of_each_arrival(data: ArrivalData) -> dict[str, np.ndarray]:
+    durations, by_period = data.arrival_durations, data.period_durations
+    if durations is None and by_period and list(map(len, by_period)) == data.totals.tolist():
+        durations = np.concatenate(by_period)
+    columns = {
+        with_unit("duration", data.unit): durations,
+        with_unit("wait", data.unit): data.waits,
+        "abandoned": None if data.abandoned is None else data.abandoned.astype(int),
+    }
+    return {name: values for name, values in columns.items() if values is not None}
 
 
 def _lines(lead: str, columns: list[np.ndarray], tail: str = "") -> str:
     rows = zip(*(map(repr, column.tolist()) for column in columns), strict=True)
-    return "".join(f"{lead}{','.join(row)}{tail}\n" for row in rows)
+    return "".join(f"{lead}{','.join(row).replace('nan', '')}{tail}\n" for row in rows)
 
 
 def _text(label: str) -> str:

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from invented import DAYS, hourly, quick, read
 from numpy.testing import assert_allclose, assert_array_equal
 
+import iuwidgets as iu
 from iuwidgets.data.read import read_quietly
 
 
@@ -142,3 +143,13 @@ def test_a_wide_table_may_run_past_midnight():
 def test_huge_counts_are_not_expanded():
     data = read("when,n\n2024-03-18 8:00,90000000000\n2024-03-18 9:00,1")
     assert (data.total, data.times) == (90_000_000_001, None)
+
+
+def test_several_columns_of_counts_are_added_when_asked():
+    text = "\n".join(
+        ["time,east,west", *(f"2024-03-{18 + h // 24} {h % 24}:00,{h % 24},2" for h in range(48))]
+    )
+    with pytest.raises(iu.AmbiguityError) as caught:
+        read(text)
+    assert ("east", "west") in caught.value.choices
+    assert_array_equal(read(text, count=["east", "West"]).recorded_counts, [np.arange(2, 26)] * 2)

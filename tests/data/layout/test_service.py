@@ -4,10 +4,11 @@ import datetime as dt
 
 import numpy as np
 import pytest
+from invented import read, visits, written
 from numpy.testing import assert_allclose, assert_array_equal
 
 import iuwidgets as iu
-from iuwidgets.data.read import read_durations_quietly, read_quietly
+from iuwidgets.data.read import read_durations_quietly
 
 NAN = np.nan
 CALLS = """at,{wait},{outcome},talk_s
@@ -15,10 +16,6 @@ CALLS = """at,{wait},{outcome},talk_s
 2025-03-10 10:00:07,45,{1},0
 2025-03-10 09:00:07,0,{0},200
 """
-
-
-def read(text, **options):
-    return read_quietly(text.encode(), **options)
 
 
 @pytest.mark.parametrize(
@@ -44,7 +41,7 @@ def test_waits_and_outcomes_follow_their_arrivals(wait, outcome, values, options
 def test_an_outcome_that_says_nothing_is_refused():
     text = CALLS.format("a", "b", wait="queue length", outcome="result")
     assert (read(text).abandoned, read(text).waits) == (None, None)
-    with pytest.raises(iu.InputError, match="who gave up"):
+    with pytest.raises(iu.AmbiguityError, match="abandoned='result=b'"):
         read(text, abandoned="result")
     with pytest.raises(iu.InputError, match="holds 'a' and 'b'"):
         read(text, abandoned={"result": "c"})
@@ -88,3 +85,56 @@ def test_a_heap_of_zeros_is_those_not_served():
     assert np.isnan(data.arrival_durations).sum() == (minutes == 0).sum()
     assert "not served" in " ".join(data.warnings)
     assert len(read(minutes_log(minutes), zero_durations="rounded").durations) == 2000
+
+
+V = visits()
+
+
+@pytest.mark.parametrize(
+    ("heading", "seconds"),
+    [
+        ("chargeTimeHrs", 3600),
+        ("RepairMinutes", 60),
+        ("LOSHours", 3600),
+        ("call length (s)", 1),
+        ("responseTimeMs", 0.001),
+        ("tripduration_sec", 1),
+    ],
+)
+def test_a_heading_with_a_unit_is_a_duration(heading, seconds):
+    columns = {"created": V.came, "temp_min": 4, "pickup_hour": V.came.dt.hour, "age (days)": 9}
+    data = read(written(columns | {heading: V.service / seconds}))
+    assert_allclose(data.durations * 3600, V.service)
+
+
+@pytest.mark.parametrize("filler", [13_500, 9999, 86_400])
+def test_a_filler_is_left_out(filler):
+    text = written({"at": V.came, "talk_s": V.service.mask(V.index % 9 == 0, filler)})
+    data = read(text)
+    assert_allclose(data.durations * 3600, V.service[V.index % 9 > 0])
+    assert "14 durations of exactly" in data.warnings[0]
+    assert len(read(text, filler="keep").durations) == len(V)
+
+
+def test_a_long_tail_of_rounded_times_is_no_filler():
+    for seed in range(20):
+        minutes = np.ceil(np.random.default_rng(seed).lognormal(1, 1.2, 300))
+        assert len(read(minutes_log(minutes)).durations) == 300
+
+
+@pytest.mark.parametrize("gap", [" ", ",", "\t", "   "])
+@pytest.mark.parametrize("width", [3, 7])
+def test_several_values_on_a_line(gap, width):
+    values = V.service[:40].tolist()
+    text = "\n".join(gap.join(map(str, values[i : i + width])) for i in range(0, 40, width))
+    assert_allclose(iu.read_durations(text.encode(), duration_unit="s") * 3600, values)
+    data = read(text, gaps=True, time_unit="s", opens=9)
+    assert_allclose(data.times[0], 9 + np.cumsum(values) / 3600)
+
+
+def test_columns_that_are_not_one_list_are_asked_about():
+    text = "\n".join(f"{i} {w} {s}" for i, (w, s) in enumerate(zip(V.wait, V.service, strict=True)))
+    with pytest.raises(iu.AmbiguityError, match="Which column"):
+        iu.read_durations(text.encode(), duration_unit="s")
+    both = iu.read_durations(b"a (min),b (min)\n1,2\n3,", duration=["a (min)", "b (min)"])
+    assert_allclose(both * 60, [1, 2, 3])

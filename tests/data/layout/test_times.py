@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from invented import DAYS, read
+from invented import DAYS, read, same_arrivals, visits, written
 from numpy.testing import assert_allclose
 
 
@@ -68,3 +68,23 @@ def test_plain_numbers_over_several_days():
     running = read("minutes\n30\n90\n1500", opens=8, closes=10)
     for data in by_column, running:
         assert [list(times) for times in data.times] == [[8.5, 9.5], [9]]
+
+
+@pytest.mark.parametrize("heading", ["arrival_time", "Timestamp", "created", "x"])
+def test_spreadsheet_day_numbers(heading):
+    log = visits()
+    numbers = (log.came - np.datetime64("1899-12-30")).dt.total_seconds() / 86400
+    same_arrivals(read(written({heading: numbers.round(8)})), log)
+
+
+@pytest.mark.parametrize(
+    ("text", "options"),
+    [
+        ("5\n1.5\n30", {"gaps": True, "time_unit": "min"}),
+        ("no,x\n1,300\n2,90\n3,1800", {"gaps": True, "time_unit": "s"}),
+        ("Time between arrivals\n0:05:00\n0:01:30\n0:30:00", {}),
+    ],
+)
+@pytest.mark.parametrize("opens", [7.5, "7.5", "07:30"])
+def test_gaps(text, options, opens):
+    assert_allclose(60 * (read(text, opens=opens, **options).times[0] - 7.5), [5, 6.5, 36.5])

@@ -1,6 +1,8 @@
 """A table as it is being read: its columns as values, and what the reader has to say."""
 
-from dataclasses import dataclass, field
+import copy
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -16,10 +18,14 @@ from .stamps import Stamps, read_stamps
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class Reading(Table):
-    """`used` holds the column taken for each role, which is named like the option that sets it."""
+    """`used` holds the column taken for each role, which is named like the option that sets it.
+
+    `summed` holds every column of counts.
+    """
 
     options: Options
     used: dict[str, str] = field(default_factory=dict)
+    summed: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
 
@@ -29,20 +35,38 @@ class Reading(Table):
     def warn(self, sentence: str) -> None:
         self.warnings.append(sentence)
 
-    def ask(self, question: Question) -> None:
-        """Record a question that need not stop the reading."""
+    def ask(self, question: Question, *, warn: str = "") -> None:
+        """Record a question that need not stop the reading, and what was done meanwhile."""
         self.questions.append(question)
-        self.note(str(question))
+        (self.warn if warn else self.note)(f"{warn} {question}".strip())
 
     def given(self, role: str) -> str | None:
         """The column that the role's option names, if it does."""
         name = getattr(self.options, role)
         return None if name is None or name is False else self.find(name, role)
 
+    def all_given(self, *roles: str) -> list[str]:
+        """The columns that these roles' options name, where each may name several."""
+        names = [(role, getattr(self.options, role)) for role in roles]
+        return [
+            self.find(name, role)
+            for role, given in names
+            for name in (given if isinstance(given, tuple) else [given])
+            if name is not None and name is not False
+        ]
+
+    def aside(self, **options: Any) -> "Reading":
+        """The same table under other options, with a record of its own."""
+        other = copy.copy(self)
+        other.options = replace(self.options, **options)
+        other.used, other.notes, other.warnings = {}, [], []
+        return other
+
     def free(self, *kinds: str) -> list[str]:
         """The columns that have no role yet, of these kinds or of any."""
         columns = self.of_kind(*kinds) if kinds else self.columns
-        return [column for column in columns if column not in self.used.values()]
+        taken = {*self.used.values(), *self.summed}
+        return [column for column in columns if column not in taken]
 
     def choices(self, columns: list[str]) -> dict[object, str]:
         return {
@@ -79,7 +103,7 @@ class Reading(Table):
 
     def counts(self, columns: list[str]) -> Array:
         """Columns × rows, NaN where a count is blank."""
-        point = self.point(columns, whole=True)
+        self.summed, point = columns, self.point(columns, whole=True)
         counts = np.array([read_numbers(self[column], point) for column in columns])
         fractions = counts % 1 > 0
         if fractions.sum() > 0.3 * (counts > 0).sum():

@@ -7,10 +7,7 @@ from typing import Any
 
 from ..._checks import shown
 from ...errors import InputError
-from ..limits import MAX_BYTES as MAX_BYTES
-from ..limits import MAX_PERIODS as MAX_PERIODS
-from ..limits import MAX_RATES as MAX_RATES
-from ..limits import check_bytes
+from ..limits import MAX_BYTES, check_bytes
 from ..questions import quoted
 
 

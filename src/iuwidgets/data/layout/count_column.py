@@ -5,7 +5,8 @@ import re
 import numpy as np
 
 from ..cells.reading import Reading
-from ..questions import AmbiguityError, quoted
+from ..options import OF_ARRIVALS
+from ..questions import AmbiguityError, listed, quoted
 from ..table.column import Mask
 from ..table.names import named, suggests, words
 from ..units import DAY
@@ -19,19 +20,23 @@ def _is_row_number(table: Reading, column: str) -> bool:
         return False
     cells = table[column]
     first = [cells[i] for i in range(min(len(cells), 20))]
-    return any(first == [str(i + start) for i in range(len(first))] for start in (0, 1))
+    # Counts can begin 0, 1, 2 too, but they do not end as high as the rows go.
+    high = cells[len(cells) - 1].isdecimal() and float(cells[len(cells) - 1]) >= len(cells) - 1
+    return high and any(first == [str(i + start) for i in range(len(first))] for start in (0, 1))
 
 
-def count_column(table: Reading, moments: Moments, known: Mask) -> str | None:
-    """The column of counts, or None if each row is one arrival."""
+def count_columns(table: Reading, moments: Moments, known: Mask) -> list[str]:
+    """The columns of counts to add up, or none if each row is one arrival."""
     if table.options.count is not None:
-        return table.given("count")
+        return table.all_given("count")
+    if any(getattr(table.options, role) for role in ("id", "session", "start", "end", "gaps")):
+        return []
     second = np.round(moments.second[known])
-    others = ("label", "duration", "date", "day", "time")
+    others = ("label", "duration", "date", "day", "time", "gap")
     numbers = [
         column
         for column in table.free("number")
-        if column not in map(table.given, ("duration", "wait"))
+        if column not in table.all_given(*OF_ARRIVALS)
         and not _is_row_number(table, column)
         and words(column) not in (["minute"], ["min"], ["mm"])
         and (not suggests(column, *others) or named([column], "count", but=("duration",)))
@@ -39,7 +44,7 @@ def count_column(table: Reading, moments: Moments, known: Mask) -> str | None:
     likely = named(numbers, "count", but=("duration", "date"))
     likely = [column for column in likely if not suggests(column, "label")] or likely
     if not numbers or ((table.options.duration or table.options.duration_unit) and not likely):
-        return None
+        return []
     stamps, repeats = np.unique(moments.days.number[known] * DAY + second, return_counts=True)
     gaps = np.diff(stamps)
     step = np.gcd.reduce(gaps.astype(np.int64)) if len(gaps) else 0
@@ -50,19 +55,20 @@ def count_column(table: Reading, moments: Moments, known: Mask) -> str | None:
     if not likely and (whole or not (regular and even)):
         numbers = whole
     if (second % 60).any() and not (likely and regular and even):
-        return None
+        return []
     coarse = step >= 300 or moments.end is not None or regular
     if (likely and coarse and (even or regular)) or (numbers and regular and even):
         candidates = likely or numbers
         if len(candidates) == 1 and (likely or repeats.max() <= 2):
-            return candidates[0]
+            return candidates
     elif not ((likely and coarse) or (numbers and even and step >= 300)):
-        return None
+        return []
+    choices = table.choices(likely + [column for column in numbers if column not in likely])
+    if 1 < len(several := likely or numbers) <= 30:
+        choices[tuple(several)] = f"The sum of {listed(several)}"
+    choices[False] = "None: each row is one arrival"
     raise AmbiguityError(
-        "count",
-        "Which column holds the number of arrivals in each interval?",
-        table.choices(likely + [column for column in numbers if column not in likely])
-        | {False: "None: each row is one arrival"},
+        "count", "Which column holds the number of arrivals in each interval?", choices
     )
 
 

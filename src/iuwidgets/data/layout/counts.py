@@ -8,18 +8,21 @@ from ...errors import InputError
 from ..arrival_data import ArrivalData
 from ..cells.reading import Reading
 from ..limits import MAX_COUNT_CELLS
+from ..observed import merged
+from ..options import OF_ARRIVALS
 from ..questions import AmbiguityError, counted, listed
 from ..table.column import Index, Mask
 from ..units import DAY, clock_label
 from .days import Days
 from .periods import as_days, days_in_use, labels_of
+from .silences import silent_counts
 
 
 def from_tallies(
     table: Reading, days: Days, start: Array, end: Array, count: Array, changes: ArrayLike = ()
 ) -> ArrivalData:
     """From counts (NaN if blank) with their days and intervals. The clocks moved on `changes`."""
-    for option in ("duration", "wait", "abandoned"):
+    for option in (*OF_ARRIVALS, "abandoned"):
         if getattr(table.options, option):
             raise InputError(
                 f"{option} needs one row for each arrival with its time, but this table gives "
@@ -62,7 +65,8 @@ def from_tallies(
     if not recorded.any():
         raise InputError("Every count on the chosen days is blank. Choose another column.")
     first, last = np.flatnonzero(recorded)[[0, -1]]
-    _warn_of_gaps(table, edges[first : last + 2], recorded[first : last + 1])
+    never = ~recorded & (table.options.missing_counts != "zero")
+    _tell_of_gaps(table, edges[first : last + 2], recorded[first : last + 1])
 
     changed = np.isin(used, changes)
     _warn_of_sums(table, rows[~changed])
@@ -71,10 +75,17 @@ def from_tallies(
     absent[changed & (absent @ np.diff(edges) <= 3600)] = False
     whole = _whole_days(table, absent, (blanks > 0) & recorded, used, days)
     if not whole.any():
-        raise InputError(
-            "Every day is only partly observed. Set opens and closes to the hours that were."
-        )
-    data = ArrivalData.from_counts(grid[whole, first : last + 1], edges[first : last + 2] / 3600)
+        raise InputError("Every day lacks a count. Pass missing_counts='unobserved' or 'zero'.")
+    lacking = absent | (blanks > 0) & recorded
+    unwatched = never & np.isin(used, present)[:, None]
+    unwatched |= lacking & (table.options.missing_counts == "unobserved")
+    grid, unwatched = grid[whole, first : last + 1], unwatched[whole, first : last + 1]
+    edges = edges[first : last + 2]
+    if not lacking[whole].any() or table.options.silences:
+        unwatched |= silent_counts(table, grid, edges, days, used[whole])
+    intervals = np.column_stack([edges[:-1], edges[1:]]) / 3600
+    observed = [intervals[~row] for row in unwatched] if unwatched.any() else None
+    data = ArrivalData.from_counts(grid * ~unwatched, edges / 3600, observed=observed)
     return as_days(data, days, used[whole])
 
 
@@ -96,12 +107,16 @@ def _grid(start: Array, end: Array, opens: float, closes: float) -> tuple[Array,
     return edges, slot
 
 
-def _warn_of_gaps(table: Reading, edges: Array, recorded: Mask) -> None:
-    gaps = [f"{clock_label(edges[i])}-{clock_label(edges[i + 1])}" for i in np.where(~recorded)[0]]
-    if gaps:
+def _tell_of_gaps(table: Reading, edges: Array, recorded: Mask) -> None:
+    stretches = merged(np.column_stack([edges[:-1], edges[1:]])[~recorded])
+    gaps = [f"{clock_label(start)}-{clock_label(end)}" for start, end in stretches]
+    if gaps and table.options.missing_counts == "zero":
+        table.note(f"No day has a count for {listed(gaps)}, which is taken as having no arrivals.")
+    elif gaps:
         table.warn(
-            f"No day has a count for {listed(gaps)}, which is taken as having no arrivals. If the "
-            "count before covers that time, label the intervals as ranges, such as 00:00-06:00."
+            f"No day has a count for {listed(gaps)}, which is taken as not observed. If nobody "
+            "came, pass missing_counts='zero'. If the count before covers that time, label the "
+            "intervals as ranges, such as 00:00-06:00."
         )
 
 
@@ -123,7 +138,7 @@ def _whole_days(table: Reading, absent: Mask, blank: Mask, used: Index, days: Da
     which = listed(labels_of(days, used[incomplete]))
     how_many = counted(int(incomplete.sum()), "partly observed day")
     if table.options.missing_counts is None and incomplete.mean() > 0.5:
-        choices = {"zero": "Nobody came: count zero"}
+        choices = {"zero": "Nobody came: count zero", "unobserved": "Not observed: use the rest"}
         if not incomplete.all():
             choices["omit"] = "Not observed: leave those days out"
         raise AmbiguityError(
@@ -132,11 +147,12 @@ def _whole_days(table: Reading, absent: Mask, blank: Mask, used: Index, days: Da
             "Did nobody come at those times, or were they not observed?",
             choices,
         )
-    if table.options.missing_counts == "zero":
-        table.note(f"Counted {what} as zero arrivals ({which}).")
+    if table.options.missing_counts in ("zero", "unobserved"):
+        meaning = "zero arrivals" if table.options.missing_counts == "zero" else "not observed"
+        table.note(f"Counted {what} as {meaning} ({which}).")
         return np.ones(len(used), dtype=bool)
     table.warn(
         f"Left out {how_many} with {what} ({which}). If nobody came at those times, pass "
-        "missing_counts='zero'."
+        "missing_counts='zero'; to use the rest of those days, 'unobserved'."
     )
     return ~incomplete

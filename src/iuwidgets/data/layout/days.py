@@ -12,6 +12,7 @@ from ..questions import counted, listed, quoted
 from ..table.column import shape_of
 from ..table.kinds import month_number
 from ..table.names import named, suggests, words
+from ..table.opening import SHEET
 
 SPREADSHEET_EPOCH = -25569
 
@@ -31,7 +32,7 @@ def read_days(table: Reading) -> Days | None:
         return None
     if date := table.given("date"):
         return _days_in(table, date)
-    free = table.free()
+    free = [column for column in table.free() if column not in table.all_given("start", "end")]
     dates = [column for column in free if holds_dates(table, column)]
     if dates:
         return _days_in(table, arrival_column(table, dates, "date"))
@@ -45,6 +46,7 @@ def read_days(table: Reading) -> Days | None:
     ]
     if not labels:
         return None
+    labels = [column for column in labels if not suggests(column, "session")] or labels
     column = table.only(labels, "date", "the day")
     if within := [parts[name] for name in ("month", "week") if parts.get(name, column) != column]:
         return _days_named(table, [*within, column])
@@ -82,7 +84,7 @@ def _days_named(table: Reading, columns: list[str]) -> Days:
     known = ~np.any([table[column].blank for column in columns], axis=0)
     keys, code = np.unique(np.array(codes).T[known], axis=0, return_inverse=True)
     names = tuple(" ".join(text[i] for text, i in zip(texts, key, strict=True)) for key in keys)
-    table.warn(
+    (table.note if columns == [SHEET] else table.warn)(
         f"There are no full dates, so rows that agree under {listed(list(map(quoted, columns)))} "
         f"count as one day, which makes {counted(len(names), 'day')}. Give dates if that is wrong."
     )
@@ -101,6 +103,10 @@ def _days_in_parts(table: Reading, parts: dict[str, str]) -> Days:
 
 
 def arrival_column(table: Reading, columns: list[str], option: str) -> str:
-    """The column named for arrivals, or the only one that does not mark an end."""
-    columns = [column for column in columns if not suggests(column, "end")] or columns
+    """The column named for arrivals, or the only one that marks neither an end nor a service."""
+    columns = [column for column in columns if not suggests(column, "end", "finish")] or columns
+    later = named(named(columns, "start"), "duration") + [
+        c for c in columns if {"served", "answered"} & set(words(c))
+    ]
+    columns = [column for column in columns if column not in later] or columns
     return table.only(named(columns, "arrival") or columns, option, f"the arrival {option}")

@@ -13,6 +13,7 @@ from ..table.column import Index
 from ..units import SECONDS
 from .days import Days
 from .periods import days_in_use, labels_of
+from .served import rounding_step
 
 
 def with_unit(name: str, unit: str) -> str:
@@ -42,8 +43,8 @@ def read_exported(table: Reading) -> ArrivalData | None:
     (unit, counts), options = forms[0], table.options
     table.note("Read a table written by write_arrivals.")
 
-    def hours(name: str) -> Array:
-        return _numbers(table, with_unit(name, unit)) / (3600 / SECONDS[unit or "h"])
+    def hours(name: str, *, blanks: bool = False) -> Array:
+        return _numbers(table, with_unit(name, unit), blanks=blanks) / (3600 / SECONDS[unit or "h"])
 
     start, end = map(hours, ("start", "end") if counts else ("window_start", "window_end"))
     window = float(start.min()), float(end.max())
@@ -59,28 +60,73 @@ def read_exported(table: Reading) -> ArrivalData | None:
         table.used["count"] = "count"
         data = _counts(period, len(labels), start, end, _numbers(table, "count"))
         edges = np.unique(np.union1d(start, end).clip(opens, closes))
-        data = ArrivalData.from_counts(data.counts(edges), edges)
+        observed = _observed(table, unit, period, len(labels), (edges[0], edges[-1]))
+        data = ArrivalData.from_counts(data.counts(edges), edges, observed=observed)
     else:
-        time, durations = hours("time"), None
+        # A period with no arrivals has a row without a time, if it has stretches to record.
+        time = hours("time", blanks=with_unit("observed", unit) in table.columns)
         rows = np.lexsort((time, period))
         rows = rows[((period >= 0) & (time >= opens) & (time <= closes))[rows]]
         if not len(rows):
             raise InputError("No arrival falls in the opening hours. Check opens and closes.")
         cuts = np.searchsorted(period[rows], np.arange(1, len(labels)))
-        if (name := with_unit("duration", unit)) in table.columns and options.duration is not False:
-            table.used["duration"], durations = name, np.split(hours("duration")[rows], cuts)
-        times = np.split(time[rows], cuts)
-        data = ArrivalData.from_times(times, (opens, closes), durations=durations)
+        names = {
+            "duration": with_unit("duration", unit),
+            "wait": with_unit("wait", unit),
+            "abandoned": "abandoned",
+        }
+        own = {}
+        for role, name in names.items():
+            if name in table.columns and getattr(options, role) is not False:
+                table.used[role] = name
+                values = table.numbers(name) if role == "abandoned" else hours(role, blanks=True)
+                own[role] = values[rows]
+        durations = own.get("duration")
+        data = ArrivalData.from_times(
+            np.split(time[rows], cuts),
+            (opens, closes),
+            durations=None if durations is None else np.split(durations, cuts),
+            waits=own.get("wait"),
+            abandoned=own.get("abandoned"),
+            resolution=None
+            if durations is None or not unit
+            else rounding_step(durations[durations > 0]),
+            observed=_observed(table, unit, period, len(labels), (opens, closes)),
+        )
     cycle = 24.0 if daily else window[1] - window[0]
     data = replace(data, unit="h" if unit else "", cycle=cycle, labels=tuple(labels))
     return data.without(options.leave_out) if options.leave_out and not filtered else data
 
 
-def _numbers(table: Reading, column: str) -> Array:
+def _numbers(table: Reading, column: str, *, blanks: bool = False) -> Array:
     values = table.numbers(column)
-    if np.isnan(values).any():
-        raise InputError(f"{table[column].place(np.isnan(values).argmax())}, which is no number.")
+    if (bad := np.isnan(values) & ~(table[column].blank & blanks)).any():
+        raise InputError(f"{table[column].place(bad.argmax())}, which is no number.")
     return values
+
+
+def stretches_text(stretches: Array) -> str:
+    return " and ".join(f"{start!r} to {end!r}" for start, end in stretches.tolist()) or "never"
+
+
+def _observed(
+    table: Reading, unit: str, period: Index, size: int, window: tuple[float, float]
+) -> list[Array] | None:
+    if (column := with_unit("observed", unit)) not in table.columns:
+        return None
+    observed = [np.array([window])] * size
+    for number, row in zip(*np.unique(period, return_index=True), strict=True):
+        pairs = table[column][row].removeprefix("'").replace("never", "").split(" and ")
+        try:
+            ends = np.array([pair.split(" to ") for pair in pairs if pair], dtype=float).reshape(
+                -1, 2
+            )
+        except ValueError:
+            raise InputError(f"{table[column].place(row)}, which is not like 8.0 to 9.5.") from None
+        ends = (ends / (3600 / SECONDS[unit or "h"])).clip(*window)
+        if number >= 0:
+            observed[number] = ends[ends[:, 0] != ends[:, 1]]
+    return observed
 
 
 def _periods(table: Reading, counts: bool, by_date: bool) -> tuple[Index, list[str]]:

@@ -12,18 +12,20 @@ from ..questions import quoted
 from ..table.column import Mask
 from ..table.names import named, suggests
 from ..units import DAY
-from .count_column import count_column, warn_of_ignored_counts
+from .count_column import count_columns, warn_of_ignored_counts
 from .counts import from_tallies
+from .duration_column import like_columns
 from .intervals import end_column, from_ends, interval_ends
 from .moments import Moments, read_moments
-from .service import read_service
 from .time_column import time_column
 from .times import from_arrival_rows
 from .wide import day_headings, from_day_columns, from_wide, interval_headings
 
 
 def arrivals_in(table: Reading) -> ArrivalData:
-    if table.options.count is None:
+    if table.options.gaps and not table.options.time:
+        table.stack(like_columns(table))
+    if table.options.count is None and not table.options.gaps:
         if table.options.time is None and (intervals := interval_headings(table)):
             return from_wide(table, intervals)
         if (days := day_headings(table)) and table.of_kind("clock", "range", "number"):
@@ -32,12 +34,12 @@ def arrivals_in(table: Reading) -> ArrivalData:
     column = time_column(table)
     moments = read_moments(table, column)
     known = table.known(moments.days.number + moments.second)
-    count = count_column(table, moments, known)
+    count = count_columns(table, moments, known)
     source = " and ".join(quoted(table.used[key]) for key in ("date", "time") if key in table.used)
-    if count is not None:
-        table.used["count"] = count
-        table.note(f"Read counts from {quoted(count)}, at the times in {source}.")
-        counts = table.counts([count])[0]
+    if count:
+        table.used["count"] = " + ".join(count)
+        table.note(f"Read counts from {' + '.join(map(quoted, count))}, at the times in {source}.")
+        counts = table.counts(list(dict.fromkeys(count))).sum(axis=0)
     elif column is None:
         raise InputError(
             f"{source} has dates but no times of day. Add the times or name their column with "
@@ -51,8 +53,8 @@ def arrivals_in(table: Reading) -> ArrivalData:
     else:
         table.note(f"Read one arrival a row, at the times in {source}.")
         warn_of_ignored_counts(table)
-        return from_arrival_rows(table, moments, known, read_service(table))
-    if count is None and moments.end is None:
+        return from_arrival_rows(table, moments, known)
+    if not count and moments.end is None:
         ending = 3600 * (np.nanmax(moments.second) == DAY)
         moments = replace(
             moments, second=moments.second - ending, end=moments.second + 3600 - ending
@@ -61,10 +63,17 @@ def arrivals_in(table: Reading) -> ArrivalData:
 
 
 def _refuse_rates(table: Reading) -> None:
-    rates = named(table.of_kind("number"), "rate")
+    gaps = (
+        named(table.of_kind("number", "elapsed", "clock"), "gap")
+        if table.options.gaps is None
+        else []
+    )
+    means = gaps if table.of_kind("range") else named(gaps, "mean")
+    rates = named(table.of_kind("number"), "rate") + means
     if rates and not table.of_kind("date", "stamp") and not named(list(table.columns), "date"):
+        what = "mean gaps" if rates[0] in means else "rates"
         raise InputError(
-            f"{quoted(rates[0])} holds rates, not observed arrivals. Read the table with "
+            f"{quoted(rates[0])} holds {what}, not observed arrivals. Read the table with "
             f"read_rates, or pass count={rates[0]!r} if these are one day's counts."
         )
 

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._checks import Array
 from ...errors import InputError
+from ..cells.lengths import hours_in
 from ..cells.reading import Reading
 from ..cells.stamps import read_ranges
 from ..options import CLOCK_DIGITS
@@ -43,6 +44,10 @@ def read_moments(table: Reading, column: str | None) -> Moments:
     table.used["time"] = column
     cells, kind = table[column], table.kinds[column]
     form = numeric_stamp(table, column) if kind == "number" else None
+    if is_gaps(table, column) and kind in ("clock", "elapsed"):
+        seconds, days = 3600 * hours_in(table, column, "time"), read_days(table)
+        table.notes.pop()
+        return _since_opening(table, column, _running_total(seconds, days), "s", days)
     if form in SECONDS:
         return _since_1970(table, column, str(form))
     if kind == "number" and not form:
@@ -73,6 +78,10 @@ def read_moments(table: Reading, column: str | None) -> Moments:
     if len(np.unique(stamps.offset[~np.isnan(stamps.offset)])) > 1:
         table.note("The offset from UTC varies. Clock times are kept as written.")
     return Moments(Days(stamps.day, dated=True), np.nan_to_num(stamps.second), None, stamps.offset)
+
+
+def is_gaps(table: Reading, column: str) -> bool:
+    return suggests(column, "gap") if table.options.gaps is None else table.options.gaps
 
 
 def _has_dummy_date(table: Reading, column: str, day: Array) -> bool:
@@ -144,22 +153,27 @@ def _from_numbers(table: Reading, column: str) -> Moments:
     values = table.checked(column, values, "a time of zero or more", values >= 0)
     good = ~np.isnan(values)
     days = read_days(table)
+    gaps = is_gaps(table, column)
     says_hour = suggests(column, "hour") and "since" not in words(column)
     implies_hour = bool(days and days.dated and not unit_in(column))
-    if is_hour(table, column) and (says_hour or implies_hour) and table.options.time_unit is None:
+    if (
+        is_hour(table, column)
+        and (says_hour or implies_hour)
+        and not (table.options.time_unit or gaps)
+    ):
         if not says_hour and table.options.time is None:
             table.warn(
                 f"Took {quoted(column)} as the hour of the day. If it is not, pass time= and "
                 "time_unit, or remove that column."
             )
         return Moments(days or _days_or_one(table), _hours_and_parts(table, column, values))
-    is_gaps = suggests(column, "gap")
     shuffled = (np.diff(values[good]) < 0).mean() > 0.2 if good.sum() > 1 else False
-    says_so = table.options.time or suggests(column, "arrival") or days or is_gaps
+    says_so = table.options.time or suggests(column, "arrival") or days or gaps
     if shuffled and not says_so:
         raise InputError(
             f"The numbers under {quoted(column)} are not in order, so they may be service times: "
-            f"read those with read_durations. If they are arrival times, pass time={column!r}."
+            f"read those with read_durations. If they are gaps between arrivals, pass gaps=True; "
+            f"if they are arrival times, time={column!r}."
         )
     unit = table.options.time_unit or unit_in(column)
     if unit is None:
@@ -176,7 +190,7 @@ def _from_numbers(table: Reading, column: str) -> Moments:
         valid = (rest < 6000) & (rest % 100 < 60) & (second <= DAY) | ~good
         second = table.checked(column, second, "a clock time", valid)
         return Moments(days or _days_or_one(table), second)
-    if is_gaps:
+    if gaps:
         values = _running_total(values, days)
     return _since_opening(table, column, values * SECONDS[unit], unit, days)
 
@@ -201,7 +215,7 @@ def _since_opening(
             | {"00:00": "00:00, or it does not matter"},
         )
     origin = 0.0 if from_midnight else table.options.hours[0]
-    what = "gaps between arrivals, in " * suggests(column, "gap") + UNIT_LABELS[unit]
+    what = "gaps between arrivals, in " * is_gaps(table, column) + UNIT_LABELS[unit]
     table.note(f"Read {quoted(column)} as {what} from {clock_label(origin)}.")
     if np.nanmax(seconds) > (DAY if days else 1e5 * DAY):
         raise InputError(

@@ -8,6 +8,7 @@ from ..._checks import Array
 from ...errors import InputError
 from ..arrival_data import ArrivalData
 from ..cells.reading import Reading
+from ..observed import complement
 from ..questions import counted, listed, quoted
 from ..table.column import Index, Mask
 from ..table.kinds import WEEKDAYS
@@ -142,8 +143,12 @@ def in_weeks(table: Reading, data: ArrivalData) -> ArrivalData:
         columns = np.searchsorted(edges, data.edges[:-1] + shift[:, None]).ravel()
         counts[:, columns] = data.counts(data.edges).reshape(len(counts), -1)
         data = replace(data, edges=edges, recorded_counts=counts)
+    # Closed hours and days count as watched, so it is the unwatched time that is joined.
+    unwatched = data.observed and tuple(complement(each, data.window) for each in data.observed)
+    unwatched = joined(unwatched, shift)
     return replace(
         data,
+        observed=unwatched and tuple(complement(each, (0, 168)) for each in unwatched),
         window=(0.0, 168.0),
         cycle=168.0,
         times=joined(data.times, shift),

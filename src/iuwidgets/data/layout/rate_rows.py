@@ -7,13 +7,16 @@ import numpy as np
 
 from ..._checks import Array
 from ...errors import InputError
+from ..cells.lengths import hours_in
 from ..cells.reading import Reading
 from ..limits import MAX_RATES
 from ..questions import AmbiguityError, counted, quoted
+from ..table.column import Mask
 from ..table.names import named, suggests, unit_in, words
-from ..units import DAY, SECONDS, UNIT_LABELS, UNITS, unit_named
+from ..units import DAY, SECONDS, UNIT_LABELS, UNITS
+from .duration_column import duration_columns
 from .intervals import end_column, in_one_day
-from .moments import read_moments
+from .moments import is_gaps, read_moments
 
 
 @dataclass(frozen=True)
@@ -24,9 +27,7 @@ class RateRows:
     cycle: float
 
 
-def rates_in(table: Reading, rate: str | None, per: str | None) -> RateRows:
-    if per not in (None, "interval"):
-        per = unit_named(per, "per")
+def rates_in(table: Reading) -> RateRows:
     if len(table) > MAX_RATES or table.of_kind("date", "stamp"):
         raise InputError(
             f"A rate table has one row for each interval, at most {MAX_RATES:,}, and no dates. "
@@ -34,28 +35,25 @@ def rates_in(table: Reading, rate: str | None, per: str | None) -> RateRows:
         )
     # A rate table cannot do without a row, so every unreadable cell is refused below.
     table.options = replace(table.options, skip_unreadable=True, date=False)
-    rate = None if rate is None else table.find(rate, "rate")
-    time = _time_column(table, rate)
+    rate = table.given("rate")
+    time = table.used["time"] = _time_column(table, rate)
     if rate is None:
-        numbers = [column for column in table.of_kind("number") if column != time]
+        numbers = duration_columns(table, [time])
+        numbers = [c for c in numbers if table.kinds[c] == "number" or is_gaps(table, c)]
         numbers = [column for column in numbers if not suggests(column, "end", "label")]
-        rate = table.only(named(numbers, "rate") or numbers, "rate", "the rates")
+        likely = [named(numbers, "rate"), named(numbers, "gap")][:: -1 if table.options.gaps else 1]
+        rate = table.only(likely[0] or likely[1] or numbers, "rate", "the rates")
     start, end, unit = _intervals(table, time)
-    rates = table.numbers(rate)
-    for column, good, what in ((time, start + end, "a time"), (rate, rates, "a rate of 0 or more")):
-        bad = np.isnan(good) | ((good < 0) & (column == rate))
-        if bad.any():
-            raise InputError(f"{table[column].place(bad.argmax())}, which is not {what}.")
-    if not unit and per != "interval" and (per or "per" in words(rate.replace("/", " per "))):
-        raise AmbiguityError("time_unit", f"In what unit is {quoted(time)}?", UNIT_LABELS)
-    if unit or per:
-        per = per or _per(rate, end - start)
-        rates = rates / (end - start if per == "interval" else SECONDS[per] / 3600)
-    every = "each interval" if per == "interval" else UNIT_LABELS.get(per or "", "units of time")
+    if table.options.gaps is None and suggests(rate, "gap") and suggests(rate, "rate"):
+        choices = {True: "Mean gaps between arrivals", False: "Rates"}
+        raise AmbiguityError("gaps", f"What does {quoted(rate)} hold?", choices)
+    _refuse(table, time, np.isnan(start + end), "a time")
+    read = _from_gaps if is_gaps(table, rate) else _from_rates
+    rates, meaning = read(table, rate, end - start, unit)
+    table.used["rate"] = rate
     table.note(
-        f"Read {counted(len(rates), 'rate')} from {quoted(rate)} as arrivals "
-        f"{'in' if per == 'interval' else 'per'} {every.removesuffix('s').replace('units', 'unit')}"
-        f", at the times in {quoted(time)}."
+        f"Read {counted(len(rates), 'rate')} from {quoted(rate)} as {meaning}, at the times in "
+        f"{quoted(time)}."
     )
     edges, rates = _joined(table, time, start, end, rates)
     span = float(edges[-1] - edges[0])
@@ -65,14 +63,50 @@ def rates_in(table: Reading, rate: str | None, per: str | None) -> RateRows:
     return RateRows(edges, rates, unit, cycle)
 
 
+def _refuse(table: Reading, column: str, bad: Mask, wanted: str) -> None:
+    if bad.any():
+        raise InputError(f"{table[column].place(bad.argmax())}, which is not {wanted}.")
+
+
+def _from_rates(table: Reading, column: str, widths: Array, unit: str) -> tuple[Array, str]:
+    rates, per = table.numbers(column), table.options.per
+    _refuse(table, column, ~(rates >= 0), "a rate of 0 or more")
+    if not unit and per != "interval" and (per or "per" in words(column.replace("/", " per "))):
+        raise AmbiguityError(
+            "time_unit", f"In what unit is {quoted(table.used['time'])}?", UNIT_LABELS
+        )
+    if not (unit or per):
+        return rates, "arrivals per unit of time"
+    per = per or _per(column, widths)
+    if per == "interval":
+        return rates / np.where(widths > 0, widths, 1), "arrivals in each interval"
+    return rates / (SECONDS[per] / 3600), f"arrivals per {UNIT_LABELS[per][:-1]}"
+
+
+def _from_gaps(table: Reading, column: str, widths: Array, unit: str) -> tuple[Array, str]:
+    """A rate is one over the mean gap. A gap with no unit has that of the numbered times."""
+    time = table.used["time"]
+    if unit:
+        numbered = table.kinds[time] == "number" and not suggests(time, "hour")
+        usual = (table.options.time_unit or unit_in(time)) if numbered else None
+        gaps = hours_in(table, column, "gap", usual)
+        del table.used["gap"]
+    elif table.options.gap_unit or unit_in(column) or table.kinds[column] != "number":
+        raise AmbiguityError("time_unit", f"In what unit is {quoted(time)}?", UNIT_LABELS)
+    else:
+        gaps = table.numbers(column)
+    _refuse(table, column, ~(gaps > 1e-300), "a mean gap above 0")
+    return 1 / gaps, "one over the mean gap between arrivals"
+
+
 def _time_column(table: Reading, rate: str | None) -> str:
     if time := table.given("time"):
         return time
-    timed = table.of_kind("range", "clock")
+    timed = [c for c in table.of_kind("range", "clock") if c != rate and not suggests(c, "gap")]
     if not timed:
         numbers = [column for column in table.of_kind("number") if column != rate]
         numbers = [column for column in numbers if "per" not in words(column)]
-        timed = named(numbers, "start", "time", "hour", but=("rate", "duration", "arrival"))
+        timed = named(numbers, "start", "time", "hour", but=("rate", "duration", "arrival", "gap"))
     if len(table.columns) == 1:
         raise InputError(
             "A rate table needs a column of intervals, such as 6AM-7AM, beside its rates. Read a "

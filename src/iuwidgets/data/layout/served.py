@@ -24,12 +24,29 @@ def service_times(
         )
     if blanks := int(np.isnan(hours[stayed]).sum()):
         table.warn(f"Found no duration on {counted(blanks, 'row')} of {len(hours):,}.")
-    hours = np.where(stayed, hours, np.nan)
-    step = _step(hours[hours > 0])
+    hours = _without_filler(table, np.where(stayed, hours, np.nan))
+    step = rounding_step(hours[hours > 0])
     return _without_unserved(table, hours, step), step
 
 
-def _step(hours: Array) -> float | None:
+def _without_filler(table: Reading, hours: Array) -> Array:
+    """A filler is the largest value, on several rows, and far above a spread of others."""
+    values, rows = np.unique(hours[hours > 0], return_counts=True)
+    if len(values) < 6 or rows[-1] < 3 or table.options.filler == "keep":
+        return hours
+    rest = hours[(hours > 0) & (hours < values[-1])]
+    apart = values[-1] > 3 * np.quantile(rest, 0.99) and rows[-1] >= 3 * np.median(rows[-6:-1])
+    if not apart and not table.options.filler:
+        return hours
+    (table.note if table.options.filler else table.warn)(
+        f"Left out {counted(int(rows[-1]), 'duration')} of exactly {span_label(values[-1])} as a "
+        f"filler, since the others average {span_label(rest.mean())}. If they are real, pass "
+        "filler='keep'."
+    )
+    return np.where(hours == values[-1], np.nan, hours)
+
+
+def rounding_step(hours: Array) -> float | None:
     seconds = 3600 * np.unique(hours)
     # A few values can share a large divisor by chance.
     for step in _STEPS if len(hours) >= 10 and len(seconds) > 2 else (3600, 60, 1):

@@ -5,17 +5,22 @@ import re
 from ...errors import InputError
 from ..cells.reading import Reading
 from ..cells.stamps import read_stamps
-from ..table.names import named, suggests
+from ..options import OF_ARRIVALS
+from ..table.names import named, suggests, unit_in
 from .days import arrival_column, holds_dates
-from .service import likely_durations
+from .duration_column import duration_columns, likely_durations, mostly_minutes
 
 
 def time_column(table: Reading) -> str | None:
     """The column with the time of day, or None if there are only dates."""
     if time := table.given("time"):
         return time
-    taken = list(filter(None, map(table.given, ("count", "duration", "wait"))))
+    taken = table.all_given("count", *OF_ARRIVALS)
     free = [column for column in table.columns if column not in taken]
+    if table.options.gaps:
+        lengths = [c for c in duration_columns(table, taken) if not holds_dates(table, c)]
+        plain = [c for c in lengths if not suggests(c, "duration", "queue", "day", "label")]
+        return table.only(named(lengths, "gap") or plain, "time", "the gaps")
     timed = [
         column
         for column in table.of_kind("stamp", "clock", "range")
@@ -25,6 +30,7 @@ def time_column(table: Reading) -> str | None:
         free.remove(date)
         timed = [date] if date in timed and len(timed) == 1 else [c for c in timed if c != date]
     spans = likely_durations(timed) + named(timed, "wait", but=("start", "arrival"))
+    spans += named(timed, "gap") + [c for c in timed if len(timed) > 1 and mostly_minutes(table, c)]
     elapsed = [column for column in spans if table.kinds[column] == "clock"]
     if timed := [column for column in timed if column not in elapsed]:
         return arrival_column(table, timed, "time")
@@ -32,12 +38,12 @@ def time_column(table: Reading) -> str | None:
     if stamps := [column for column in numbers if numeric_stamp(table, column)]:
         return arrival_column(table, stamps, "time")
     numbers = [column for column in numbers if not holds_dates(table, column)]
-    others = ("label", "duration", "rate", "gap", "end")
+    others = ("label", "duration", "rate", "gap", "queue", "end")
     hours = named(numbers, "hour", but=others) or named(numbers, "hour", but=others[:-1])
     hours = [column for column in hours if is_hour(table, column)]
     hours = [column for column in hours if not suggests(column, "count")]
     times = named(numbers, "arrival", "time", "hour", but=(*others, "count"))
-    if candidates := hours or named(times, "arrival") or times or named(numbers, "gap"):
+    if candidates := hours or named(times, "arrival") or times or named(numbers + elapsed, "gap"):
         return table.only(candidates, "time", "the arrival time")
     if any(holds_dates(table, column) for column in table.columns):
         rest = [column for column in numbers if not suggests(column, "count", "label")]
@@ -74,11 +80,21 @@ def is_hour(table: Reading, column: str) -> bool:
 
 def numeric_stamp(table: Reading, column: str) -> str | None:
     patterns = {"digits": r"(19|20)\d\d[01]\d[0-3]\d[0-2]\d[0-5]\d([0-5]\d)?"}
-    if suggests(column, "date", "time", "arrival") and not suggests(column, "label"):
+    timed = suggests(column, "date", "time", "arrival", "start", "end", "finish", "stamp")
+    if timed and not suggests(column, "label"):
         patterns |= {"s": r"1\d{9}([.,]\d*)?", "ms": r"1\d{12}"}
     cells = table.samples[column]
-    if suggests(column, "date") and any(re.search(r"[.,]0*[1-9]", cell) for cell in cells):
-        patterns["d"] = r"[2-6]\d{4}([.,]\d+)?"
+    if any(re.search(r"[.,]0*[1-9]", cell) for cell in cells):
+        unit = table.options.time_unit or unit_in(column)
+        # Seconds since midnight reach these sizes too, but spread much further.
+        whole = [int(cell[:5]) for cell in cells if re.match(r"[34][0-9]{4}", cell)] or [0]
+        close = unit is None and min(whole) > 35_000 and max(whole) - min(whole) < 1500
+        if (
+            suggests(column, "date")
+            or unit == "d"
+            or (close and (timed or len(table.columns) == 1))
+        ):
+            patterns["d"] = r"[2-6]\d{4}([.,]\d+)?"
     for form, pattern in patterns.items():
         if sum(bool(re.fullmatch(pattern, cell)) for cell in cells) > 0.9 * len(cells):
             return form

@@ -6,18 +6,22 @@ from ..._checks import Array
 from ...errors import InputError
 from ..arrival_data import ArrivalData
 from ..cells.reading import Reading
-from ..questions import counted, listed
+from ..observed import complement
+from ..questions import counted, quoted
 from ..table.column import Index, Mask
 from ..units import DAY, clock_label
+from .cases import first_rows
 from .moments import Moments
-from .periods import as_days, days_in_use, labels_of
+from .periods import as_days, days_in_use
 from .served import service_times
-from .service import Service
+from .service import read_service
+from .silences import between_sessions, unwatched_times
 
 
-def from_arrival_rows(
-    table: Reading, moments: Moments, known: Mask, service: Service
-) -> ArrivalData:
+def from_arrival_rows(table: Reading, moments: Moments, known: Mask) -> ArrivalData:
+    sessions = _sessions(table, known)
+    service = read_service(table, moments)
+    known = first_rows(table, moments, known)
     day, second = moments.days.number[known].astype(np.int64), moments.second[known]
     opens, closes = _hours(table, moments, second)
     # A day runs from one opening to the next if that keeps a night together, else from midnight.
@@ -38,13 +42,16 @@ def from_arrival_rows(
 
     rows = np.flatnonzero(inside)
     rows = rows[np.argsort((day[rows] - day.min()) * (2.0 * DAY) + second[rows], kind="stable")]
-    partial = _partly_observed(table, day[rows], second[rows], closes - opens, moments)
-    used = np.setdiff1d(used, partial)
-    if not len(used):
-        raise InputError(
-            "Every day is only partly observed. Set opens and closes to the hours that were."
-        )
-    rows = rows[np.isin(day[rows], used)]
+    cuts = np.searchsorted(day[rows], used[1:])
+    times, partial = np.split(second[rows], cuts), np.zeros(len(used), dtype=bool)
+    if sessions is None:
+        unwatched, partial = unwatched_times(table, times, (opens, closes), moments.days, used)
+    else:
+        runs = np.split(sessions[known][rows], cuts)
+        unwatched = between_sessions(table, times, runs, (opens, closes))
+    if partial.all():
+        raise InputError("Every day is only partly observed. Keep them, or set opens and closes.")
+    used, rows = used[~partial], rows[np.isin(day[rows], used[~partial])]
     _warn_of_repeats(table, day[rows], second[rows])
 
     cuts = np.searchsorted(day[rows], used[1:])
@@ -54,6 +61,7 @@ def from_arrival_rows(
     step = None
     if durations is not None:
         durations, step = service_times(table, durations, abandoned)
+    watched = [complement(unwatched[i], (opens, closes)) / 3600 for i in np.flatnonzero(~partial)]
     data = ArrivalData.from_times(
         np.split(second[rows] / 3600, cuts),
         (opens / 3600, closes / 3600),
@@ -61,8 +69,26 @@ def from_arrival_rows(
         waits=waits,
         abandoned=abandoned,
         resolution=step,
+        observed=watched if any(map(len, unwatched)) else None,
     )
     return as_days(data, moments.days, used)
+
+
+def _sessions(table: Reading, known: Mask) -> Index | None:
+    """The session of each row, if a column of them was named."""
+    column = table.given("session")
+    if column is None:
+        return None
+    table.used["session"] = column
+    if (blank := table[column].blank & known).any():
+        raise InputError(f"{quoted(column)} is blank on {table.rows(blank)}. Fill it in.")
+    codes, names = table[column].distinct()
+    if len(names) > known.sum() / 2:
+        raise InputError(
+            f"Most sessions under {quoted(column)} have a single row. A session is a stretch of "
+            "watching; if the column names cases, pass it as id=."
+        )
+    return codes
 
 
 def _hours(table: Reading, moments: Moments, second: Array) -> tuple[float, float]:
@@ -77,44 +103,6 @@ def _hours(table: Reading, moments: Moments, second: Array) -> tuple[float, floa
         "arrival. Set it with closes."
     )
     return opens, closes
-
-
-def _partly_observed(
-    table: Reading, day: Index, second: Array, length: float, moments: Moments
-) -> Index:
-    """Warn of days watched for only part of the window, and return any that are to be left out.
-
-    Such a day lacks a stretch, before its first arrival or after its last, in which the other days
-    have a fifth of their arrivals (a tenth, on the first and last day) and 15 each on average.
-    """
-    days, starts, sizes = np.unique(day, return_index=True, return_counts=True)
-    first, last = second[starts], second[starts + sizes - 1]
-    pooled = np.sort(second)
-    beyond = np.searchsorted(pooled, first) + len(pooled) - np.searchsorted(pooled, last, "right")
-    share = np.full(len(days), 0.2)
-    share[[0, -1]] = 0.1
-    partial = (beyond > share * (len(pooled) - sizes)) & (beyond >= 15 * max(len(days) - 1, 1))
-    spans = [
-        f"{label} {clock_label(a)}-{clock_label(b)}"
-        for label, a, b in zip(
-            labels_of(moments.days, days[partial]), first[partial], last[partial], strict=True
-        )
-    ]
-    which = f"{counted(len(spans), 'day')} that may be only partly observed ({listed(spans)})"
-    if spans and table.options.partial_days == "omit":
-        table.note(f"Left out {which}.")
-        return days[partial]
-    if spans:
-        table.warn(
-            f"Kept {which}. Unobserved hours count as having no arrivals, which makes the rate too "
-            "low. Set opens and closes to the hours observed, or pass partial_days='omit'."
-        )
-    elif np.median(sizes) >= 15 and pooled[-1] - pooled[0] < length / 4:
-        table.warn(
-            f"Every arrival falls between {clock_label(pooled[0])} and {clock_label(pooled[-1])}. "
-            "If the days were only partly observed, set opens and closes to those hours."
-        )
-    return days[:0]
 
 
 def _warn_of_repeats(table: Reading, day: Index, second: Array) -> None:

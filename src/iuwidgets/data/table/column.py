@@ -4,12 +4,11 @@ The shape of a cell is its text with every digit replaced by 0. A million timest
 few shapes, so each shape is understood once and its cells' digits are then read as one array.
 """
 
-import datetime
 import re
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -42,18 +41,6 @@ def is_blank(cell: str) -> bool:
     return bool(_BLANK.fullmatch(cell.strip().lower()))
 
 
-def as_text(cell: Any) -> str:
-    if isinstance(cell, str):
-        return cell
-    if isinstance(cell, float):
-        return str(int(cell)) if cell.is_integer() and abs(cell) < 1e15 else repr(float(cell))
-    if isinstance(cell, datetime.timedelta):
-        minutes, seconds = divmod(abs(cell.total_seconds()), 60)
-        sign = "-" * (cell.total_seconds() < 0)
-        return f"{sign}{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:09.6f}"
-    return "" if cell is None else str(cell)
-
-
 def joined(cells: Iterable[str]) -> str:
     """Cells as one string, each ended by a newline."""
     cells = list(cells)
@@ -64,16 +51,18 @@ def joined(cells: Iterable[str]) -> str:
 
 
 class Cells:
-    """Some of the lines of a `joined` text, with their row numbers in the file."""
+    """Some of the lines of a `joined` text, and the `row` in the file that a line came from."""
 
-    def __init__(self, name: str, text: str, keep: Index | None = None, first_row: int = 1) -> None:
+    def __init__(
+        self, name: str, text: str, keep: Index | None = None, row: Callable[[int], str] = str
+    ) -> None:
         self.name = name
         self._text = text
         self._bytes = np.frombuffer(text.encode("ascii", "replace"), np.uint8)
         ends = np.flatnonzero(self._bytes == ord("\n"))
         self._keep = np.arange(len(ends)) if keep is None else keep
         self._starts = np.append(0, ends + 1)
-        self._first_row = first_row
+        self._row = row
 
     def __len__(self) -> int:
         return len(self._keep)
@@ -84,8 +73,7 @@ class Cells:
 
     def place(self, i: int | np.integer) -> str:
         """Where a cell is and what it holds, to begin a message."""
-        row = self._keep[i] + self._first_row
-        return f"Row {row:,} has {quoted(self[i])} under {quoted(self.name)}"
+        return f"Row {self._row(self._keep[i])} has {quoted(self[i])} under {quoted(self.name)}"
 
     def sample(self, size: int = 200) -> list[str]:
         """Cells from all along the column, at strides that no daily pattern shares."""

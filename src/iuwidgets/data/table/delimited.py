@@ -12,6 +12,8 @@ from ..limits import check_shape
 from .kinds import kind_of
 
 _DELIMITERS = "\t;|,"
+_NUMBERS = re.compile(r"\s*[\d.]+( +[\d.]+){2,}\s*")
+_COMMAS = re.compile(r"\s*\d+(,\d+){2,}\s*")
 
 
 def text_rows(content: bytes, encoding: str) -> tuple[Iterator[list[str]], str]:
@@ -24,10 +26,10 @@ def text_rows(content: bytes, encoding: str) -> tuple[Iterator[list[str]], str]:
     # The margin is for titles and the header; the exact count comes as the rows are read.
     check_shape(rows=max(content.count(b"\n"), content.count(b"\r")) - 1000)
     head = [line.strip("\n") for line in islice(filter(str.strip, lines()), 200)]
-    if head and re.match(r"\s*(<[?!a-zA-Z]|\{\s*(\"|$)|\[\s*(\{|$))", head[0]):
+    tags = [line for line in head if re.fullmatch(r"\s*<.*>\s*", line)]
+    if head and (re.match(r"(?i)\s*<([?!]|html\b)", head[0]) or len(tags) > len(head) / 2):
         raise InputError(
-            "The file holds JSON, XML or a web page. Save the table as CSV or as a workbook. "
-            "Saved inputs open with load_inputs."
+            "The file holds XML or a web page. Save the table as CSV or as a workbook."
         )
     for line in head:
         check_shape(columns=max(line.count(mark) for mark in _DELIMITERS))
@@ -91,6 +93,11 @@ def _delimiter(lines: list[str]) -> str:
         if share >= 0.3 and (not best or (best_share < 0.5 and share > best_share)):
             best, best_share = mark, share
     whole = [kind_of(line.strip().strip('"')) != "text" for line in lines]
+    # Several numbers on a line can look like one date, or like thousands.
+    whole = [one and not _NUMBERS.fullmatch(line) for one, line in zip(whole, lines, strict=True)]
+    lists = [line.strip() for line in lines if _COMMAS.fullmatch(line)]
+    if any(line.count(",") > 3 or kind_of(line) != "number" for line in lists):
+        whole = [one and line.strip() not in lists for one, line in zip(whole, lines, strict=True)]
     single = sum(whole) >= len(lines) / 2
     if best in (",", "") and single:
         # "12,5" and "Mar 1, 2024" are one cell each, unless a heading has the comma too.

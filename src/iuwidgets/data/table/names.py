@@ -1,6 +1,7 @@
 """What the name of a column suggests that it holds."""
 
 import re
+from functools import lru_cache
 
 from ..units import UNITS
 
@@ -8,9 +9,23 @@ _SUGGESTS = {
     "arrival": r"arr|arriv\w*|ankunft\w*|llegada",
     "end": r"end|ends|ended|ending|exit|depart\w*|finish\w*|discharge\w*|stop|out|left|to|until",
     "start": r"start\w*|begin\w*|entry|from",
-    "gap": r"inter|interarrivals?|iat|gaps?|between|headways?",
+    "finish": (
+        r"closed?|resolved|resolution|complet\w*|done|drop\w*|checkout|leave|leaves|leaving|exited"
+        r"|stopped|returned|disconnect\w*|released?|ende|fin|salida"
+    ),
+    "taken": r"served|answer\w*|seen|called|taken|assigned|accepted|attended|beginn|inicio",
+    "gap": r"inter|inter?arr\w*|iats?|gaps?|between|headways?|m?tba|spacing",
+    "stamp": r"at|when|created|opened|received|logged|submitted",
+    "mean": r"mean|avg|average|mtba|expected",
+    "length": r"times?|length|len|span|spent|taken|elapsed|latency",
+    "case": (
+        r"id|no|nr|num|number|ref|reference|key|case\w*|ticket\w*|order\w*|transaction\w*|txn"
+        r"|invoice\w*|receipt\w*|bill|incident|issue|visit|encounter|patient|customer|job|basket"
+    ),
+    "resource": r"servers?|agents?|staff|cashier|till|counter|lane|line|desk|store|site|room",
+    "session": r"sessions?|sitting|watch|observation",
     "date": r"dates?|datum|fecha|datetime|timestamp|yymmdd|yyyymmdd|dt",
-    "day": r"dates?|days?|period|replication|rep|run|session|weekday",
+    "day": r"dates?|days?|period|replication|rep|run|session|weekday|sheet",
     "hour": r"hours?|hr|hh|stunde|heure|hora",
     "time": r"times?|timestamp|datetime|epoch|ts|t|clock|seconds|minutes|hhmm|hhmmss",
     "count": (
@@ -19,8 +34,8 @@ _SUGGESTS = {
     ),
     "rate": r"rates?|lambda|intensity|λ",
     "duration": (
-        r"dur|durations?|service|servicetimes?|serv|ser|svc|talk|talktime|handle|handling|los|stay"
-        r"|processing|dauer|aht"
+        r"dur|\w*duration\w*|service|servicetimes?|serv|ser|svc|talk|talktime|handle|handling|los|stay"
+        r"|processing|\w*dauer|aht|treatment|consultation"
     ),
     "wait": r"wait\w*|delay|before|elapsed|hold",
     "queue": r"wait\w*|queue\w*|queuing|q|warte\w*|espera|attente",
@@ -35,6 +50,7 @@ _SUGGESTS = {
 }
 
 
+@lru_cache(maxsize=4096)
 def suggests(column: str, *roles: str) -> bool:
     """Whether a word of the column's name points to one of the roles."""
     pattern = "|".join(_SUGGESTS[role] for role in roles)
@@ -46,12 +62,14 @@ def named(columns: list[str], *roles: str, but: tuple[str, ...] = ("label",)) ->
 
 
 def is_familiar(heading: str) -> bool:
-    return suggests(heading, *_SUGGESTS)
+    return suggests(heading[:200], *_SUGGESTS)
 
 
 def words(name: str) -> list[str]:
     """The words of a column name: "arrivalTime_s" has arrival, time and s."""
-    return re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+    return re.findall(
+        r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name).lower()
+    )
 
 
 def unit_in(name: str) -> str | None:

@@ -1,6 +1,7 @@
 """A table found among rows of text, without their titles, totals and blank rows."""
 
 import re
+import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, islice, zip_longest
@@ -8,11 +9,12 @@ from itertools import chain, islice, zip_longest
 import numpy as np
 
 from ...errors import InputError
-from ..limits import check_shape
+from ..limits import check_shape, check_text
 from ..questions import counted, quoted
 from .column import joined, tidy
 from .header import NoTable, find_header
 from .kinds import kind_of
+from .mending import mend
 from .table import Table
 
 _TOTAL = re.compile(
@@ -30,7 +32,9 @@ def table_of(
     head = list(islice(rows, _HEAD))
     check_shape(columns=max(map(len, head), default=0))
     header, start = (0, 1) if has_header else find_header(head, name, delimiter == " ")
-    headings = [] if header is None else [" ".join(tidy(cell).split()) for cell in head[header]]
+    headings = (
+        [] if header is None else [" ".join(tidy(cell[:500]).split()) for cell in head[header]]
+    )
     width = len(headings) or max(map(len, head[start:]), default=0)
     texts = _columns(chain(head[start:], rows), width, start + 1)
     if not texts or not texts[0]:
@@ -54,19 +58,20 @@ def table_of(
         columns=_unique([heading for heading, _ in named]),
         texts=tuple(text for _, text in named),
         keep=np.arange(texts[0].count("\n")),
-        first_row=start + 1,
+        row=lambda line: f"{line + start + 1:,}",
         delimiter=delimiter,
         notes=notes,
     )
     table = _data_rows(table) if named else table
     if not named or not len(table):
         raise NoTable(name)
+    mend(table)
     return table
 
 
 def _columns(rows: Iterator[list[str]], width: int, first_row: int) -> list[str]:
     pieces: list[list[str]] = [[] for _ in range(width)]
-    done = 0
+    done = size = padding = 0
     while block := list(islice(rows, 500)):
         if set(map(len, block)) != {width}:
             for number, row in enumerate(block, start=first_row + done):
@@ -76,9 +81,12 @@ def _columns(rows: Iterator[list[str]], width: int, first_row: int) -> list[str]
                         f"{counted(width, 'column')}. Give every column a heading, and put "
                         "quotation marks around any cell that holds the separator."
                     )
+                padding += abs(width - len(row))
                 row[:] = (row + [""] * width)[:width]
         for piece, cells in zip(pieces, zip(*block, strict=True), strict=True):
             piece.append(joined(cells))
+            size += sys.getsizeof(piece[-1])
+            check_text(size, padding)
         done += len(block)
         check_shape(rows=done)
     return ["".join(piece) for piece in pieces]

@@ -2,39 +2,48 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from ..._checks import shown
 from ...errors import InputError
+from ..limits import check_shape
 from ..questions import counted, listed, quoted
-from .column import Cells, Index, Mask, as_text, is_blank, tidy
+from .column import Cells, Index, Mask, is_blank, joined, tidy
 from .kinds import kind_of
+from .names import unit_in
+from .sheet_reader import as_text
 
 
 @dataclass(eq=False, repr=False)
 class Table:
-    """Columns of text. `keep` holds the lines of each column that are data."""
+    """Columns of text. `keep` holds the lines of each column that are data.
+
+    `row` says where in the file a line was. `alike` are the sheets that have these columns, if
+    only the first was read.
+    """
 
     name: str
     columns: tuple[str, ...]
     texts: tuple[str, ...]
     keep: Index
-    first_row: int
+    row: Callable[[int], str]
     delimiter: str
     notes: list[str]
     sheets: tuple[str, ...] = ()
+    alike: tuple[str, ...] = ()
 
     def __getitem__(self, column: str) -> Cells:
         # A column is used several times running, and holding them all would double the memory.
         cells = self.__dict__.get("_last")
         if cells is None or cells.name != column:
             text = self.texts[self.columns.index(column)]
-            cells = self.__dict__["_last"] = Cells(column, text, self.keep, self.first_row)
+            cells = self.__dict__["_last"] = Cells(column, text, self.keep, self.row)
         return cells
 
     def __len__(self) -> int:
@@ -72,8 +81,33 @@ class Table:
 
     def rows(self, chosen: np.ndarray) -> str:
         """Some of the kept rows, by their numbers in the file."""
-        numbers = self.keep[chosen] + self.first_row
-        return f"row{'s' * (len(numbers) > 1)} {listed(numbers)}"  # type: ignore[arg-type]
+        lines = self.keep[chosen]
+        numbers = [self.row(line) for line in lines[:5]] + [""] * (len(lines) - 5)
+        return f"row{'s' * (len(lines) > 1)} {listed(numbers)}"
+
+    def rewrite(self, texts: Mapping[str, str], **others: Any) -> None:
+        """Put other text in these columns, or add them."""
+        texts = dict(zip(self.columns, self.texts, strict=False)) | dict(texts)
+        vars(self).update(others, columns=tuple(texts), texts=tuple(texts.values()))
+        for cached in "_last", "samples", "kinds":
+            vars(self).pop(cached, None)
+
+    def stack(self, columns: list[str]) -> None:
+        """Become one column that holds these ones' cells, row after row."""
+        if not columns:
+            return
+        check_shape(rows=len(self) * len(columns))
+        lines = [self.texts[self.columns.index(column)].split("\n")[:-1] for column in columns]
+        width, row = len(columns), self.row
+        kept = (self.keep[:, None] * width + np.arange(width)).ravel()
+        filled = ~np.column_stack([self[column].blank for column in columns]).ravel()
+        name = columns[0] if width == 1 else "the list"
+        unit = {unit_in(column) for column in columns}
+        name += f" ({unit.pop()})" if width > 1 and len(unit) == 1 and None not in unit else ""
+        self.columns = ()
+        text = joined(chain.from_iterable(zip(*lines, strict=True)))
+        self.rewrite({name: text}, keep=kept[filled], row=lambda line: row(line // width))
+        self.notes.append(f"Read the {width} columns as one list, row after row.")
 
     def holding(self, column: str, values: Any, option: str) -> tuple[Mask, str]:
         """The rows with this value, or one of these, and that condition in words."""
@@ -86,14 +120,13 @@ class Table:
                 f"No row has {shown(values)} under {quoted(column)}, which holds "
                 f"{listed([quoted(text) for text in texts[:1000]])}. Change {option}."
             )
-        return chosen, f"{quoted(column)} is {listed([quoted(each) for each in wanted], 'or')}"
+        found = [quoted(text) for text in texts if text.lower() in wanted]
+        return chosen, f"{quoted(column)} is {listed(found, 'or')}"
 
-    def where(self, conditions: Mapping[str, Any] | None) -> "Table":
+    def where(self, conditions: Mapping[str, Any]) -> "Table":
         """The rows in which each named column holds the given value, or one of several."""
-        if conditions is not None and not isinstance(conditions, Mapping):
-            raise InputError(f"where must be like {{'site': 'North'}}, not {shown(conditions)}.")
         table = self
-        for name, values in (conditions or {}).items():
+        for name, values in conditions.items():
             chosen, which = table.holding(table.find(name, "where"), values, "where")
             note = (
                 f"Kept the {counted(int(chosen.sum()), 'row')} of {len(table):,} in which {which}."

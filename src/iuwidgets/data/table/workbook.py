@@ -1,117 +1,110 @@
-"""The rows of a workbook, written as text that has only one reading."""
+"""The rows of an xlsx, xls or ods file.
 
-import io
-import zipfile
+A workbook of a kilobyte can ask for gigabytes, by a repeated cell, a shared string or a stray
+cell far away, and the library aborts its process when memory runs out. So it runs in a process of
+its own, which is stopped at a limit of memory or of processor time.
+"""
+
+import contextlib
+import marshal
+import subprocess
+import sys
+import threading
+import time
+import weakref
 from collections.abc import Iterator
-from contextlib import contextmanager
-from xml.parsers import expat
+from pathlib import Path
+from typing import Any
 
 from ...errors import InputError
-from ..limits import MAX_SHEET_CELLS, MAX_UNPACKED_BYTES
-from .column import as_text
+from ..files.archives import Archive
+from ..limits import MAX_WORKBOOK_MEMORY, check_cells, scaled
 
-_DAMAGED = "The workbook is damaged, protected by a password, or not a workbook. Save it again."
+_DAMAGED = (
+    "The workbook is damaged, is protected by a password, or has stray cells far outside its "
+    "table. Save the table again in a new file."
+)
+_TOO_LARGE = (
+    "The workbook takes more memory or time to read than the limit allows. Delete any stray cells "
+    "and repeated text, or save the sheet as CSV."
+)
 
 
 def is_workbook(content: bytes) -> bool:
-    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
+    zipped = content.startswith(b"PK\x03\x04")
+    return Archive(content).is_workbook if zipped else content.startswith(b"\xd0\xcf\x11\xe0")
 
 
 class Workbook:
-    """An xlsx, xls or ods file."""
+    """`sheets` begins with the `visible` ones. The process ends with `close` or the object."""
 
     def __init__(self, content: bytes) -> None:
-        from python_calamine import CalamineWorkbook, SheetVisibleEnum
-
-        with _guarded():
-            if content.startswith(b"PK"):
-                _check_archive(content)
-            self._book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = self._book.sheets_metadata
-        visible_first = sorted(sheets, key=lambda each: each.visible != SheetVisibleEnum.Visible)
-        self.sheets = tuple(each.name for each in visible_first)
-
-    def rows(self, name: str) -> Iterator[list[str]]:
-        with _guarded():
-            sheet = self._book.get_sheet_by_name(name)
-            if sheet.end is not None:
-                _check_cells(sheet.end[0] + 1, sheet.end[1] + 1)
-            rows = sheet.to_python(skip_empty_area=False)
-        return ([as_text(cell) for cell in row] for row in rows)
-
-
-@contextmanager
-def _guarded() -> Iterator[None]:
-    try:
-        yield
-    except BaseException as error:
-        # A panic in the Rust reader arrives as a BaseException.
-        failed = isinstance(error, Exception) or type(error).__name__ == "PanicException"
-        if failed and not isinstance(error, InputError):
-            raise InputError(_DAMAGED) from None
-        raise
-
-
-def _check_archive(content: bytes) -> None:
-    """Refuse a small file that unpacks to a huge one, before the reader allocates for it."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        members = archive.infolist()
-        if sum(member.file_size for member in members) > MAX_UNPACKED_BYTES:
-            raise InputError(
-                f"The workbook unpacks to over {MAX_UNPACKED_BYTES / 1e6:g} MB, which is the "
-                "limit. Save the sheet as CSV."
-            )
-        if not any(member.filename.startswith(("xl/", "content.xml")) for member in members):
-            raise InputError("The file is a zip archive, not a workbook. Unpack it first.")
-        for member in members:
-            # Reading stops at the declared size, so a false one fails its checksum.
-            with archive.open(member) as stream:
-                if member.filename.lower().endswith(".xml"):
-                    _Extent().parser.ParseFile(stream)
-                while stream.read(1 << 22):
-                    pass
-
-
-class _Extent:
-    """Follows a sheet's XML and refuses it once its filled cells span too large a rectangle.
-
-    The reader allocates the whole rectangle, so one stray or repeated cell could exhaust memory.
-    """
-
-    def __init__(self) -> None:
-        self.row = self.column = self.rows = self.columns = 0
-        self.parser = expat.ParserCreate()
-        self.parser.StartElementHandler = self._element
-
-    def _element(self, name: str, attributes: dict[str, str]) -> None:
-        name = name.rpartition(":")[2]
-        if name == "c":
-            letters = attributes.get("r", "").rstrip("0123456789")
-            self.column = _column_number(letters) or self.column + 1
-            self.row = int(attributes.get("r", "")[len(letters) :] or self.row)
-        elif name in ("table-cell", "covered-table-cell"):
-            self.column += int(attributes.get("table:number-columns-repeated", 1))
-        elif name in ("row", "table-row"):
-            step = int(attributes.get("table:number-rows-repeated", 1))
-            self.row, self.column = int(attributes.get("r", self.row + step)), 0
-        elif name == "table":
-            self.row = self.rows = self.columns = 0
-        filled = name in ("v", "is") or "office:value-type" in attributes
-        if filled and (self.row > self.rows or self.column > self.columns):
-            self.rows, self.columns = max(self.rows, self.row), max(self.columns, self.column)
-            _check_cells(self.rows, self.columns)
-
-
-def _column_number(letters: str) -> int:
-    number = 0
-    for letter in letters[:8].upper():
-        number = 26 * number + ord(letter) - ord("A") + 1
-    return number
-
-
-def _check_cells(rows: int, columns: int) -> None:
-    if rows * columns > MAX_SHEET_CELLS:
-        raise InputError(
-            f"A sheet spans {rows:,} rows and {columns:,} columns, over the limit of "
-            f"{MAX_SHEET_CELLS:,} cells. Delete any stray cells, or save the sheet as CSV."
+        size = Archive(content).size if content.startswith(b"PK") else 5 * len(content)
+        self._process: Any = subprocess.Popen(
+            [sys.executable, str(Path(__file__).with_name("sheet_reader.py"))],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
         )
+        self.close = weakref.finalize(self, _stop, self._process)
+        self._stopped, self._sending, self._cells = threading.Event(), False, 0
+        self._problem = _DAMAGED
+        limits = self._process, scaled(MAX_WORKBOOK_MEMORY), 10 + size / 2e6, self._stopped
+        threading.Thread(target=_watch, args=limits, daemon=True).start()
+        sheets = self._ask(content)
+        self.visible = tuple(name for name, visible in sheets if visible)
+        self.sheets = self.visible + tuple(name for name, visible in sheets if not visible)
+
+    def rows(self, name: str, most: int | None = None) -> Iterator[list[str]]:
+        while self._sending:
+            self._sending = self._answer() is not None
+        height, width = self._ask((name, most))
+        self._sending = True
+        self._cells += min(height, most or height) * width
+        check_cells(self._cells)
+        while (block := self._answer()) is not None:
+            yield from block
+        self._sending = False
+
+    def _ask(self, message: Any) -> Any:
+        if not self.close.alive:
+            raise InputError(self._problem)
+        with contextlib.suppress(OSError):
+            self._process.stdin.write(marshal.dumps(message))
+            self._process.stdin.flush()
+        return self._answer()
+
+    def _answer(self) -> Any:
+        size = int.from_bytes(self._process.stdout.read(8), "big")
+        data = self._process.stdout.read(size)
+        if size and len(data) == size:
+            return marshal.loads(data)
+        # It exits with 1 on an error in the file. Anything else is for want of memory.
+        damaged = self._process.wait() == 1 and not self._stopped.is_set()
+        self._problem, self._sending = _DAMAGED if damaged else _TOO_LARGE, False
+        self.close()
+        raise InputError(self._problem)
+
+
+def _stop(process: Any) -> None:
+    process.kill()
+    with contextlib.suppress(OSError), process:
+        pass
+
+
+def _watch(child: Any, memory: int, seconds: float, stopped: threading.Event) -> None:
+    import psutil
+
+    with contextlib.suppress(psutil.Error):
+        process = psutil.Process(child.pid)
+        # Where the system can enforce the limit, there is no moment in which to overshoot it.
+        if hasattr(process, "rlimit") and process.rlimit(psutil.RLIMIT_DATA)[0] < 0:
+            process.rlimit(psutil.RLIMIT_DATA, (memory, memory))
+        while child.poll() is None:
+            # On Windows the interpreter may be a launcher, with the real one as its child.
+            family = [process, *(process.children() if sys.platform == "win32" else ())]
+            held = sum(each.memory_info().rss for each in family)
+            if held > memory or sum(sum(each.cpu_times()[:2]) for each in family) > seconds:
+                stopped.set()
+                child.kill()
+            time.sleep(0.02)

@@ -1,5 +1,6 @@
 """What "Your data" has open: files, the options they were read with, and what was read."""
 
+import inspect
 import io
 import os
 from collections.abc import Mapping
@@ -7,18 +8,26 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from ...data import AmbiguityError, ArrivalData, bank_calls
-from ...data.questions import Question
-from ...data.read import read_durations_quietly, read_quietly
+from ...data import AmbiguityError, ArrivalData, bank_calls, read_arrivals, read_durations
+from ...data.options import ABOUT, RATES_ONLY
+from ...data.questions import Origin, Question
+from ...data.read import origin_of, read_durations_quietly, read_quietly
 from ...errors import InputError
 from ...inputs import Rate
-from ...inputs.rate_table import read_rates_quietly
+from ...inputs.rate_table import read_rates, read_rates_quietly
 from ..frame.script import Script
 
-_KINDS = {
-    "rates": ("read_rates", "a table of rates"),
-    "service": ("read_durations", "service times"),
+_READERS: dict[str, Any] = {
+    "arrivals": read_arrivals,
+    "rates": read_rates,
+    "service": read_durations,
 }
+_TITLES = {"rates": "A table of rates", "service": "Service times"}
+
+
+def options_of(kind: str) -> list[str]:
+    """The options that this kind of file can be read with."""
+    return [name for name in ABOUT if name in inspect.signature(_READERS[kind]).parameters]
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +44,10 @@ class File:
     def of(cls, source: Any, options: Mapping[str, Any]) -> "File":
         """From a path, bytes, an open file or a DataFrame."""
         options = dict(options)
+        kind = "rates" if set(options) & set(RATES_ONLY) else "arrivals"
         if isinstance(source, str | os.PathLike):
             typed = options.pop("name", None) or os.fspath(source)
-            return cls(source, Path(typed).name, options=options, expression=repr(typed))
+            return cls(source, Path(typed).name, kind, options, expression=repr(typed))
         name = options.pop("name", None) or (
             "" if hasattr(source, "columns") else getattr(source, "name", "")
         )
@@ -47,19 +57,38 @@ class File:
         return cls(
             content,
             Path(str(name)).name or "your table",
-            options=options,
+            kind,
+            options,
             expression="" if name else "your_table",
         )
 
     def with_option(self, option: str, value: Any) -> "File":
+        if (option, value) == ("kind", "gaps"):
+            option, value = "gaps", True
         if option == "kind":
-            return replace(self, kind=value, options={})
+            return replace(self, kind=value)
         options = {**self.options, option: value}
         if option == "sheet":
             options = {option: value}
-        if option == "duration":
-            options.pop("duration_unit", None)
+        if option in ("duration", "wait"):
+            options.pop(f"{option}_unit", None)
         return replace(self, options={k: v for k, v in options.items() if v is not None})
+
+    def with_role(self, origin: Origin, column: str, role: str) -> "File":
+        """This file with a column put to another use, or to none if `role` is ""."""
+        file, old = self, origin.roles.get(column, "")
+        if "count" in (old, role):
+            counts = [c for c, its in origin.roles.items() if its == "count" and c != column]
+            counts += [column] * (role == "count")
+            file = file.with_option(
+                "count", tuple(counts) if counts[1:] else "".join(counts) or False
+            )
+        if old not in ("", "count", role):
+            file = file.with_option(old, None if old in ("time", "rate") else False)
+        if role in ("start", "end"):
+            # The clock is used only for what no column gives.
+            file = file.with_option("wait" if role == "start" else "duration", None)
+        return file if role in ("", "count") else file.with_option(role, column)
 
     def line(self, name: str, function: str) -> str:
         if self.content is bank_calls:
@@ -78,6 +107,7 @@ class Holdings:
     service_file: File | None = None
     service_times: Any = None
     warnings: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    origin: Origin | None = None
 
     def script(self) -> Script:
         script = Script()
@@ -106,12 +136,16 @@ class Holdings:
             times, log = read_durations_quietly(file.content, name=file.name, **file.options)
             said = {**self.warnings, "service": (*log.notes, *log.warnings)}
             return replace(self, service_file=file, service_times=times, warnings=said)
-        arrivals, warnings = _arrivals(file)
+        arrivals, warnings, origin = _arrivals(file)
         # Service times from another file go with the arrivals that they were opened beside.
         same = self.file is not None and self.file.content is file.content
-        kept = self if same and "duration" not in file.options else Holdings()
+        kept = self if same and not {"duration", "end"} & set(file.options) else Holdings()
         return replace(
-            kept, file=file, arrivals=arrivals, warnings={**kept.warnings, "arrivals": warnings}
+            kept,
+            file=file,
+            arrivals=arrivals,
+            origin=origin,
+            warnings={**kept.warnings, "arrivals": warnings},
         )
 
     @property
@@ -120,10 +154,10 @@ class Holdings:
         return next(iter(open_ones), None)
 
 
-def _arrivals(file: File) -> tuple[ArrivalData | Rate, tuple[str, ...]]:
+def _arrivals(file: File) -> tuple[ArrivalData | Rate, tuple[str, ...], Origin | None]:
     if file.kind == "rates":
-        rate, warnings = read_rates_quietly(file.content, name=file.name, **file.options)
-        return rate, tuple(warnings)
+        rate, table = read_rates_quietly(file.content, name=file.name, **file.options)
+        return rate, tuple(table.warnings), origin_of(table)
     try:
         data = (
             bank_calls(**file.options)
@@ -131,12 +165,14 @@ def _arrivals(file: File) -> tuple[ArrivalData | Rate, tuple[str, ...]]:
             else read_quietly(file.content, name=file.name, **file.options)
         )
     except InputError as error:
-        for kind, (function, title) in _KINDS.items():
-            if function in str(error) and not file.options:
-                question = (
-                    f"{str(error).partition('. ')[0].partition(': ')[0]}. What should it "
-                    "be opened as?"
-                )
-                raise AmbiguityError("kind", question, {kind: title.capitalize()}) from None
+        for kind, title in _TITLES.items():
+            if _READERS[kind].__name__ in str(error) and set(file.options) <= set(options_of(kind)):
+                cause = str(error).partition(". ")[0].partition(": ")[0]
+                choices = {kind: title}
+                if "gaps=True" in str(error):
+                    choices["gaps"] = "Gaps between arrivals"
+                asked = AmbiguityError("kind", f"{cause}. What should it be opened as?", choices)
+                vars(asked)["origin"] = getattr(error, "origin", None)
+                raise asked from None
         raise
-    return data, data.warnings
+    return data, data.warnings, data.origin
