@@ -1,4 +1,5 @@
-// Uploads a file in pieces, asks what the file leaves open, and moves between the steps.
+// Uploads a file in pieces, asks what the file leaves open, moves between the steps, and
+// shows the first rows with what each column is used for.
 
 const PIECE = 1 << 20;
 
@@ -64,6 +65,38 @@ function render({ model, el }) {
     button(steps, `${i + 1} ${title}`, () => { model.set("step", name); model.save_changes(); }),
   ]);
 
+  const rows = element("details", "iu-rows", el);
+  rows.open = true;
+  const caption = element("summary", "", rows);
+  const table = element("table", "", element("div", "", rows));
+
+  function showRows() {
+    const preview = model.get("preview");
+    const focused = [...table.querySelectorAll("select")].indexOf(document.activeElement);
+    table.replaceChildren();
+    if (!preview.columns) return;
+    caption.textContent = `The first rows of ${preview.name}, and what each column is used for` +
+      (preview.more ? ` (${preview.more} more columns are not shown)` : "");
+    const head = element("thead", "", table);
+    const menus = element("tr", "", head), names = element("tr", "", head);
+    const mark = (column) => (preview.roles[column] ? "iu-used" : "");
+    preview.columns.forEach((name, column) => {
+      const menu = element("select", "", element("td", mark(column), menus));
+      menu.setAttribute("aria-label", `Use of ${name}`);
+      menu.append(...preview.choices.map(([role, text]) => new Option(text, role)));
+      menu.value = preview.roles[column];
+      menu.disabled = preview.fixed[column];
+      menu.addEventListener("change", () => model.send({ type: "role", column, role: menu.value }));
+      element("th", mark(column), names, name).scope = "col";
+    });
+    const body = element("tbody", "", table);
+    for (const row of preview.rows) {
+      const line = element("tr", "", body);
+      row.forEach((text, column) => element("td", mark(column), line, text));
+    }
+    table.querySelectorAll("select")[focused]?.focus();
+  }
+
   function show() {
     const state = model.get("state");
     summary.textContent = upload ? `Uploading ${upload.file.name}…` : state.reading || state.summary || "";
@@ -88,10 +121,15 @@ function render({ model, el }) {
     }
     button(ask, "Not now", () => answer(null));
     for (const [name, tab] of tabs) tab.setAttribute("aria-current", name === model.get("step") ? "step" : "false");
+    const preview = model.get("preview");
+    rows.hidden = !preview.columns || !(preview.pending || model.get("step") === "file");
+    // A choice that changed nothing must not stay on show.
+    if (!state.reading) showRows();
     el.classList.toggle("iu-leaving", state.opened !== model.get("step"));
   }
   model.on("change:state", show);
   model.on("change:step", show);
+  model.on("change:preview", show);
   show();
   model.send({ type: "ready" });
 }

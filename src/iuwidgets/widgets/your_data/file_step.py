@@ -1,43 +1,38 @@
 """The first step of "Your data": what was understood, and the options that change it."""
 
-from collections.abc import Callable, Iterator
+import contextlib
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from types import SimpleNamespace
 from typing import Any
 
 from ...charts.rates import rate_chart, totals_chart
 from ...data import ArrivalData
+from ...data.options import ABOUT, OF_ARRIVALS, ROLES, Options
+from ...data.questions import Origin
 from ...export import arrivals_csv, rates_csv
 from ..frame.controls import Choice, Control, Switch, Words, show
 from ..frame.explorer import Explorer
 from ..frame.scene import Scene
 from ..frame.script import Script
 from ..frame.worker import Progress
-from .holdings import Holdings
+from .holdings import Holdings, options_of
+
+_MAIN = "weekdays", "opens", "closes", "leave_out", "duration", "days"
+_FROM_THE_FILE = {*ROLES, "sheet"} - {"abandoned"}
+_TIMES_ONLY = {*OF_ARRIVALS, "abandoned", "duration_unit", "wait_unit", "zero_durations", "filler"}
+_TIMES_ONLY |= {"gaps", "partial_days"}
 
 
 class FileStep(Explorer):
-    """Each control is an option of `read_arrivals`. Moving one asks `reread` to apply it."""
+    """Each control is an option for reading the file. Moving one asks `reread` to apply it."""
 
     question = "What is in the file?"
 
     def __init__(self, holdings: Holdings, reread: Callable[[str, Any], None]) -> None:
         self._reread: Callable[[str, Any], None] | None = None
-        main: dict[str, Control] = {
-            "weekdays": Words("Weekdays", "all, or such as Mon-Fri"),
-            "opens": Words("Opens at", "such as 07:30"),
-            "closes": Words("Closes at", "such as 21:00"),
-            "duration": Choice("Column of service times", {"": ""}),
-        }
-        more: dict[str, Control] = {
-            "first_date": Words("First date", "such as 2025-03-10"),
-            "last_date": Words("Last date", "such as 2025-03-21"),
-            "period": Choice("The pattern repeats", {"": "Daily", "week": "Weekly"}),
-            "missing_days": Choice("Days with no rows", {"": "Leave out", "zero": "Count as zero"}),
-            "partial_days": Choice("Partly observed days", {"": "Keep", "omit": "Leave out"}),
-            **{name: Choice(label, {"": ""}) for name, label in _FROM_THE_FILE.items()},
-            "skip_unreadable": Switch("Skip cells that cannot be read"),
-        }
+        main = {name: _control(name) for name in _MAIN}
+        more = {name: _control(name) for name in ABOUT if name not in _MAIN}
         self._holdings = holdings
         super().__init__(main, more, [], {}, holdings.script())
         self._reread = reread
@@ -46,52 +41,31 @@ class FileStep(Explorer):
     def hold(self, holdings: Holdings) -> None:
         """Show these holdings, with every control at the option that they were read with."""
         reread, self._reread = self._reread, None
-        data, c = holdings.arrivals, self.controls
-        origin = data.origin if isinstance(data, ArrivalData) and holdings.file else None
-        options = holdings.file.options if holdings.file else {}
+        file, origin = holdings.file, holdings.origin
         with self._held():
             self._holdings, self._origin, self._asked = holdings, holdings.script(), None
-            offered: dict[str, dict[Any, str]] = {}
-            if origin is not None:
-                columns: dict[Any, str] = {name: name for name in origin.columns}
-                offered = {
-                    "duration": {False: "None"}
-                    | {k: k for k in columns if k in origin.duration_columns},
-                    "date": {False: "None", **columns},
-                    "time": columns,
-                    "count": {False: "None: a row is one arrival", **columns},
-                    "sheet": {name: name for name in origin.sheets},
-                }
-            for name, control in c.items():
-                value = options.get(name, "")
-                if name in ("duration", *_FROM_THE_FILE):
-                    found = origin.used.get(name) if origin and name not in options else None
-                    given = {} if value == "" else {value: str(value)}
-                    control.offer(
-                        {
-                            "": f"As found: {found}" if found else "As found",
-                            **given,
-                            **offered.get(name, {}),
-                        }
-                    )
-                elif isinstance(control, Choice) and value not in [
-                    key for _, key in control.options
-                ]:
-                    value = ""
-                control.value = (
-                    bool(value)
-                    if isinstance(control, Switch)
-                    else str(value)
-                    if isinstance(control, Words)
-                    else value
-                )
-                show(control, origin is not None and (name != "sheet" or len(origin.sheets) > 1))
-            show(self._fold, origin is not None)
+            relevant = _relevant(holdings)
+            for name, control in self.controls.items():
+                value = file.options.get(name, "") if file else ""
+                if isinstance(control, Choice):
+                    value = tuple(value) if isinstance(value, list) else value
+                    value = "" if value is None or value == getattr(Options, name) else value
+                    given = {} if value == "" else {value: _text(value)}
+                    offered = _offered(name, origin, found=value == "")
+                    control.offer(offered | {k: v for k, v in given.items() if k not in offered})
+                control.value = {Switch: bool, Words: _text}.get(type(control), lambda x: x)(value)
+                show(control, name in relevant)
+            show(self._fold, bool(relevant))
         self._reread = reread
 
     def _adapt(self, changed: str | None) -> None:
         if changed and self._reread:
             value = self.controls[changed].value
+            if changed == "days":
+                with contextlib.suppress(ValueError):
+                    value = float(value)
+            elif changed == "abandoned" and value.lower() in ("false", "none", "nobody"):
+                value = False
             self._reread(changed, None if value == "" else value)
 
     def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
@@ -101,14 +75,15 @@ class FileStep(Explorer):
         if "data" not in script:
             rate = script["rate"]
             chart = rate_chart({"rate": rate})
-            sentence = f"This is a table of {len(rate.rates)} given rates. {chart.description}"
+            basis = "with their sampling error" if rate.covariance.any() else "treated as exact"
+            sentence = f"This is a table of {len(rate.rates)} rates, {basis}. {chart.description}"
             code = script.text("result = rate", "iu.plot(result)")
             yield Scene(
                 rate,
                 [chart],
                 sentence,
                 code,
-                notes=[*rate.notes, *said],
+                notes=list(dict.fromkeys([*rate.notes, *said])),
                 files={"rates.csv": partial(rates_csv, rate)},
             )
             return
@@ -137,9 +112,45 @@ class FileStep(Explorer):
         )
 
 
-_FROM_THE_FILE = {
-    "date": "Column of dates",
-    "time": "Column of times",
-    "count": "Column of counts",
-    "sheet": "Sheet",
-}
+def _control(name: str) -> Control:
+    about = ABOUT[name]
+    if name == "skip_unreadable":
+        return Switch("Skip cells that cannot be read")
+    if about["choices"] or name in _FROM_THE_FILE:
+        return Choice(about["label"], _offered(name, None, found=False))
+    return Words(about["label"], about["hint"])
+
+
+def _offered(name: str, origin: Origin | None, *, found: bool) -> dict[Any, str]:
+    """An option's choices, with "" for leaving it out."""
+    choices = dict(ABOUT[name]["choices"] or {})
+    offered: dict[Any, str] = {"": choices.pop(getattr(Options, name), "As found"), **choices}
+    if origin is None or name not in _FROM_THE_FILE:
+        return offered
+    if name == "sheet":
+        return offered | {each: each for each in origin.sheets} | {origin.sheets: "All, joined"}
+    if found and name in origin.used:
+        offered[""] += f": {origin.used[name]}"
+    if name not in ("time", "rate"):
+        offered[False] = "None: a row is one arrival" if name in ("count", "id") else "None"
+    lengths = name in ("duration", "wait")
+    return offered | {c: c for c in origin.columns if not lengths or c in origin.duration_columns}
+
+
+def _relevant(holdings: Holdings) -> set[str]:
+    if holdings.file is None or holdings.origin is None:
+        return set()
+    names = set(options_of(holdings.file.kind)) - (
+        {"sheet"} if len(holdings.origin.sheets) < 2 else set()
+    )
+    if not isinstance(holdings.arrivals, ArrivalData):
+        return names
+    unused = {"missing_counts"} if holdings.arrivals.times is not None else _TIMES_ONLY
+    return names - (unused - set(holdings.file.options))
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, Mapping):
+        pairs = ((k, v if isinstance(v, list | tuple | set) else [v]) for k, v in value.items())
+        return "; ".join(f"{column}={each}" for column, values in pairs for each in values)
+    return ", ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
