@@ -38,6 +38,17 @@ def test_an_exact_table_gives_erlang_c_with_simulation_error_only():
     assert "treated as exact" in str(result)
 
 
+def test_the_bias_of_a_convex_response_is_taken_off():
+    data = iu.ArrivalData.from_counts([[40], [70], [100], [130], [160], [190]], [0, 24])
+    options = {"servers": 1, "measure": "mean_in_system", "service": 0.1, "busyness": False}
+    result = iu.study(data, replications=40_000, resamples=40, rng=1, **options)
+    loads = [0.1 * each["arrivals"].rates[0] for each in (result.inputs, *result.resampled_inputs)]
+    fitted, *resampled = (load / (1 - load) for load in loads)  # M/M/1
+    assert np.mean(resampled) > 1.04 * fitted
+    exact = fitted**2 / np.mean(resampled)
+    assert result.estimate == pytest.approx(exact, abs=4 * result.simulation_error)
+
+
 def test_the_days_behind_a_table_give_the_poisson_error():
     table = iu.PiecewiseRate([0, 24], [10])
     options = {"servers": math.inf, "measure": "mean_in_system", "service": 1, "resamples": 200}
@@ -55,8 +66,8 @@ def test_a_burst_is_named_with_the_answer_without_it():
     (odd,) = result.oddities
     assert (odd.label, odd.interval) == ("2024-01-03", (13, 13.5))
     assert odd.count == spiked.counts([13, 13.5])[2, 0]
-    assert odd.estimate_without < result.estimate / 1.5
-    assert clean.interval()[0] < odd.estimate_without < 1.1 * clean.interval()[1]
+    assert odd.estimate_without < clean.interval()[1] < result.estimate
+    assert odd.estimate_without == pytest.approx(clean.estimate, abs=np.ptp(clean.interval()) / 2)
     assert str(result).startswith("The model does not match the recorded days")
     assert "2024-01-03" in result.check.causes[0]
     assert (clean.oddities, clean.check.agrees) == ((), True)

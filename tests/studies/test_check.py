@@ -70,9 +70,21 @@ def test_days_watched_in_part_are_left_out_of_the_replay():
     assert len(iu.study(data, servers=2, service=0.1, **QUICK).check.recorded) == 6
 
 
+@pytest.mark.parametrize("counted", [False, True])
+def test_a_rate_for_the_open_hours_alone_is_checked_over_those_hours(counted):
+    data = log(hours=(8, 16))
+    if counted:
+        data = iu.ArrivalData.from_counts(
+            data.counts(range(25)), range(25), durations=data.durations
+        )
+    model = iu.Queue(4, "mean_in_system")
+    check = iu.check_model(model, papers(data, edges=[8, 16]), data, **QUICK)
+    assert (check.agrees, check.data.window, check.data.total) == (True, (8, 16), data.total)
+
+
 def test_bad_input_is_named():
     data = log(days=5)
     with pytest.raises(iu.InputError, match="a Queue"):
         iu.check_model(lambda inputs, rng: 1, papers(data), data)
     with pytest.raises(iu.InputError, match="one window"):
-        iu.check_model(iu.Queue(2), papers(data, edges=[8, 16]), data)
+        iu.check_model(iu.Queue(2), papers(data), iu.ArrivalData.from_times([[9]], (8, 16)))

@@ -107,7 +107,7 @@ def test_an_overloaded_system_has_no_typical_day():
         (dated(iu.ArrivalData.from_times([[]])), {}, "no arrivals"),
         (log(days=2, service=None), {}, "no service times"),
         (log(days=2), {"rate": "cubic"}, "rate must be one of"),
-        (log(days=2), {"rate": TABLE}, "one window"),
+        (log(days=2), {"rate": iu.PiecewiseRate([0, 48], [1])}, "one window"),
         (log(days=2), {"hours": (18, 8)}, "hours must be"),
         (log(days=2), {"busyness": 0.1}, "busyness must be"),
         (log(days=2), {"service": -1}, "above 0"),

@@ -1,15 +1,27 @@
 """What a bootstrap of whole days says about a model's mean output.
 
 Each resample draws m of the m days, fits every input again, and simulates. Days carry their own
-busyness, service times and patience, so no dependence between those has to be modelled.
+busyness, service times and patience, so no dependence between those has to be modelled. Errors are
+taken on a scale g where they are nearly normal: the log, or the logit for a fraction.
 """
 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import expit, logit, stdtr, stdtrit
 
 from .types import Array
+
+_SCALES = {False: (np.log, np.exp), True: (logit, expit)}
+
+
+def balanced_resamples(days: int, resamples: int, rng: np.random.Generator) -> NDArray[np.intp]:
+    """Rows of day numbers that use every day equally often (Davison, Hinkley and Schechtman 1986).
+
+    The resamples' linear errors then cancel exactly, and what is left of their mean is bias.
+    """
+    return rng.permutation(np.arange(days * resamples) % days).reshape(resamples, days)
 
 
 def scatter(resampled: Array, days: float) -> float:
@@ -17,19 +29,29 @@ def scatter(resampled: Array, days: float) -> float:
     return float(np.std(resampled, ddof=1) / math.sqrt(1 - 1 / days))
 
 
-def scaled_interval(
-    estimate: float, resampled: Array, days: float, level: float, fraction: bool
-) -> tuple[float, float]:
-    """g⁻¹(g(estimate) ± t × standard error), with g the log, or the logit for a fraction.
+def corrected(fitted: float, resampled: Array, fraction: bool) -> float:
+    """The output at the fitted inputs, less its bias.
 
-    On those scales the error of a queue's output is nearly normal, and the limits stay in range.
-    The degrees of freedom allow for few days and for few resamples.
+    Resampling adds the data's noise a second time, and moves the mean output as the first did.
     """
-    g, inverse = (logit, expit) if fraction else (np.log, np.exp)
+    g, inverse = _SCALES[fraction]
+    return float(inverse(2 * g(fitted) - g(resampled.mean())))
+
+
+def scaled_interval(
+    fitted: float, resampled: Array, days: float, level: float, fraction: bool
+) -> tuple[float, float]:
+    """g⁻¹(g(corrected) ± t × error), where the error is the scatter and the shift together.
+
+    The shift is an estimate too, so it counts in full. The degrees of freedom allow for few days
+    and for few resamples.
+    """
+    g, inverse = _SCALES[fraction]
+    error = math.hypot(scatter(g(resampled), days), g(resampled).mean() - g(fitted))
     freedom = 1 / (1 / (days - 1) + 1 / (len(resampled) - 1))
-    half_width = stdtrit(freedom, (1 + level) / 2) * scatter(g(resampled), days)
-    low, high = inverse(g(estimate) + np.array([-half_width, half_width]))
-    return float(low), float(high)
+    half_width = stdtrit(freedom, (1 + level) / 2) * error
+    centre = g(corrected(fitted, resampled, fraction))
+    return float(inverse(centre - half_width)), float(inverse(centre + half_width))
 
 
 def gap_p_value(gap: float, error: float, days: float) -> float:

@@ -59,24 +59,24 @@ def opening_hours(data: ArrivalData) -> tuple[float, float]:
         first, last = data.edges[used[0]], data.edges[used[-1] + 1]
     else:
         times = np.sort(np.concatenate(data.times))
-        first, last = _door(data, times, np.floor), _door(data, times[::-1], np.ceil)
+        first, last = _door(data, times, -1), _door(data, times[::-1], 1)
     least = (end - start) * max(20 / data.total, 1 / 96 / clock.days_spanned(data))
     if not 0 < last - first < end - start - least:
         return start, end
     return max(float(first), start), min(float(last), end)
 
 
-def _door(data: ArrivalData, times: Array, outwards: Any) -> float:
+def _door(data: ArrivalData, times: Array, outwards: int) -> float:
     """The roundest time on the clock that is within a few gaps of the outermost arrival."""
     near = times[:21]
     gap = abs(near[-1] - near[0]) / max(len(near) - 1, 1)
     minute = (data.window[1] - data.window[0]) / hours_in(data) / 60
     for step in np.array([60, 30, 15, 5, 1]) * minute if np.isfinite(minute) else ():
         # The nudge keeps an arrival stamped on the closing time inside the hours.
-        rounded = outwards(times[0] / step + 1e-9) * step
+        rounded = (np.floor(times[0] / step + 1e-9) + (outwards > 0)) * step
         if abs(rounded - times[0]) <= 5 * gap:
             return float(rounded)
-    return float(times[0] + gap * outwards(0.5) * 2 - gap)
+    return float(times[0] + outwards * gap)
 
 
 def within_hours(data: ArrivalData, hours: Any) -> tuple[ArrivalData, tuple[float, float]]:
@@ -112,6 +112,25 @@ def within_hours(data: ArrivalData, hours: Any) -> tuple[ArrivalData, tuple[floa
         unit=data.unit,
     )
     return replace(cropped, cycle=data.cycle, labels=data.labels, origin=data.origin), (first, last)
+
+
+def in_window(data: ArrivalData, window: tuple[float, float]) -> ArrivalData:
+    """The data in the window of a ready rate, which may be narrower than their own."""
+    if np.allclose(window, data.window):
+        return data
+    if window[0] < data.window[0] or window[1] > data.window[1]:
+        raise InputError(
+            f"The rate runs from {window[0]:g} to {window[1]:g}, but the data only from "
+            f"{data.window[0]:g} to {data.window[1]:g}. Give them one window."
+        )
+    data = within_hours(data, window)[0]
+    if data.edges is not None:
+        edges = clock.snap(data.edges.clip(*window), data.edges)
+        data = replace(data, edges=edges, recorded_counts=data.counts(edges))
+    if data.observed is not None:
+        clipped = (own.clip(*window) for own in data.observed)
+        data = replace(data, observed=tuple(own[own[:, 0] < own[:, 1]] for own in clipped))
+    return replace(data, window=window)
 
 
 def equal_pieces(data: ArrivalData, hours: tuple[float, float], gaps: Array) -> PiecewiseRate:

@@ -16,13 +16,13 @@ from ..inputs import Inputs, Rate
 from ..models import Schedule, replay
 from ..uncertainty.result import about, t_interval
 from ._causes import busy_spells
-from ._runs import Bootstrap, Runs
+from ._runs import Bootstrap, Runs, has_scale, less_bias
 from ._wording import amount, period_word, span
 from .check import ModelCheck, cannot_check, checked, fuller_model
 from .choices import ChosenModel, choose_model
 from .oddities import Oddity, find_oddities
 
-_MOST_ODDITIES = 3
+_MOST_ODDITIES, _MATTERS = 3, 0.05
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -31,11 +31,13 @@ class Study(ChosenModel):
 
     Attributes
     ----------
-    estimate, simulation_error, outputs
+    model_mean, simulation_error, outputs
         The mean output at the fitted inputs, its standard error from simulating, and the output of
         each simulated period.
+    estimate
+        The answer: `model_mean` less the bias that the inputs' sampling error gives it.
     resampled, resampled_inputs
-        The estimate that each bootstrap sample would have given, and its inputs. Both are empty if
+        The `model_mean` that each bootstrap sample would have given, and its inputs. Both are empty if
         every input is exact.
     sample_size
         The fewest independent observations behind any input, which is usually the days.
@@ -48,6 +50,7 @@ class Study(ChosenModel):
     """
 
     estimate: float
+    model_mean: float
     simulation_error: float
     outputs: Array
     resampled: Array
@@ -63,11 +66,8 @@ class Study(ChosenModel):
         """Limits for the real system's long-run mean, from input and simulation error together."""
         level = _checks.probability(level, "level")
         (least, most), means, size = self.model.limits, self.resampled, self.sample_size
-        if (
-            len(means)
-            and least < min(means.min(), self.estimate) <= max(means.max(), self.estimate) < most
-        ):
-            low, high = scaled_interval(self.estimate, means, size, level, most == 1)
+        if has_scale(self.model, self.model_mean, means):
+            low, high = scaled_interval(self.model_mean, means, size, level, most == 1)
         else:
             error = scatter(means, size) if len(means) else 0.0
             low, high = t_interval(self.estimate, error, size - 1, level)
@@ -134,7 +134,7 @@ def study(
         The periods simulated at the fitted inputs; each resample gets a fortieth as many, or 100.
         By default, about four million customers' worth.
     resamples
-        The bootstrap samples: 60 by default.
+        The bootstrap samples: 80 by default.
     **choices
         `rate`, `hours`, `busyness`, `service`, `service_edges`, `patience`, `start`, `utilisation`,
         `leave_out` and `days` override what the data would choose: see `choose_model`. The other
@@ -159,10 +159,11 @@ def study(
     carried = model.start == "carry_over" and "patience" not in inputs
     result = Study(
         **vars(chosen),
-        estimate=run.estimate,
+        estimate=less_bias(model, run.mean, run.means),
+        model_mean=run.mean,
         simulation_error=run.simulation_error,
         outputs=run.outputs,
-        resampled=run.means * (run.estimate / run.centre if run.centre else 1),
+        resampled=run.means,
         resampled_inputs=run.points,
         sample_size=run.resampler.size,
         overloaded=float(np.mean([carried and model.load(p) >= 1 for p in run.points] or [False])),
@@ -189,16 +190,19 @@ def _influence(
         return ()
     days = np.arange(chosen.data.n_periods)
     points = [run.resampler.on(days[days != odd.period]) for odd in oddities]
-    before, *after = runs.means(chosen.model, [chosen.inputs, *points])
-    unit = about(chosen.model, chosen.inputs)["unit"]
-    found = []
+    model, unit = chosen.model, about(chosen.model, chosen.inputs)["unit"]
+    before, *after = runs.means(model, [run.resampler.on(days), *points])
+    estimate, found = less_bias(model, run.mean, run.means), []
     for odd, mean in zip(oddities, after, strict=True):
-        without = min(
-            float(mean * run.estimate / before if before else mean), chosen.model.limits[1]
-        )
+        fitted = min(float(mean * run.mean / before if before else mean), model.limits[1])
+        without = min(fitted * (estimate / run.mean if run.mean else 1), model.limits[1])
+        if run.resampler.by_days and abs(fitted - run.mean) > _MATTERS * run.mean:
+            # Much of the bias may have come from that period too.
+            _, means = runs.resample(model, run.resampler, fitted, days[days != odd.period])
+            without = less_bias(model, fitted, means)
         sentence = (
             f"{odd.sentence} Without that {period_word(chosen.data)} the answer is "
-            f"{amount(without, unit, run.estimate)}, not {amount(run.estimate, unit)}."
+            f"{amount(without, unit, estimate)}, not {amount(estimate, unit)}."
         )
         found.append(replace(odd, estimate_without=without, sentence=sentence))
     return tuple(found)
@@ -211,8 +215,13 @@ def _with_cautions(result: Study, unchecked: str, more_oddities: int) -> Study:
     if check is not None and not check.agrees:
         warnings.append(f"{check.verdict} Do not rely on its interval. {check.causes[0]}")
         remarks = [*check.causes[1:], *remarks]
+    if abs(result.estimate - result.model_mean) > 0.01 * result.model_mean:
+        remarks.append(
+            f"The fitted model itself gives {amount(result.model_mean, result.unit)}. The answer "
+            "is that less its bias, since errors in the inputs do not cancel out in a queue."
+        )
     for odd in result.oddities:
-        matters = abs(odd.estimate_without - result.estimate) > 0.05 * result.estimate
+        matters = abs(odd.estimate_without - result.estimate) > _MATTERS * result.estimate
         (warnings if matters or odd is result.oddities[0] else remarks).append(odd.sentence)
     if more_oddities:
         remarks.append(f"{more_oddities:,} more also stand apart. Any date can be left out.")

@@ -15,6 +15,7 @@ from ..errors import InputError
 from ..inputs import Inputs
 from ..models import Queue, replay
 from ..uncertainty.result import Result, about, t_interval
+from ._arrivals import in_window
 from ._causes import likely_causes
 from ._runs import Bootstrap, Runs
 from ._wording import amount, period_word, periods, span
@@ -139,11 +140,7 @@ def check_model(
 
 def fuller_model(model: Queue, inputs: Inputs, data: ArrivalData) -> ChosenModel:
     """What `study` chooses for these servers, with the user's inputs where the data are silent."""
-    if not np.allclose(inputs["arrivals"].window, data.window):
-        raise InputError(
-            "The rate runs from {:g} to {:g}, but the data from {:g} to {:g}. Give them one "
-            "window.".format(*inputs["arrivals"].window, *data.window)
-        )
+    data = in_window(data, inputs["arrivals"].window)
     # Periods with no dates may be separate runs, and carry-over is assumed only if stays are long.
     separate = data.dates is None and inputs["service"].mean < np.ptp(data.window) / 24
     unlogged = data.abandoned is None or data.waits is None
@@ -186,7 +183,7 @@ def checked(model: Queue, ours: Bootstrap, fuller: ChosenModel | None, runs: Run
         reference=reference,
         recorded=recorded[whole],
         simulated=ours.outputs,
-        fuller_mean=None if theirs is None else theirs.estimate,
+        fuller_mean=None if theirs is None else theirs.mean,
         p_value=min(2 * min(tests), 1.0),
         causes=(),
         cause_keys=(),
@@ -202,18 +199,19 @@ def checked(model: Queue, ours: Bootstrap, fuller: ChosenModel | None, runs: Run
 
 def _against_replay(ours: Bootstrap, recorded: Array, whole: np.ndarray, runs: Runs) -> float:
     m, rng = len(whole), np.random.default_rng(runs.seeds[4])
-    gap = np.cbrt(recorded[whole].mean()) - np.cbrt(ours.estimate)
+    gap = np.cbrt(recorded[whole].mean()) - np.cbrt(ours.mean)
     # How a mean of m periods would scatter if the model were the truth.
     stretches = rng.integers(len(ours.outputs), size=(500, 1)) + np.arange(m)
     alone = float(np.cbrt(ours.outputs.take(stretches, mode="wrap").mean(axis=1)).std())
-    if not ours.estimate:
+    if not ours.mean:
         alone = float(np.cbrt(recorded[whole]).std()) / math.sqrt(m)
     models, size = _roots(ours, runs), max(m, 5)
     if ours.resampler.by_days and m >= 5:
         counted = np.isin(runs.days, whole)
         replays = np.cbrt((recorded[runs.days] * counted).sum(axis=1) / counted.sum(axis=1).clip(1))
-        error = scatter(replays - models, m)
-        error = max(error, _LEAST_ERROR * alone)
+        # Days with no very bad one among them understate the error, so the model also has a say.
+        unshared = math.sqrt(max(alone**2 - models.var(), (_LEAST_ERROR * alone) ** 2))
+        error = max(scatter(replays - models, m), unshared)
     else:
         error = math.hypot(alone, models.std())
     return gap_p_value(gap, math.hypot(error, _noise(ours)), size)
@@ -224,18 +222,15 @@ def _against_fuller(ours: Bootstrap, theirs: Bootstrap, runs: Runs) -> float:
     first, second = _roots(ours, runs), _roots(theirs, runs)
     errors = scatter(first - second, size), _LEAST_ERROR * float(np.std(second))
     error = math.hypot(*errors, _noise(ours), _noise(theirs))
-    return gap_p_value(np.cbrt(theirs.estimate) - np.cbrt(ours.estimate), error, size)
+    return gap_p_value(np.cbrt(theirs.mean) - np.cbrt(ours.mean), error, size)
 
 
 def _roots(run: Bootstrap, runs: Runs) -> Array:
-    """The cube root of each resample's mean, less the luck of the short run that they share."""
-    if not len(run.means) or not run.centre:
-        return np.zeros(runs.resamples)
-    return np.cbrt(run.means * run.estimate / run.centre)
+    return np.cbrt(run.means) if len(run.means) else np.zeros(runs.resamples)
 
 
 def _noise(run: Bootstrap) -> float:
-    return float(np.cbrt(run.estimate + run.simulation_error) - np.cbrt(run.estimate))
+    return float(np.cbrt(run.mean + run.simulation_error) - np.cbrt(run.mean))
 
 
 def _limits(data: ArrivalData) -> tuple[str, ...]:

@@ -150,6 +150,7 @@ def choose_model(
     inputs = Inputs(**chooser.fitted)
     model = chooser.queue(model, inputs, start, servers is None, utilisation)
     remarks = [note for name in inputs if name != "arrivals" for note in inputs[name].notes]
+    remarks += [note for note in model.notes(inputs) if not note.startswith("More work arrives")]
     said = " ".join(choice.reason for choice in chooser.choices.values())
     return ChosenModel(
         model=model,
@@ -237,11 +238,8 @@ class _Chooser:
         )
 
     def _ready(self, rate: Rate, days: int | None, always_open: bool) -> None:
-        if self.data is not None and not np.allclose(rate.window, self.data.window):
-            raise InputError(
-                f"The rate runs from {rate.window[0]:g} to {rate.window[1]:g}, but the data from "
-                f"{self.data.window[0]:g} to {self.data.window[1]:g}. Give them one window."
-            )
+        if self.data is not None:
+            self.data = _arrivals.in_window(self.data, rate.window)
         if days is not None:
             days = _checks.whole(days, "days")
             if rate.data is not None or not isinstance(rate, PiecewiseRate):
@@ -329,6 +327,12 @@ class _Chooser:
         reason = _ASKED
         if _is_auto(wanted):
             wanted, reason = _people_leave(self.data)
+            left = None if self.data is None else self.data.abandoned
+            if not wanted and left is not None and left.any():
+                self.warnings.append(
+                    f"{reason} In the model they all stay, so its waits are too long. Read the "
+                    "waits, or assume a mean patience."
+                )
         if _is_off(wanted):
             return self.say("patience", "endless", reason)
         if wanted is True or isinstance(wanted, str):
