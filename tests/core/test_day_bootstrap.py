@@ -21,12 +21,10 @@ def test_the_scatter_of_a_resampled_mean_is_its_standard_error():
 
 @pytest.mark.parametrize(("inverse", "fraction"), [(np.exp, False), (special.expit, True)])
 def test_the_interval_is_students_on_its_scale(inverse, fraction):
-    found = scaled_interval(inverse(DAYS.mean()), inverse(MEANS), 8, 0.9, fraction)
+    centre = inverse(DAYS.mean())
+    found = scaled_interval(centre, centre, inverse(MEANS), 8, 0.9, fraction)
     expected = stats.ttest_1samp(DAYS, 0).confidence_interval(0.9)
-    scale = special.logit if fraction else np.log
-    assert np.ptp(scale(found)) == pytest.approx(np.ptp(expected), rel=0.01)
-    centre = corrected(inverse(DAYS.mean()), inverse(MEANS), fraction)
-    assert scale(found).mean() == pytest.approx(scale(centre))
+    assert found == pytest.approx(inverse(np.array(expected)), rel=0.01)
 
 
 def test_balanced_resamples_leave_a_mean_unbiased():

@@ -39,7 +39,7 @@ def test_an_exact_table_gives_erlang_c_with_simulation_error_only():
 
 
 def test_the_bias_of_a_convex_response_is_taken_off():
-    data = iu.ArrivalData.from_counts([[40], [70], [100], [130], [160], [190]], [0, 24])
+    data = iu.ArrivalData.from_counts([[30], [210]] * 5, [0, 24])
     options = {"servers": 1, "measure": "mean_in_system", "service": 0.1, "busyness": False}
     result = iu.study(data, replications=40_000, resamples=40, rng=1, **options)
     loads = [0.1 * each["arrivals"].rates[0] for each in (result.inputs, *result.resampled_inputs)]

@@ -39,9 +39,9 @@ def corrected(fitted: float, resampled: Array, fraction: bool) -> float:
 
 
 def scaled_interval(
-    fitted: float, resampled: Array, days: float, level: float, fraction: bool
+    estimate: float, fitted: float, resampled: Array, days: float, level: float, fraction: bool
 ) -> tuple[float, float]:
-    """g⁻¹(g(corrected) ± t × error), where the error is the scatter and the shift together.
+    """g⁻¹(g(estimate) ± t × error), from the resamples' scatter and their shift from `fitted`.
 
     The shift is an estimate too, so it counts in full. The degrees of freedom allow for few days
     and for few resamples.
@@ -50,8 +50,7 @@ def scaled_interval(
     error = math.hypot(scatter(g(resampled), days), g(resampled).mean() - g(fitted))
     freedom = 1 / (1 / (days - 1) + 1 / (len(resampled) - 1))
     half_width = stdtrit(freedom, (1 + level) / 2) * error
-    centre = g(corrected(fitted, resampled, fraction))
-    return float(inverse(centre - half_width)), float(inverse(centre + half_width))
+    return float(inverse(g(estimate) - half_width)), float(inverse(g(estimate) + half_width))
 
 
 def gap_p_value(gap: float, error: float, days: float) -> float:

@@ -15,6 +15,7 @@ from ..inputs import Inputs
 from ..models import Queue
 from ..models.in_a_row import run_in_a_row
 from ._resampling import Days, Resampler
+from .choices import FEW_DAYS
 
 RESAMPLES, _MOST_RESAMPLES = 80, 2000
 _CUSTOMERS = 4_000_000
@@ -48,8 +49,9 @@ def has_scale(model: Queue, fitted: float, resampled: Array) -> bool:
     return len(means) > 1 and bool(((least < means) & (means < most)).all())
 
 
-def less_bias(model: Queue, fitted: float, resampled: Array) -> float:
-    if not has_scale(model, fitted, resampled):
+def less_bias(model: Queue, fitted: float, resampled: Array, size: float) -> float:
+    """Resamples of a few observations show too little of the bias to take it off."""
+    if size < FEW_DAYS or not has_scale(model, fitted, resampled):
         return fitted
     return corrected(fitted, resampled, model.unit_kind == "fraction")
 

@@ -35,10 +35,11 @@ class Study(ChosenModel):
         The mean output at the fitted inputs, its standard error from simulating, and the output of
         each simulated period.
     estimate
-        The answer: `model_mean` less the bias that the inputs' sampling error gives it.
+        The answer: `model_mean` less the bias that the inputs' sampling error gives it. With
+        under 10 periods the bias is left in.
     resampled, resampled_inputs
-        The `model_mean` that each bootstrap sample would have given, and its inputs. Both are empty if
-        every input is exact.
+        The `model_mean` that each bootstrap sample would have given, and its inputs. Both are
+        empty if every input is exact.
     sample_size
         The fewest independent observations behind any input, which is usually the days.
     overloaded
@@ -67,7 +68,9 @@ class Study(ChosenModel):
         level = _checks.probability(level, "level")
         (least, most), means, size = self.model.limits, self.resampled, self.sample_size
         if has_scale(self.model, self.model_mean, means):
-            low, high = scaled_interval(self.model_mean, means, size, level, most == 1)
+            low, high = scaled_interval(
+                self.estimate, self.model_mean, means, size, level, most == 1
+            )
         else:
             error = scatter(means, size) if len(means) else 0.0
             low, high = t_interval(self.estimate, error, size - 1, level)
@@ -159,7 +162,7 @@ def study(
     carried = model.start == "carry_over" and "patience" not in inputs
     result = Study(
         **vars(chosen),
-        estimate=less_bias(model, run.mean, run.means),
+        estimate=less_bias(model, run.mean, run.means, run.resampler.size),
         model_mean=run.mean,
         simulation_error=run.simulation_error,
         outputs=run.outputs,
@@ -192,14 +195,14 @@ def _influence(
     points = [run.resampler.on(days[days != odd.period]) for odd in oddities]
     model, unit = chosen.model, about(chosen.model, chosen.inputs)["unit"]
     before, *after = runs.means(model, [run.resampler.on(days), *points])
-    estimate, found = less_bias(model, run.mean, run.means), []
+    estimate, found = less_bias(model, run.mean, run.means, run.resampler.size), []
     for odd, mean in zip(oddities, after, strict=True):
         fitted = min(float(mean * run.mean / before if before else mean), model.limits[1])
         without = min(fitted * (estimate / run.mean if run.mean else 1), model.limits[1])
         if run.resampler.by_days and abs(fitted - run.mean) > _MATTERS * run.mean:
             # Much of the bias may have come from that period too.
             _, means = runs.resample(model, run.resampler, fitted, days[days != odd.period])
-            without = less_bias(model, fitted, means)
+            without = less_bias(model, fitted, means, run.resampler.size - 1)
         sentence = (
             f"{odd.sentence} Without that {period_word(chosen.data)} the answer is "
             f"{amount(without, unit, estimate)}, not {amount(estimate, unit)}."

@@ -213,7 +213,8 @@ def _against_replay(ours: Bootstrap, recorded: Array, whole: np.ndarray, runs: R
         unshared = math.sqrt(max(alone**2 - models.var(), (_LEAST_ERROR * alone) ** 2))
         error = max(scatter(replays - models, m), unshared)
     else:
-        error = math.hypot(alone, models.std())
+        # Too few periods to resample. Inputs fitted to them can only narrow the gap.
+        error, size = math.hypot(alone, 0 if ours.resampler.refits else models.std()), 30
     return gap_p_value(gap, math.hypot(error, _noise(ours)), size)
 
 
