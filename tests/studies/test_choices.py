@@ -27,6 +27,14 @@ def test_doors_and_busy_days_are_found():
     assert busyness.variance == pytest.approx(0.04, abs=3 * 0.045 * math.sqrt(2 / 29))
 
 
+def test_a_roster_need_cover_only_the_hours_when_people_come():
+    chosen = iu.choose_model(
+        log(days=6, daily=20, hours=(8, 15.9)), servers=iu.Schedule([8, 15.9], [1])
+    )
+    assert chosen.choices["hours"].value == "08:00 to 15:54"
+    assert list(chosen.model.servers([7, 9, 16])) == [0, 1, 0]
+
+
 def test_more_arrivals_get_narrower_pieces():
     rate = iu.FunctionRate(lambda t: 1.1 + np.sin(t), (0, 24))
     sizes = []

@@ -20,6 +20,7 @@ from ..inputs import (
     fit_quadratic,
     fit_spline,
 )
+from ..models import Schedule
 from ._wording import hours_in
 
 ESTIMATORS: dict[str, Any] = {
@@ -77,6 +78,23 @@ def _door(data: ArrivalData, times: Array, outwards: int) -> float:
         if abs(rounded - times[0]) <= 5 * gap:
             return float(rounded)
     return float(times[0] + outwards * gap)
+
+
+def within_roster(
+    data: ArrivalData, roster: Schedule, hours: tuple[float, float]
+) -> tuple[Schedule, tuple[float, float]]:
+    """The roster for the whole window and the hours within it, if nobody came outside it."""
+    staffed = np.flatnonzero(roster.servers)
+    first, last = roster.edges[[staffed[0], staffed[-1] + 1]].clip(*data.window)
+    if data.edges is not None:
+        first, last = clock.snap(np.array([first, last]), data.edges)[[0, -1]]
+    if first >= last or data.counts([first, last]).sum() < data.total:
+        return roster, hours
+    before, after = int(roster.edges[0] > data.window[0]), int(roster.edges[-1] < data.window[1])
+    if before or after:
+        edges = [*data.window[:before], *roster.edges, *data.window[2 - after :]]
+        roster = Schedule(edges, np.pad(roster.servers, (before, after)))
+    return roster, (max(hours[0], float(first)), min(hours[1], float(last)))
 
 
 def within_hours(data: ArrivalData, hours: Any) -> tuple[ArrivalData, tuple[float, float]]:

@@ -137,7 +137,7 @@ def choose_model(
     log = data.data if isinstance(data, Rate) else data
     if log is not None or not isinstance(data, Rate):
         _checks.instance(log, "data", ArrivalData, "what read_arrivals or read_rates returns")
-    chooser = _Chooser(log)
+    chooser = _Chooser(log, model.servers)
     chooser.arrivals(rate, hours, leave_out, days)
     chooser.busyness(busyness)
     chooser.service(service, service_edges)
@@ -168,8 +168,8 @@ class _Chooser:
     rate: Rate
     closes: bool
 
-    def __init__(self, data: ArrivalData | None) -> None:
-        self.data = data
+    def __init__(self, data: ArrivalData | None, servers: float | Schedule) -> None:
+        self.data, self.servers = data, servers
         self.fitted: dict[str, Any] = {}
         self.choices: dict[str, Choice] = {}
         self.warnings: list[str] = []
@@ -214,6 +214,8 @@ class _Chooser:
         data, gaps = _arrivals.closed_where_unwatched(data)
         self.data, found = data, _is_auto(hours)
         doors = _arrivals.opening_hours(data) if found else data.window if _is_off(hours) else hours
+        if isinstance(self.servers, Schedule) and not _is_off(hours):
+            self.servers, doors = _arrivals.within_roster(data, self.servers, doors)
         self._hours(data, doors, None if found else _ASKED)
         if len(gaps):
             self.closes = True
@@ -365,7 +367,7 @@ class _Chooser:
             start, reason = "empty", "Arrivals do not run round the clock."
         elif found:
             start, reason = "carry_over", "Arrivals run round the clock."
-        model = replace(model, start=start)
+        model = replace(model, servers=self.servers, start=start)
         if not unstaffed and utilisation is not None:
             raise InputError("utilisation sets the servers. Give one or the other.")
         why = _ASKED
