@@ -29,7 +29,7 @@ def approach(ratios: Curve, servers: Array, steps: Array, fewest: Array, most: f
 def top_up(ratios: Curve, servers: Array, most: float) -> Array:
     """Add a server to each shift that misses, until none does."""
     while (missed := ratios(servers) > _allowed(servers)).any() and servers.min() < most:
-        servers = _added(servers, 1.0 * missed, most)
+        servers = _added(servers, missed.astype(float), most)
     return servers
 
 
