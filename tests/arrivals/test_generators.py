@@ -158,6 +158,19 @@ def test_a_thinning_trace_is_the_first_period_generated(rate, kind):
     assert f"of {len(trace.times):,} candidates" in repr(pickle.loads(pickle.dumps(trace)))
 
 
+@settings(derandomize=True, max_examples=60, deadline=None, database=None)
+@given(
+    st.lists(st.sampled_from([0, 1, 2, 3, 500]), min_size=4, max_size=12),
+    st.sampled_from([0, 5, 4000]),
+    st.sampled_from([None, "constant", "step", "linear"]),
+    st.integers(0, 999),
+)
+def test_the_squeeze_keeps_those_that_the_core_does(heights, floor, majoriser, seed):
+    rate = iu.SplineRate(np.add(heights, floor), (0, 24))
+    plain = iu.trace_thinning(rate, majoriser=majoriser, rng=seed).arrivals
+    assert np.array_equal(iu.generate(rate, majoriser=majoriser, rng=seed).times[0], plain)
+
+
 @each_rate
 def test_inversion_reaches_each_level(rate):
     trace = iu.trace_inversion(rate, variability=0.5, rng=8)

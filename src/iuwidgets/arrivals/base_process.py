@@ -23,9 +23,9 @@ def streams(rng: Seed, n: int) -> list[np.random.Generator]:
     return [np.random.default_rng(child) for child in np.random.SeedSequence(key).spawn(n)]
 
 
-def blocks(n: int) -> list[slice]:
+def blocks(n: int, scale: int = 1) -> list[slice]:
     """Runs of points short enough for their temporary arrays to stay in the processor's cache."""
-    return [slice(at, at + _BLOCK) for at in range(0, n, _BLOCK)]
+    return [slice(at, at + scale * _BLOCK) for at in range(0, n, scale * _BLOCK)]
 
 
 def check_size(expected: float, what: str, most: int = MOST_POINTS) -> None:

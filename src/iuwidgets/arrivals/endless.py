@@ -8,9 +8,9 @@ from .. import _checks
 from .._checks import Array, Seed
 from ..errors import InputError
 from ..inputs.rate import Rate
-from . import _cubics
-from .base_process import BaseProcess, check_size, streams
-from .inversion import Inverse
+from ._rates import checked
+from .base_process import BaseProcess, streams
+from .inversion import inverse_of
 
 _BLOCK = 512
 _FEWEST_IN_A_PERIOD = 1e-4
@@ -41,7 +41,7 @@ def interarrival_times(
             yield env.timeout(gap)
             env.process(customer(env))
     """
-    rate = _cubics.checked(rate)
+    rate = checked(rate)
     start = rate.window[0] if start is None else _checks.number(start, "start")
     return _Gaps(rate, start, BaseProcess(variability, busyness_cv), rng)
 
@@ -50,11 +50,11 @@ class _Gaps(Iterator[float]):
     """Inversion, a block of arrivals at a time."""
 
     def __init__(self, rate: Rate, start: float, base: BaseProcess, rng: Seed) -> None:
-        self.inverse, self.cycle, self.base = Inverse.of(rate), rate.cycle, base
-        check_size(self.inverse.area, "arrivals in each period", 10**12)
-        if self.inverse.area < _FEWEST_IN_A_PERIOD:
+        self.inverse, self.area = inverse_of(rate, 10**12, "arrivals in each period")
+        self.cycle, self.base = rate.cycle, base
+        if self.area < _FEWEST_IN_A_PERIOD:
             raise InputError(
-                f"The rate gives {self.inverse.area:.3g} arrivals a period, so the next one would "
+                f"The rate gives {self.area:.3g} arrivals a period, so the next one would "
                 "never come. Check the rate and its time unit."
             )
         self.for_gaps, self.for_factors = streams(rng, 2)
@@ -71,7 +71,7 @@ class _Gaps(Iterator[float]):
 
     def _advance(self, gaps: Array) -> list[float]:
         """The next gaps in real time, last first."""
-        levels, area = self.level + np.cumsum(gaps), self.inverse.area
+        levels, area = self.level + np.cumsum(gaps), self.area
         while (bounds := np.append(0, np.cumsum(area * self.factors)))[-1] <= levels[-1]:
             more = self.base.factors(int((levels[-1] - bounds[-1]) / area) + 8, self.for_factors)
             self.factors = np.append(self.factors, more)

@@ -1,5 +1,7 @@
 """Generate arrivals from a rate."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -8,12 +10,12 @@ from .._checks import Array, Seed
 from ..data.arrival_data import ArrivalData
 from ..errors import InputError
 from ..inputs.rate import Rate
-from . import _cubics
-from .base_process import MOST_PERIODS, BaseProcess, streams
-from .inversion import Inverse
+from ._rates import checked
+from .base_process import MOST_PERIODS, MOST_POINTS, BaseProcess, streams
+from .inversion import inverse_of, invert
 from .majorisers import MajoriserLike, resolve
-from .superposition import superpose
-from .thinning import thin
+from .superposition import split, superpose
+from .thinning import keep, thin
 
 METHODS = ("thinning", "inversion", "superposition")
 
@@ -48,7 +50,7 @@ def generate(
         Multiply each period's rate by a gamma factor with mean 1 and this standard deviation. A
         count with mean Λ then has variance Λ + (busyness_cv Λ)² if `variability` is 1.
     """
-    rate = _cubics.checked(rate)
+    rate = checked(rate)
     periods = _checks.whole(periods, "periods", at_most=MOST_PERIODS)
     base = BaseProcess(variability, busyness_cv)
     if method is None:
@@ -59,12 +61,13 @@ def generate(
     if method == "inversion":
         if majoriser is not None:
             raise InputError('Inversion has no majoriser. Leave it out, or use method="thinning".')
-        inverse = Inverse.of(rate)
-        levels, counts = base.draw(inverse.area, periods, stream)
-        times = inverse(levels, out=levels)
+        inverse, area = inverse_of(rate, MOST_POINTS, "points")
+        levels, counts = base.draw(area, periods, stream)
+        times = invert(inverse, levels)
     elif method == "superposition":
-        kind = "linear" if majoriser is None else majoriser
-        times, counts = superpose(rate, kind, periods, base, stream)
+        parts = split(rate, "linear" if majoriser is None else majoriser)
+        times, heights, thresholds, _, counts = superpose(*parts, periods, base, stream)
+        times, counts = keep(times, counts, heights < thresholds)
     else:
         times, counts = thin(rate, resolve(majoriser, rate), periods, base, stream)
         if variability != 1:
@@ -72,15 +75,21 @@ def generate(
                 f"Thinning moves the variance/mean of counts from {variability:g} towards 1. "
                 "Inversion keeps it."
             )
+    # Superposition's parts are yet to merge, and rounding may swap two that all but coincide.
+    for part in _periods(counts) if method != "thinning" or variability > 1 else ():
+        times[part].sort(kind="stable")
     return as_data(rate, times, counts, tuple(notes))
+
+
+def _periods(counts: NDArray[np.intp]) -> Iterator[slice]:
+    return map(slice, [0, *(ends := np.cumsum(counts).tolist())], ends)
 
 
 def as_data(
     rate: Rate, times: Array, counts: NDArray[np.intp], notes: tuple[str, ...]
 ) -> ArrivalData:
     times.flags.writeable = False
-    ends = np.cumsum(counts).tolist()
-    periods = tuple(times[a:b] for a, b in zip([0, *ends], ends, strict=False))
+    periods = tuple(times[part] for part in _periods(counts))
     return ArrivalData(
         window=rate.window, cycle=rate.cycle, unit=rate.unit, times=periods, notes=notes
     )

@@ -9,10 +9,12 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Array
+from ..core import cubics, majorisers
+from ..core.inversion import inverse
+from ..core.types import Curve
 from ..errors import InputError
 from ..inputs.rate import Rate
-from . import _cubics
-from .inversion import Inverse
+from ._rates import breakpoints, checked, is_stepped
 
 KINDS = ("constant", "step", "linear")
 _DRAWN_PIECES = 12
@@ -56,7 +58,7 @@ class Majoriser:
     @classmethod
     def from_lines(cls, edges: Array, lines: Array) -> "Majoriser":
         """The reverse of `lines`."""
-        ends = _cubics.value(lines, np.diff(edges))
+        ends = cubics.value(lines, np.diff(edges))
         return cls(edges, lines[:, 0].clip(min=0), end_heights=ends.clip(min=0))
 
     def __call__(self, t: ArrayLike) -> Any:
@@ -80,12 +82,10 @@ class Majoriser:
 
     def lines(self, edges: Array) -> Array:
         """The table of cubics on pieces that include this majoriser's own."""
-        j = np.searchsorted(self.edges[1:-1], edges[:-1], side="right")
-        heights = self.starts[j] + self.slopes[j] * (edges[:-1] - self.edges[j])
-        return np.column_stack([heights, self.slopes[j], np.zeros((len(j), 2))])
+        return majorisers.as_cubics(self.edges, self.starts, self.ends, edges)
 
-    def inverse(self) -> Inverse:
-        return Inverse(self.edges, self.lines(self.edges))
+    def inverse(self) -> Curve:
+        return inverse(self.edges, self.lines(self.edges))
 
     def __repr__(self) -> str:
         kind = "Linear" if self.slopes.any() else "Step" if np.ptp(self.starts) else "Constant"
@@ -108,7 +108,7 @@ def majorise(rate: Rate, kind: str = "step", *, pieces: int | ArrayLike | None =
     pieces
         The number of equal pieces, 12 by default, or their edges.
     """
-    rate = _cubics.checked(rate)
+    rate = checked(rate)
     if _checks.choice(kind, "kind", KINDS) == "constant":
         pieces = 1
     elif pieces is None:
@@ -116,47 +116,33 @@ def majorise(rate: Rate, kind: str = "step", *, pieces: int | ArrayLike | None =
     if np.isscalar(pieces):
         edges = np.linspace(*rate.window, _checks.whole(pieces, "pieces", at_most=100_000) + 1)
     else:
-        edges = _checks.edges(pieces, "pieces")
-        _check_covers(edges, rate)
-        edges = np.unique(edges.clip(*rate.window))
-    zeros = np.zeros(len(edges) - 1)
-    steps = _raised(Majoriser(edges, zeros), rate)
+        edges = _within(_checks.edges(pieces, "pieces"), rate)
     if kind != "linear":
-        return steps
-    # Each piece takes the rate's chord, raised until it clears the rate. The chords are joined
-    # up, unless the rate jumps or is so spiky that steps would do better.
-    chords = _raised(Majoriser(edges, rate(edges)), rate)
-    joined = Majoriser(edges, np.maximum(np.append(chords.starts, 0), np.append(0, chords.ends)))
-    if joined.area <= steps.area and not _cubics.is_stepped(rate):
-        return joined
-    lower = chords.starts + chords.ends < 2 * steps.starts
-    return Majoriser(
-        edges,
-        np.where(lower, chords.starts, steps.starts),
-        end_heights=np.where(lower, chords.ends, steps.ends),
-    )
+        return Majoriser(edges, majorisers.steps(rate.polynomial, edges))
+    starts, ends = majorisers.lines(rate.polynomial, edges)
+    return Majoriser(edges, starts, end_heights=ends)
 
 
 def tight(*rates: Rate) -> tuple[Majoriser, Array]:
     """Fine steps over all these rates, and the rates' cubics on them (rates × pieces × 4)."""
     others = {rate.polynomial.x.tobytes(): rate.polynomial.x for rate in rates}
-    edges = _cubics.breakpoints(rates[0], *others.values())
-    if len(edges) <= _TIGHT_PIECES / 2 and not all(map(_cubics.is_stepped, rates)):
+    edges = breakpoints(rates[0], *others.values())
+    if len(edges) <= _TIGHT_PIECES / 2 and not all(map(is_stepped, rates)):
         edges = np.union1d(edges, np.linspace(edges[0], edges[-1], _TIGHT_PIECES + 1))
     if len(rates) * len(edges) > _MOST_CUBICS:
         raise InputError(
             f"These {len(rates):,} rates have {len(edges):,} breakpoints between them, too many "
             "for common random numbers. Use rates with fewer pieces, or independent replications."
         )
-    cubics = np.array([_cubics.table(rate, edges) for rate in rates])
-    peaks = _cubics.maximum(cubics.reshape(-1, 4), np.tile(np.diff(edges), len(rates)))
-    return Majoriser(edges, peaks.reshape(len(rates), -1).max(axis=0).clip(min=0)), cubics
+    tables = np.array([cubics.table(rate.polynomial, edges) for rate in rates])
+    peaks = cubics.maximum(tables.reshape(-1, 4), np.tile(np.diff(edges), len(rates)))
+    return Majoriser(edges, peaks.reshape(len(rates), -1).max(axis=0).clip(min=0)), tables
 
 
 def squeeze(majoriser: Majoriser, rate: Rate) -> Array:
     """For each piece, a share of the majoriser that the rate never falls below."""
-    edges = _cubics.breakpoints(rate, majoriser.edges)
-    lowest = -_cubics.maximum(-_cubics.table(rate, edges), np.diff(edges))
+    edges = breakpoints(rate, majoriser.edges)
+    lowest = -cubics.maximum(-cubics.table(rate.polynomial, edges), np.diff(edges))
     lowest = np.minimum.reduceat(lowest, np.searchsorted(edges[:-2], majoriser.edges[:-1]))
     highest = np.maximum(majoriser.starts, majoriser.ends)
     return np.divide(lowest, highest, out=np.ones(len(highest)), where=highest > 0)
@@ -174,8 +160,8 @@ def resolve(majoriser: MajoriserLike, rate: Rate) -> Majoriser:
         majoriser = _from_rate(majoriser)
     remedy = '"constant", "step", "linear", a height, a Majoriser or a piecewise rate'
     given = _checks.instance(majoriser, "majoriser", Majoriser, remedy)
-    _check_covers(given.edges, rate)
-    edges, excess = _excess(given, rate)
+    given = Majoriser.from_lines(edges := _within(given.edges, rate), given.lines(edges))
+    edges, excess = majorisers.excess(rate.polynomial, given.edges, given.starts, given.ends)
     rounding = (
         1e-9 * given((edges[1:] + edges[:-1]) / 2) + 1e-13 * majorise(rate, "constant").starts
     )
@@ -186,28 +172,12 @@ def resolve(majoriser: MajoriserLike, rate: Rate) -> Majoriser:
             f"and {edges[worst + 1]:g}, so thinning would give too few arrivals there. Raise the "
             'majoriser, or pass "constant", "step" or "linear" to have one worked out.'
         )
-    edges = np.unique(given.edges.clip(*rate.window))
-    return Majoriser.from_lines(edges, given.lines(edges))
-
-
-def _excess(majoriser: Majoriser, rate: Rate) -> tuple[Array, Array]:
-    """Fine edges, and the most by which the rate exceeds the majoriser between each pair."""
-    edges = _cubics.breakpoints(rate, majoriser.edges)
-    excess = _cubics.maximum(_cubics.table(rate, edges) - majoriser.lines(edges), np.diff(edges))
-    # Two edges that differ only by rounding bound a sliver on the wrong side of a jump.
-    excess[np.diff(edges) <= 4 * np.spacing(np.abs(edges).max())] = -np.inf
-    return edges, excess
-
-
-def _raised(base: Majoriser, rate: Rate) -> Majoriser:
-    edges, excess = _excess(base, rate)
-    lift = np.maximum.reduceat(excess, np.searchsorted(edges, base.edges[:-1])).clip(min=0)
-    return Majoriser(base.edges, base.starts + lift, end_heights=base.ends + lift)
+    return given
 
 
 def _from_rate(rate: Rate) -> Majoriser:
-    edges = _cubics.breakpoints(rate)
-    lines = _cubics.table(rate, edges)
+    edges = breakpoints(rate)
+    lines = cubics.table(rate.polynomial, edges)
     if lines[:, 2:].any():
         raise InputError(
             "A rate used as a majoriser must be piecewise constant or piecewise linear. "
@@ -216,10 +186,11 @@ def _from_rate(rate: Rate) -> Majoriser:
     return Majoriser.from_lines(edges, lines)
 
 
-def _check_covers(edges: Array, rate: Rate) -> None:
+def _within(edges: Array, rate: Rate) -> Array:
     start, end = rate.window
     if edges[0] > start or edges[-1] < end - 1e-12 * (end - start):
         raise InputError(
             f"The majoriser runs from {edges[0]:g} to {edges[-1]:g}, but the rate from "
             f"{start:g} to {end:g}. Make it cover the whole window."
         )
+    return np.unique(edges.clip(start, end))

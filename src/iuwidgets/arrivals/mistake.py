@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from .. import _checks
 from .._checks import Array, Seed
+from ..core.thinning import thin
 from ..data.arrival_data import ArrivalData
 from ..inputs.rate import Rate
 from .base_process import MOST_PERIODS, MOST_TRACED, BaseProcess, check_size, streams
@@ -52,8 +53,8 @@ def _run(
     majoriser = majorise(rate, "constant")
     check_size(majoriser.area * periods, "candidates for a demonstration", MOST_TRACED)
     times, counts, uniforms = candidates(majoriser, periods, BaseProcess(), streams(rng, 1)[0])
-    heights = uniforms.random(len(times)) * majoriser(times)
-    upcoming = zip(heights.tolist(), rate(times).tolist(), strict=True)
+    heights, rates = thin(times, uniforms.random(len(times)), majoriser, rate)
+    upcoming = zip(heights.tolist(), rates.tolist(), strict=True)
     opening_rate = float(rate(rate.window[0]))
     thresholds = []
     for count in counts:

@@ -1,24 +1,23 @@
-"""Superposition: thin each scaled B-spline of a spline rate on its own, then merge the arrivals.
-
-The method is from Morgan et al. (2019), "A spline-based method for modelling and generating a
-nonhomogeneous Poisson process", §4. A sum of independent Poisson processes is Poisson with the sum
-of their rates, and one B-spline is far easier to majorise than the whole spline.
-"""
+"""Superposition: a spline is a sum of B-splines, each far easier to majorise than the whole."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _checks
 from .._checks import Array, Seed
+from ..core import cubics, thinning
 from ..errors import InputError
 from ..inputs.rate import Rate
-from . import _cubics
+from ._rates import breakpoints, checked
 from .base_process import MOST_TRACED, BaseProcess, check_size, streams
+from .inversion import invert
 from .majorisers import Majoriser, majorise
-from .thinning import ThinningTrace, keep
+from .thinning import ThinningTrace
 
 _MOST_COMPONENTS = 1000
 _LINES = 8
@@ -53,58 +52,29 @@ def trace_superposition(
 
     The `majoriser` of each B-spline is "linear", or "constant", which has 8/3 of its area.
     """
-    parts, majorisers = _split(_cubics.checked(rate), majoriser)
+    parts, majorisers = split(checked(rate), majoriser)
     check_size(sum(each.area for each in majorisers), "candidates for a trace", MOST_TRACED)
-    times, heights, thresholds, component, _ = _candidates(
-        parts, majorisers, 1, BaseProcess(), streams(rng, 1)[0]
-    )
-    kept = heights < thresholds
-    total = _total(majorisers, rate)
-    return SuperpositionTrace(
-        rate, total, times, heights, thresholds, kept, component, parts, majorisers
-    )
+    t, heights, limits, part, _ = superpose(parts, majorisers, 1, BaseProcess(), streams(rng, 1)[0])
+    total, kept = _total(majorisers, rate), heights < limits
+    return SuperpositionTrace(rate, total, t, heights, limits, kept, part, parts, majorisers)
 
 
 def superpose(
-    rate: Rate, majoriser: object, periods: int, base: BaseProcess, rng: Seed
-) -> tuple[Array, NDArray[np.intp]]:
+    parts: Sequence[Rate], above: Sequence[Majoriser], periods: int, base: BaseProcess, rng: Seed
+) -> tuple[Array, Array, Array, NDArray[np.intp], NDArray[np.intp]]:
+    """The candidates' times, heights, thresholds and components, and each period's count."""
     if base.variability != 1:
         raise InputError(
             'Superposition merges Poisson streams. For another variability use method="inversion".'
         )
-    times, heights, thresholds, _, counts = _candidates(
-        *_split(rate, majoriser), periods, base, rng
-    )
-    times, counts = keep(times, counts, heights < thresholds)
-    for period in np.split(times, np.cumsum(counts)[:-1]):
-        period.sort()
-    return times, counts
-
-
-def _candidates(
-    parts: tuple[Rate, ...],
-    majorisers: tuple[Majoriser, ...],
-    periods: int,
-    base: BaseProcess,
-    rng: Seed,
-) -> tuple[Array, Array, Array, NDArray[np.intp], NDArray[np.intp]]:
-    """Each component takes its own stretch of one base process, which makes them independent."""
     for_levels, for_heights = streams(rng, 2)
-    stretches = np.cumsum([0, *(each.area for each in majorisers)])
-    levels, counts = base.draw(stretches[-1], periods, for_levels)
-    component = np.searchsorted(stretches, levels.clip(max=np.nextafter(stretches[-1], 0)), "right")
-    component -= 1
-    times, thresholds = np.empty((2, len(levels)))
-    heights = for_heights.random(len(levels))
-    for k, (part, majoriser) in enumerate(zip(parts, majorisers, strict=True)):
-        own = np.flatnonzero(component == k)
-        times[own] = t = majoriser.inverse()(levels[own] - stretches[k])
-        heights[own] *= majoriser(t)
-        thresholds[own] = part.polynomial(t).clip(min=0)
-    return times, heights, thresholds, component, counts
+    areas = np.array([each.area for each in above])
+    levels, counts = base.draw(areas.sum(), periods, for_levels)
+    terms = [(partial(invert, m.inverse()), m, parts[k].polynomial) for k, m in enumerate(above)]
+    return *thinning.superpose(levels, for_heights.random(len(levels)), areas, terms), counts
 
 
-def _split(rate: Rate, kind: object) -> tuple[tuple[Rate, ...], tuple[Majoriser, ...]]:
+def split(rate: Rate, kind: object) -> tuple[tuple[Rate, ...], tuple[Majoriser, ...]]:
     kind = _checks.choice(kind, "For superposition, majoriser", ("linear", "constant"))
     if rate.method not in ("spline", "linear", "piecewise") or len(rate.theta) > _MOST_COMPONENTS:
         raise InputError(
@@ -116,8 +86,8 @@ def _split(rate: Rate, kind: object) -> tuple[tuple[Rate, ...], tuple[Majoriser,
 
 
 def _majorise_on_support(part: Rate, kind: str) -> Majoriser:
-    knots = _cubics.breakpoints(part)
-    peaks = _cubics.maximum(_cubics.table(part, knots), np.diff(knots))
+    knots = breakpoints(part)
+    peaks = cubics.maximum(cubics.table(part.polynomial, knots), np.diff(knots))
     support = np.flatnonzero(peaks > 1e-14 * peaks.max())
     if len(support) == 0:
         return Majoriser(part.window, [0])
@@ -132,7 +102,7 @@ def _majorise_on_support(part: Rate, kind: str) -> Majoriser:
 
 
 def _total(majorisers: tuple[Majoriser, ...], rate: Rate) -> Majoriser:
-    edges = _cubics.breakpoints(rate, *(each.edges for each in majorisers))
+    edges = breakpoints(rate, *(each.edges for each in majorisers))
     lines = np.zeros((len(edges) - 1, 4))
     for each in majorisers:
         a, b = np.searchsorted(edges, each.edges[[0, -1]])

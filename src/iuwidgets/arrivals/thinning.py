@@ -6,9 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import Array, Seed
+from ..core import thinning
 from ..inputs.rate import Rate
-from . import _cubics
+from ._rates import checked
 from .base_process import MOST_TRACED, BaseProcess, blocks, check_size, streams
+from .inversion import invert
 from .majorisers import Majoriser, MajoriserLike, resolve, squeeze
 
 
@@ -17,30 +19,26 @@ def candidates(
 ) -> tuple[Array, NDArray[np.intp], np.random.Generator]:
     """Arrivals at the majoriser's rate, each period's count, and the stream for their heights."""
     for_levels, for_heights = streams(rng, 2)
-    inverse = majoriser.inverse()
-    check_size(inverse.area * periods, "candidates")
-    levels, counts = base.draw(inverse.area, periods, for_levels)
-    return inverse(levels, out=levels), counts, for_heights
+    check_size(majoriser.area * periods, "candidates")
+    levels, counts = base.draw(majoriser.area, periods, for_levels)
+    return invert(majoriser.inverse(), levels), counts, for_heights
 
 
 def thin(
     rate: Rate, majoriser: Majoriser, periods: int, base: BaseProcess, rng: Seed
 ) -> tuple[Array, NDArray[np.intp]]:
-    """Keep the candidate at t with probability λ(t) / λ̃(t) (Lewis and Shedler 1979).
-
-    A candidate below the rate's lowest point on its piece is kept without evaluating the rate.
-    """
+    """The core's thinning, but a candidate below the rate's lowest point on its piece is kept."""
     times, counts, uniforms = candidates(majoriser, periods, base, rng)
     safe = squeeze(majoriser, rate)
-    if safe.min() >= 1:
+    if (lowest := safe.min()) >= 1:
         return times, counts
     steps = majoriser.outline[0], np.repeat(safe, 2)
     kept = np.ones(len(times), dtype=bool)
-    for block in blocks(len(times)):
+    for block in blocks(len(times), 6 if lowest > 0.8 else 1):
         t = times[block]
         u = uniforms.random(len(t))
-        i = np.flatnonzero(u >= (safe.min() if safe.min() > 0.8 else np.interp(t, *steps)))
-        kept[block][i] = u[i] * majoriser(t[i]) < rate.polynomial(t[i])
+        i = np.flatnonzero(u >= (lowest if lowest > 0.8 else np.interp(t, *steps)))
+        kept[block][i] = np.less(*thinning.thin(t[i], u[i], majoriser, rate.polynomial))
     return keep(times, counts, kept)
 
 
@@ -115,8 +113,8 @@ def trace_thinning(
     rate: Rate, *, majoriser: MajoriserLike = "constant", variability: float = 1.0, rng: Seed = None
 ) -> ThinningTrace:
     """Generate one period by thinning and keep every candidate. See `generate` for the options."""
-    above = resolve(majoriser, _cubics.checked(rate))
+    above = resolve(majoriser, checked(rate))
     check_size(above.area, "candidates for a trace", MOST_TRACED)
     times, _, uniforms = candidates(above, 1, BaseProcess(variability), streams(rng, 1)[0])
-    heights, thresholds = uniforms.random(len(times)) * above(times), rate(times)
+    heights, thresholds = thinning.thin(times, uniforms.random(len(times)), above, rate)
     return ThinningTrace(rate, above, times, heights, thresholds, heights < thresholds)

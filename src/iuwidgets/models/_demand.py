@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array
-from ..arrivals import _cubics
+from ..arrivals._rates import checked
 from ..inputs.busyness import Busyness
 from ..inputs.distributions import Distribution
 from ..inputs.inputs import Inputs
@@ -52,7 +52,7 @@ class Demand:
     @classmethod
     def of(cls, inputs: Inputs) -> "Demand":
         _checks.instance(inputs, "inputs", Inputs, _INPUTS)
-        rate = _cubics.checked(inputs["arrivals"], "The input 'arrivals'")
+        rate = checked(inputs["arrivals"], "The input 'arrivals'")
         unread = tuple(name for name in inputs if name not in READ)
         busyness, patience = optional(inputs, "busyness"), optional(inputs, "patience")
         return cls(rate, _checked(inputs, "service"), busyness, patience, unread)

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 
 from .._checks import Array
-from ..arrivals import _cubics
 from ..arrivals.base_process import check_size
 from ..arrivals.majorisers import tight
+from ..core.cubics import area
 from ..errors import DataWarning, InputError
 from . import _carry_over, _quantiles
 from ._demand import Demand
@@ -100,7 +100,7 @@ def coupled(
     for p, point in enumerate(points):
         kinds.setdefault(replace(point, rate=rate), []).append(p)
     ends = np.unique(np.concatenate([kind.block_ends for kind in kinds]))
-    areas = _cubics.area(cubics.reshape(-1, 4), np.tile(np.diff(majoriser.edges), len(points)))
+    areas = area(cubics.reshape(-1, 4), np.tile(np.diff(majoriser.edges), len(points)))
     totals = areas.reshape(len(points), -1).sum(axis=1)
     busiest, notes, warm_ups = np.zeros(len(_quantiles.PROBABILITIES)), [], []
     for kind, alike in kinds.items():

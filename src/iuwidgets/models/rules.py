@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Array
-from ..arrivals import _cubics
+from ..arrivals._rates import breakpoints, is_stepped
 from ..core.offered_load import offered_load, square_root_staffing
 from ..errors import InputError
 from ..inputs.distributions import Distribution
@@ -56,8 +56,8 @@ def staffing(
     _checks.instance(lag, "lag", bool, "True, False or None")
     if edges is not None:
         shifts = shift_edges(edges, rate)
-    elif not lag and _cubics.is_stepped(rate) and len(rate.polynomial.x) <= _MOST_SHIFTS + 1:
-        shifts = _cubics.breakpoints(rate)
+    elif not lag and is_stepped(rate) and len(rate.polynomial.x) <= _MOST_SHIFTS + 1:
+        shifts = breakpoints(rate)
     with np.errstate(over="ignore", invalid="ignore"):
         work = _work_done(demand, samples, shifts) if lag else means @ demand.arrivals(shifts)
         return _schedule(shifts, np.ceil((work / np.diff(shifts) / utilisation).round(9)))

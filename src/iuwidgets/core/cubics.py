@@ -3,36 +3,19 @@
 import math
 
 import numpy as np
+from scipy.interpolate import PPoly
 
-from .. import _checks
-from .._checks import Array
-from ..inputs.rate import Rate
-
-
-def checked(rate: object, name: str = "rate") -> Rate:
-    remedy = "an arrival rate, such as fit_piecewise, PiecewiseRate or FunctionRate gives"
-    return _checks.instance(rate, name, Rate, remedy)  # type: ignore[type-abstract]
+from .types import Array
 
 
-def breakpoints(rate: Rate, *more: Array) -> Array:
-    """Where the rate changes from one cubic to the next, merged with any other times."""
-    return np.unique(np.concatenate([rate.polynomial.x, rate.window, *more]).clip(*rate.window))
-
-
-def is_stepped(rate: Rate) -> bool:
-    return not rate.polynomial.c[:-1].any()
-
-
-def table(rate: Rate, edges: Array) -> Array:
+def table(rate: PPoly, edges: Array) -> Array:
     """The rate's cubic on each piece. The edges must include its breakpoints."""
-    polynomial = rate.polynomial
-    terms = len(polynomial.c)
     cubics = np.zeros((len(edges) - 1, 4))
-    if np.array_equal(polynomial.x, edges):
-        cubics[:, :terms] = polynomial.c[::-1].T
+    if np.array_equal(rate.x, edges):
+        cubics[:, : len(rate.c)] = rate.c[::-1].T
     else:
-        for power in range(terms):
-            cubics[:, power] = polynomial(edges[:-1], power) / math.factorial(power)
+        for power in range(len(rate.c)):
+            cubics[:, power] = rate(edges[:-1], power) / math.factorial(power)
     return cubics
 
 
