@@ -17,8 +17,9 @@ from ..models import Profile, Queue
 from ..models._demand import Demand
 from ..models.profiles import built_in, intervals, summarised
 from ..models.replications import run_intervals
+from ..uncertainty.caveats import input_notes
 from ..uncertainty.resampling import resample
-from ..uncertainty.runner import Runner, input_notes
+from ..uncertainty.runner import Runner
 
 Resamples: TypeAlias = int | Sequence[Inputs] | None
 

@@ -22,7 +22,7 @@ from ..models._queue_job import warn
 from ..models.profiles import summarised
 from ..models.rules import load_present, shift_edges
 from ..models.schedule import MOST_SERVERS, until_served
-from ..uncertainty.runner import input_notes
+from ..uncertainty.caveats import input_notes
 from .profiles import IntervalRunner, Resamples, plausible
 
 _CUSTOMERS = 2_500_000

@@ -10,7 +10,6 @@ from .._checks import Array, Seed
 from .._progress import Progress, reporting
 from ..inputs.inputs import Inputs
 from ..models.replications import Model, run_observed, run_points
-from .caveats import input_notes as input_notes
 
 T = TypeVar("T")
 
