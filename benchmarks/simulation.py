@@ -27,6 +27,7 @@ CENTRE = scenarios.get("call_centre")
 INPUTS = CENTRE.true_inputs
 CALLS = INPUTS["arrivals"].integral(24)
 DAYS = 120
+BUSYNESS, PATIENCE = 0.15**2, 5 / 60
 
 
 class Row(NamedTuple):
@@ -91,18 +92,51 @@ def simpy_day(schedule: iu.Schedule, seed: int) -> float:
                 env.process(call())
             yield env.timeout(end - env.now)
 
-    def shifts():
-        for start, servers in zip(schedule.edges[1:].tolist(), schedule.servers[1:], strict=False):
-            yield env.timeout(start - env.now)
+    env.process(source())
+    env.process(shifts(env, desks, schedule, 1))
+    env.run()
+    return sum(waits) / len(waits)
+
+
+def simpy_days(schedule: iu.Schedule, days: int, seed: int) -> list[float]:
+    """Each day's mean wait in an unbroken run, with busy days and callers who give up."""
+    draw, env = random.Random(seed), simpy.Environment()
+    rate, (shape, scale) = INPUTS["arrivals"], INPUTS["service"].theta.tolist()
+    desks = simpy.Resource(env, int(schedule.servers[0]))
+    waits: list[list[float]] = [[] for _ in range(days)]
+
+    def call(own):
+        arrived = env.now
+        with desks.request() as turn:
+            if not turn.triggered:
+                yield turn | env.timeout(draw.expovariate(1 / PATIENCE))
+            own.append(env.now - arrived)
+            if turn.triggered:
+                yield env.timeout(draw.gammavariate(shape, scale))
+
+    def source():
+        for day, own in enumerate(waits):
+            factor = draw.gammavariate(1 / BUSYNESS, BUSYNESS)
+            for end, calls in zip(rate.edges[1:].tolist(), rate.rates.tolist(), strict=True):
+                while env.now + (gap := draw.expovariate(factor * calls)) < 24 * day + end:
+                    yield env.timeout(gap)
+                    env.process(call(own))
+                yield env.timeout(24 * day + end - env.now)
+
+    env.process(source())
+    env.process(shifts(env, desks, schedule, days))
+    env.run()
+    return [sum(own) / len(own) for own in waits]
+
+
+def shifts(env: simpy.Environment, desks: simpy.Resource, schedule: iu.Schedule, days: int):
+    for day in range(days):
+        for start, servers in zip(schedule.edges.tolist(), schedule.servers, strict=False):
+            yield env.timeout(24 * day + start - env.now)
             # A Resource has no public way to change its capacity.
             desks._capacity = int(servers)
             while desks.queue and desks.count < servers:
                 desks._trigger_put(None)
-
-    env.process(source())
-    env.process(shifts())
-    env.run()
-    return sum(waits) / len(waits)
 
 
 def ciw_day(schedule: iu.Schedule, seed: int) -> float:
@@ -126,8 +160,8 @@ def call_centre_day() -> Iterator[Row]:
         [0, 24], [scenarios.get("call_centre", staffing="constant").model.servers]
     )
     for staffing, schedule, name, day, target in [
-        ("proportional", CENTRE.model.servers, "SimPy", simpy_day, 200),
-        ("constant", constant, "SimPy", simpy_day, 200),
+        ("proportional", CENTRE.model.servers, "SimPy", simpy_day, 500),
+        ("constant", constant, "SimPy", simpy_day, 500),
         ("constant", constant, "Ciw", ciw_day, 0),
     ]:
         ours = partial(iu.simulate, iu.Queue(schedule), INPUTS, 4000, rng=1, workers=1)
@@ -143,6 +177,42 @@ def call_centre_day() -> Iterator[Row]:
         yield faster(work, name, our_time / 4000, their_time / 10, target, same)
 
 
+def everything_on() -> Iterator[Row]:
+    """Each of our days has its own warm-up, which is timed too. SimPy's run in a row."""
+    patience = iu.Distribution("exponential", [PATIENCE])
+    inputs = iu.Inputs(**INPUTS, busyness=iu.Busyness(BUSYNESS), patience=patience)
+    queue, waits = iu.Queue(CENTRE.model.servers, start="carry_over"), []
+    (ours, outputs), (theirs, _) = best(
+        partial(iu.simulate, queue, inputs, 4000, rng=1, workers=1),
+        lambda: waits.append(simpy_days(queue.servers, 21, len(waits))[1:]),
+    )
+    error = outputs.std() * math.sqrt(1 / np.size(waits) + 1 / len(outputs))
+    same = agree("mean wait in s", *3600 * np.array([outputs.mean(), np.mean(waits), error]))
+    work = "Call-centre day, with carry-over, busy days and abandonment"
+    yield faster(work, "SimPy", ours / 4000, theirs / 21, 300, same)
+
+
+def crowded() -> Iterator[Row]:
+    """M/M/300 at 97%, which keeps the loop on its slowest path. Erlang C is the check."""
+    mean, hours = INPUTS["service"].mean, 100
+    service = iu.Distribution("exponential", [mean])
+    inputs = iu.Inputs(arrivals=iu.PiecewiseRate([0, hours], [291 / mean]), service=service)
+    run = partial(iu.simulate, iu.Queue(300, "late_fraction"), inputs, 20, rng=1, workers=1)
+    small = partial(iu.simulate, CENTRE.model, INPUTS, 4000, rng=1, workers=1)
+    (ours, outputs), (base, _) = best(run, small)
+    blocked = stats.poisson.pmf(300, 291) / stats.poisson.cdf(300, 291)
+    exact = blocked / (1 - 0.97 * (1 - blocked))
+    same = agree("share who wait, and Erlang C's,", outputs.mean(), exact, stats.sem(outputs))
+    work = "A call, with 300 servers 97% busy"
+    yield costs(work, ours / 20 / (291 / mean * hours), base / 4000 / CALLS, same)
+
+
+def costs(work: str, ours: float, base: float, agreement: str) -> Row:
+    goal = f"at most 2×: {'met' if ours <= 2 * base else 'MISSED'}"
+    cost = f"{ours / base:.2f}× the cost"
+    return Row(work, "a call-centre call", shown(ours), shown(base), cost, goal, agreement)
+
+
 def two_workers() -> Iterator[Row]:
     runs = [partial(iu.simulate, CENTRE.model, INPUTS, 20_000, rng=1, workers=w) for w in (2, 1)]
     (two, outputs), (one, expected) = best(*runs, clock=time.perf_counter)
@@ -154,7 +224,7 @@ def two_workers() -> Iterator[Row]:
 def large_day() -> Iterator[Row]:
     large = INPUTS.at(np.append(INPUTS["arrivals"].theta * 32_000 / CALLS, INPUTS["service"].theta))
     small = partial(iu.simulate, CENTRE.model, INPUTS, 4000, rng=1, workers=1)
-    # The evening peak overloads 300 constant servers, which is the slowest case for the queue.
+    # The evening peak overloads 300 constant servers.
     for name, servers in [
         ("300 servers on average", iu.staffing(large, 0.592)),
         ("300 servers all day", 300),
@@ -171,9 +241,7 @@ def large_day() -> Iterator[Row]:
             iu.Queue(math.inf, "mean_in_system").batch(large, 250, 2),
         )
         same = agree("busy servers", busy.mean(), ideal.mean(), math.sqrt(2) * stats.sem(busy))
-        goal = f"at most 2×: {'met' if ours <= 2 * base else 'MISSED'}"
-        work, cost = f"A call, at 32,000 a day and {name}", f"{ours / base:.2f}× the cost"
-        yield Row(work, "a call-centre call", shown(ours), shown(base), cost, goal, same)
+        yield costs(f"A call, at 32,000 a day and {name}", ours, base, same)
 
 
 def tick_arrivals(rate: iu.Rate) -> np.ndarray:
@@ -232,7 +300,8 @@ def arrivals() -> Iterator[Row]:
             p = stats.chi2.sf((np.subtract(*hourly) ** 2 / np.add(*hourly)).sum(), 24)
             if p < 1e-4:
                 raise AssertionError(f"The hourly counts disagree with {name}'s: p = {p:.2g}")
-            yield faster(work, name, ours, theirs, 3, f"hourly counts, χ² p = {p:.2f}")
+            target = 8 if (shape, name) == ("smooth", "tick") else 3
+            yield faster(work, name, ours, theirs, target, f"hourly counts, χ² p = {p:.2f}")
 
 
 def bias() -> Iterator[Row]:
@@ -251,7 +320,7 @@ def bias() -> Iterator[Row]:
         yield faster(work, "independent replications", ours, theirs, target, same)
 
 
-PARTS = call_centre_day, two_workers, large_day, arrivals, bias
+PARTS = call_centre_day, everything_on, two_workers, large_day, crowded, arrivals, bias
 
 
 def main() -> None:

@@ -52,6 +52,12 @@ def test_a_typical_period_of_any_length_is_erlang_c(servers, load, length, n):
     assert abs(np.corrcoef(outputs[1:], outputs[:-1])[0, 1]) < 4 / math.sqrt(n)
 
 
+def test_the_warm_up_is_long_enough_for_skewed_service():
+    service = iu.Distribution("lognormal", [-math.log(3.25) / 2, math.log(3.25) ** 0.5])  # CV 1.5
+    inputs = iu.Inputs(arrivals=iu.PiecewiseRate([0, 8], [0.7]), service=service)
+    assert near(iu.simulate(carried(1), inputs, 40_000, rng=1), 0.7**2 * 3.25 / (2 * 0.3))
+
+
 @pytest.mark.parametrize(("rate", "patience", "servers"), [(9, 0.5, 10), (23, 4, 20), (5, 30, 5)])
 @pytest.mark.parametrize("measure", MEASURES)
 def test_patience_matches_the_birth_death_chain(rate, patience, servers, measure):

@@ -64,3 +64,27 @@ def test_shifts_can_be_chosen():
 def test_bad_input_is_named(attempt, message):
     with pytest.raises(iu.InputError, match=message):
         attempt()
+
+
+def test_a_shift_may_have_unlimited_servers():
+    schedule = iu.Schedule([0, 12, 24], [np.inf, 2])
+    assert (schedule(3), schedule(13), schedule.server_hours) == (np.inf, 2, np.inf)
+    assert "2 to infinitely many servers" in repr(schedule)
+    rate = iu.PiecewiseRate([0, 12, 24], [500, 0])
+    inputs = iu.Inputs(arrivals=rate, service=iu.Distribution("exponential", [3]))
+    assert iu.Queue(schedule)(inputs, 1) == 0
+    for servers in ([-np.inf, 2], [np.nan, 2], [np.inf, 2.5], [np.inf, "a"]):
+        with pytest.raises(iu.InputError, match="servers"):
+            iu.Schedule([0, 12, 24], servers)
+
+
+def test_staffing_follows_the_load_present_by_time_of_arrival():
+    blocks = [iu.Distribution("empirical", samples=[stay]) for stay in (2, 6)]
+    service = iu.ServiceByTime([0, 12, 24], blocks)
+    inputs = iu.Inputs(arrivals=iu.PiecewiseRate([0, 24], [8]), service=service)
+    edges = [0, 2, 6, 12, 18, 24]
+    assert list(iu.staff_to_load(inputs, grade=0, edges=edges).servers) == [16, 16, 16, 48, 48]
+    carried = iu.staff_to_load(inputs, grade=2, edges=edges, start="carry_over")
+    assert list(carried.servers) == [62, 62, 24, 62, 62]  # 48 + 2√48 and 16 + 2√16
+    # From noon the load stays at 16 for two hours, and then climbs to 48.
+    assert list(iu.staffing(inputs, 1, edges=edges).servers) == [8, 16, 16, 27, 48]

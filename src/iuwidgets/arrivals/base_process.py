@@ -23,9 +23,13 @@ def streams(rng: Seed, n: int) -> list[np.random.Generator]:
     return [np.random.default_rng(child) for child in np.random.SeedSequence(key).spawn(n)]
 
 
-def blocks(n: int, scale: int = 1) -> list[slice]:
-    """Runs of points short enough for their temporary arrays to stay in the processor's cache."""
-    return [slice(at, at + scale * _BLOCK) for at in range(0, n, scale * _BLOCK)]
+def blocks(n: int, each: float = 1) -> list[slice]:
+    """Runs of items, with `each` points apiece, whose temporary arrays stay in the cache.
+
+    Larger ones also come fresh from the system, which costs more than the arithmetic on them.
+    """
+    size = max(int(_BLOCK / each), 1)
+    return [slice(at, at + size) for at in range(0, n, size)]
 
 
 def check_size(expected: float, what: str, most: int = MOST_POINTS) -> None:
@@ -77,8 +81,10 @@ class BaseProcess:
             # Poisson has no memory, so one long run cuts into independent periods.
             bounds = np.append(0, np.cumsum(area * factors))
             points = self._run(bounds[-1], gaps)
-            counts = np.diff(np.searchsorted(points, bounds))
-            points[counts[0] :] -= np.repeat(bounds[1:-1], counts[1:])
+            counts = np.diff(firsts := np.searchsorted(points, bounds))
+            for block in blocks(periods, area + 1):
+                offsets = np.repeat(bounds[:-1][block], counts[block])
+                points[firsts[block.start] :][: len(offsets)] -= offsets
         else:
             check_size((area + self.variability) * periods, "points")
             runs = [self._run(area * factor, gaps) for factor in factors]

@@ -34,7 +34,7 @@ def thin(
         return times, counts
     steps = majoriser.outline[0], np.repeat(safe, 2)
     kept = np.ones(len(times), dtype=bool)
-    for block in blocks(len(times), 6 if lowest > 0.8 else 1):
+    for block in blocks(len(times), 0.4 if lowest > 0.8 else 1):
         t = times[block]
         u = uniforms.random(len(t))
         i = np.flatnonzero(u >= (lowest if lowest > 0.8 else np.interp(t, *steps)))
@@ -45,9 +45,14 @@ def thin(
 def keep(
     times: Array, counts: NDArray[np.intp], kept: NDArray[np.bool_]
 ) -> tuple[Array, NDArray[np.intp]]:
-    """The kept times, and how many each period has."""
+    """The kept times, moved up within `times`, and how many each period has."""
+    n = 0
+    for block in blocks(len(times)):
+        own = times[block][kept[block]]
+        times[n : (n := n + len(own))] = own
     thinned_before = np.searchsorted(np.flatnonzero(~kept), np.cumsum(counts))
-    return times[kept], counts - np.diff(thinned_before, prepend=0)
+    counts = counts - np.diff(thinned_before, prepend=0)
+    return times[:n] if n > 0.8 * len(times) else times[:n].copy(), counts
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -3,6 +3,7 @@
 import math
 import os
 import re
+from contextlib import closing
 from pathlib import Path
 from typing import Any
 
@@ -50,10 +51,12 @@ def read_roster(source: Any, *, window: tuple[float, float] = (0, 24)) -> Schedu
     """
     content, _ = load(source)
     if is_workbook(content):
-        book = Workbook(content)
-        return _schedule(
-            [[cell for cell in row if cell] for row in book.rows(book.sheets[0])], window
-        )
+        with closing(Workbook(content)) as book:
+            rows = [
+                [cell for cell in row if cell]
+                for row in book.rows(book.sheets[0], 2 * _MOST_SHIFTS)
+            ]
+        return _schedule(rows, window)
     return roster_from_text(content.decode(encoding_of(content, None), "replace"), window=window)
 
 

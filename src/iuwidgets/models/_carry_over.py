@@ -65,7 +65,7 @@ def warm_up(demand: Demand, shifts: Shifts) -> tuple[float, bool]:
         usual, longest = _quantiles.quantiles(demand.patience, [0.5, _LONGEST])
         backlog = min(backlog, (longest + 15 * usual) / cycle)
     most = min(max(_BACKLOG_PERIODS, _BACKLOG_CUSTOMERS / (arrivals.sum() + 1)), MOST_PERIODS / 2)
-    # The rule is cautious: a third of it leaves a bias of about 2% in a mean wait.
+    # The rule is cautious: a third of it leaves a bias of about 1% in a mean wait.
     return _rounded(stays + min(backlog, most)), backlog <= 3 * most
 
 
