@@ -1,15 +1,12 @@
 """Self-contained HTML, in which the user's text stays text."""
 
 import base64
-import os
 from collections.abc import Iterable, Mapping
 from html import escape
-from pathlib import Path
 
 from ..charts.catalogue import chart
 from ..charts.marks import Chart
 from ..charts.still import image
-from .files import write_text
 
 _STYLE = """
 body { max-width: 62em; margin: 2em auto; padding: 0 1em; font: 16px/1.5 system-ui, sans-serif; }
@@ -51,8 +48,8 @@ def section(
     ]
     parts = [
         f"<h2>{escape(title)}</h2>",
-        f"<p>{escape(sentence)}</p>" if sentence else "",
         *(f'<p class="warning">{escape(warning)}</p>' for warning in warnings),
+        f"<p>{escape(sentence)}</p>" if sentence else "",
         f"<table>{''.join(rows)}</table>" if rows else "",
         f'<div class="charts">{"".join(map(picture, charts))}</div>',
         *(f"<pre>{escape(repr(each))}</pre>" for each in printed),
@@ -60,7 +57,7 @@ def section(
     return "\n".join(filter(None, parts))
 
 
-def write_page(path: "str | os.PathLike[str]", title: str, sections: Iterable[str]) -> Path:
+def page(title: str, sections: Iterable[str]) -> str:
     head = f"""<!doctype html>
 <html lang="en">
 <head>
@@ -74,6 +71,4 @@ def write_page(path: "str | os.PathLike[str]", title: str, sections: Iterable[st
 <main>
 <h1>{escape(title)}</h1>
 """
-    return write_text(
-        path, [head, *(f"{each}\n" for each in sections), "</main>\n</body>\n</html>\n"]
-    )
+    return "".join([head, *(f"{each}\n" for each in sections), "</main>\n</body>\n</html>\n"])

@@ -95,12 +95,12 @@ class MatchExplorer(Explorer):
         script.call("recorded", "iu.replay_profile", reference, data, **replayed)
         days = script.call("days", "iu.replay", reference, data, **replayed)
 
-        options["servers"] = script.attribute("roster", "full.model.servers")
+        options["servers"] = script.attribute("staff", "full.model.servers")
         for name, (_, plain) in _SWITCHES.items():
             assumed = data.durations is None and name in ("by_time", "shape")
             options |= {} if getattr(s, name) or assumed else plain
-        script.call("chosen", "iu.choose_model", data, **options)
-        study = [script.attribute(f"chosen_{x}", f"chosen.{x}") for x in ("model", "inputs")]
+        script.call("tried", "iu.choose_model", data, **options)
+        study = [script.attribute(f"tried_{x}", f"tried.{x}") for x in ("model", "inputs")]
         each = max(data.total / data.n_periods, 1)
         n = script.get("replications") or round_down(_CUSTOMERS / each, 50, 2000)
         for replications in (max(min(n // 10, 100), 10), n):
@@ -158,7 +158,7 @@ def _given(script: Script) -> dict[str, Any]:
         }
     for name, recorded in ("service", data.durations), ("patience", data.abandoned):
         if recorded is None and name in (script.get("inputs") or ()):
-            options[name] = script.call(name, "inputs.get", name)
+            options[name] = script.call(f"assumed_{name}", "inputs.get", name)
     return options
 
 
@@ -174,7 +174,7 @@ def _scene(s: SimpleNamespace, script: Script, recorded: Any, simulated: Any) ->
         sentence=hourly.description,
         code=script.text("result = hourly", "iu.plot(hourly, recorded=recorded)"),
         figures=_figures(script, recorded, simulated, "…"),
-        notes=[*notes, *script["chosen"].warnings],
+        notes=[*notes, *script["tried"].warnings],
         rough=True,
         algorithm=[queue.offered_waits, day_bootstrap.gap_p_value],
     )

@@ -14,6 +14,7 @@ from ...charts.profiles import profile_chart, profile_output
 from ...core import staffing as core
 from ...errors import InputError
 from ...export import roster_csv, roster_from_text
+from ...export.findings import MINUTE, usual_wait
 from ...inputs import Inputs
 from ...models import Queue, Schedule, staff_to_load
 from ...models._demand import Demand
@@ -41,7 +42,6 @@ from ..frame.worker import Progress
 from . import roster
 from .study import round_down
 
-MINUTE = {"h": 1 / 60, "min": 1, "s": 60, "": 1}
 _PLANS = {"own": "Yours", "lean": "Lean", "assured": "Lean, with assurance"}
 _FEW_CUSTOMERS, _CUSTOMERS = 4e4, 1e6
 
@@ -71,10 +71,7 @@ class StaffingExplorer(Explorer):
         rate = known["arrivals"]
         self._window, self._minute = rate.window, MINUTE[rate.unit]
         self._minutes = " (minutes)" if rate.unit else ""
-        waits = by_ratio(0.01, 1000)
-        self._usual_wait = min(
-            waits, key=lambda x: abs(x - known["service"].mean / self._minute / 10)
-        )
+        self._usual_wait = usual_wait(known)
         self._found: dict[Hashable, tuple[Any, str]] = {}
         measures = {
             key: label
@@ -84,16 +81,18 @@ class StaffingExplorer(Explorer):
         measure = Choice("Measure", measures)
         measure.value = "late_fraction"
         size = Slider("Days observed (m)", 10, counts(3, 100))
-        if own and (most := origin["scenario"].size).maximum > most.minimum:
+        if "scenario" in origin:
+            most = origin["scenario"].size
             size.description = f"{most.label} (m)"
             size.span(most.maximum, counts(most.minimum, most.maximum))
         elif own:
-            size.span(most.maximum, [most.maximum])
             show(size, False)
         main: dict[str, Control] = {
             "measure": measure,
             "target": Slider("Target", 1, [1], self._target_text),
-            "threshold": Slider(f"Late after{self._minutes}", self._usual_wait, [0.0, *waits]),
+            "threshold": Slider(
+                f"Late after{self._minutes}", self._usual_wait, [0.0, *by_ratio(0.01, 1000)]
+            ),
             "plan": Choice("Roster on show", _PLANS, steady=True),
             "roster": Words("Your roster", "3 4 6 6, or 08:00 5; 12:00 7"),
             "size": size,
@@ -119,6 +118,11 @@ class StaffingExplorer(Explorer):
     def lean(self) -> Schedule:
         """The roster found for the target, with assurance. Its `plain` is the one without."""
         return self._settled().also["lean"]
+
+    @property
+    def _goal(self) -> dict[str, Any]:
+        """The options of `staff_for` that the controls hold."""
+        return _goal(SimpleNamespace(**self.settings), self._minute)
 
     def _accept(self, settings: Any) -> None:
         super()._accept(settings)
@@ -163,24 +167,19 @@ class StaffingExplorer(Explorer):
 
     def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
         inputs, start = _fitted(s, script)
-        s.start, s.goal = (
-            start,
-            s.target * (self._minute if MEASURES[s.measure][1] == "time" else 1),
-        )
-        threshold = s.threshold * self._minute if s.measure == "late_fraction" else None
-        rules = {"measure": s.measure, "threshold": threshold, "start": start}
+        goal: dict[str, Any] = _goal(s, self._minute) | {"start": start, "rng": s.seed}
+        s.start, s.goal = start, goal["target"]
+        rules: dict[str, Any] = {name: goal.get(name) for name in ("measure", "threshold", "start")}
         run = {"rng": s.seed, "progress": progress}
         each = max(float(inputs["arrivals"].integral(self._window[1])), 1)
         n = script.get("replications") or round_down(_CUSTOMERS / each, 50, 2000)
         # The search is slow, and must outlast the many rosters that a drag goes through.
-        key = script.key("fitted"), s.goal, s.assurance, s.seed, *rules.values()
+        key = script.key("fitted"), *goal.items()
 
         def find_lean() -> None:
             if key not in self._found:
-                options = {"target": s.goal, "assurance": s.assurance, **rules, "rng": s.seed}
-                options = {name: value for name, value in options.items() if value is not None}
-                line = script.line("lean", "iu.staff_for", inputs, **options)
-                found = staff_for(inputs, **options, progress=progress)
+                line = script.line("lean", "iu.staff_for", inputs, **goal)
+                found = staff_for(inputs, **goal, progress=progress)
                 self._found = {key: (found, line)}
             script.given("lean", *self._found[key])
 
@@ -215,6 +214,15 @@ class StaffingExplorer(Explorer):
             yield _scene(s, script, rough=False)
 
 
+def _goal(s: SimpleNamespace, minute: float) -> dict[str, Any]:
+    goal = {
+        "measure": s.measure,
+        "target": s.target * (minute if MEASURES[s.measure][1] == "time" else 1),
+        "assurance": s.assurance,
+    }
+    return goal | ({"threshold": s.threshold * minute} if s.measure == "late_fraction" else {})
+
+
 def _origin(model: Any, inputs: Inputs | None) -> Script:
     if isinstance(model, Inputs) and inputs is None:
         model, inputs = None, model
@@ -234,7 +242,7 @@ def _origin(model: Any, inputs: Inputs | None) -> Script:
         else:
             queue = _checks.instance(model, "model", Queue, "a Queue(servers, measure)")
             origin = Script.starting_from(model=queue, inputs=inputs)
-    if "inputs" in origin:
+    if any(each.sample_size for each in (origin.get("inputs") or {}).values()):
         origin.call(
             "scenario", "iu.scenarios.Scenario.from_inputs", origin["model"], origin["inputs"]
         )
@@ -256,6 +264,8 @@ def _opening(queue: Queue, inputs: Inputs) -> str:
 def _fitted(s: SimpleNamespace, script: Script) -> tuple[Inputs, str]:
     if "scenario" in script:
         return script.call("fitted", "scenario.fit", s.size), script["model"].start
+    if "inputs" in script:
+        return script.attribute("fitted", "inputs"), script["model"].start
     script.call("system", "iu.scenarios.real_system", "help_line")
     script.call("chosen", "iu.choose_model", script.call("data", "system.log", s.size, rng=s.seed))
     return script.attribute("fitted", "chosen.inputs"), "empty"

@@ -19,13 +19,16 @@ from ...scenarios.sample import sample_csv
 from ..explorers.bias import BiasExplorer
 from ..explorers.budget import BudgetExplorer
 from ..explorers.fit import FitExplorer
+from ..explorers.match import MatchExplorer
 from ..explorers.poisson import PoissonExplorer
+from ..explorers.staffing import StaffingExplorer
 from ..explorers.thinning import ThinningExplorer
 from ..explorers.uncertainty import UncertaintyExplorer
 from ..frame.explorer import Explorer, plain_words
 from ..frame.panel import Panel, making_parts
 from ..frame.script import Script
 from ..frame.worker import Progress, Update, Worker
+from .answer_step import AnswerStep, ReportStep
 from .desk import Desk
 from .file_step import FileStep
 from .holdings import File, Holdings
@@ -38,15 +41,22 @@ _STEPS = {
     "fit": "Fit",
     "thinning": "Thinning",
     "service": "Service and staffing",
+    "answer": "Answer",
+    "match": "Match?",
     "uncertainty": "Uncertainty",
     "bias": "Bias",
     "budget": "Budget",
+    "servers": "How many servers?",
+    "report": "Report",
 }
-_STUDIES: dict[str, Any] = {
+_ERRORS: dict[str, Any] = {
     "uncertainty": UncertaintyExplorer,
     "bias": BiasExplorer,
     "budget": BudgetExplorer,
 }
+# The steps that rest on the model, and those of them that do not show its check themselves.
+_STUDIES = ("answer", "match", *_ERRORS, "servers", "report")
+_UNCHECKED = (*_ERRORS, "servers")
 
 
 class DataExplorer(Panel):
@@ -116,8 +126,8 @@ class DataExplorer(Panel):
     def go(self, step: str) -> Explorer:
         """Open a step by name, and return its explorer.
 
-        The steps are "file", "poisson", "fit", "thinning", "service", "uncertainty", "bias" and
-        "budget".
+        The steps are "file", "poisson", "fit", "thinning", "service", "answer", "match",
+        "uncertainty", "bias", "budget", "servers" and "report".
         """
         self._reader.wait()
         self._desk.step = _checks.choice(step, "step", _STEPS)
@@ -129,6 +139,8 @@ class DataExplorer(Panel):
         if error is not None:
             raise error
         self._step(self._desk.step).wait(timeout)
+        if "answer" in self._steps and self._desk.step in _UNCHECKED:
+            self._steps["answer"]._worker.wait(timeout)
         return self
 
     @property
@@ -223,6 +235,8 @@ class DataExplorer(Panel):
         step = self._desk.step
         try:
             self._stage.children = [self._step(step)] if self._holdings.arrivals else []
+            if self._stage.children and step in _UNCHECKED:
+                self._step("answer")
             self._desk.tell(message="", notice=self._notice(step), opened=step)
         except Exception as error:
             self._stage.children = []
@@ -231,53 +245,106 @@ class DataExplorer(Panel):
     def _notice(self, step: str) -> str:
         if self._uploaded_file and self._holdings.arrivals is None:
             return "Your file was never stored, so the reload has closed it. Open it again."
-        service = self._steps.get("service")
+        service, answer = self._steps.get("service"), self._steps.get("answer")
+        notices = [answer.failure] if answer is not None and step in _UNCHECKED else []
         if step in _STUDIES and service is not None and "mean" in service.controls:
-            return (
+            notices.append(
                 f"No service times were read, so a mean of {service.settings['mean']:g} minutes is "
                 "assumed. Set it in step 5, or open a file of service times."
             )
-        return ""
+        return " ".join(notices).strip()
 
     def _step(self, step: str) -> Any:
         """A step's explorer, built when first wanted and again when what it rests on moves."""
         if self._holdings.arrivals is None:
             raise InputError("No data are open. Open a file, or answer the question about it.")
+        study: Any = None
         basis: Any = None
-        if step == "service" and "fit" in self._steps:
-            basis = self._steps["fit"].settings
-            if step in self._steps and basis != self._built_from[step]:
-                self._built_from[step] = basis
-                self._steps[step]._recompute()
+        kept: dict[str, Any] = {}
+        if step == "service":
+            self._follow_fit()
         elif step in _STUDIES:
-            basis = self._step("service").study
-            if self._built_from.get(step) is not basis:
+            study = self._step("service").study
+            # The uncertainty step has a slider of its own for the shared replications.
+            shared = None if step == "uncertainty" else study["replications"]
+            goal = (
+                self._steps["servers"]._goal
+                if step == "report" and "servers" in self._steps
+                else None
+            )
+            basis = study["chosen"], shared, goal
+            if step in self._steps and self._built_from[step] != basis:
+                same_model = self._built_from[step][0] is basis[0]
+                kept = self._steps[step].settings if same_model else {}
+                if step == "budget":
+                    kept.pop("replications", None)
                 self._forget(step)
         if step not in self._steps:
-            self._steps[step], self._built_from[step] = self._build(step, basis), basis
+            self._steps[step], self._built_from[step] = self._build(step, study, basis), basis
+            self._steps[step].set(**kept)
+            if step == "fit":
+                self._built_from[step] = self._steps[step].settings
+        if step == "uncertainty":
+            self._steps[step].set(replications=study["replications"])
         return self._steps[step]
 
+    def _follow_fit(self) -> None:
+        """A fit that the user has changed replaces the rate that the data would choose."""
+        if "fit" not in self._steps or self._steps["fit"].settings == self._built_from["fit"]:
+            return
+        self._built_from["fit"] = settings = self._steps["fit"].settings
+        if "service" not in self._steps:
+            self._steps["service"], self._built_from["service"] = self._build("service"), None
+        service = self._steps["service"]
+        if service.settings["rate"] == "auto":
+            spline = settings["spline"] and not settings["piecewise"]
+            service.set(rate="spline" if spline else "piecewise")
+        service._recompute()
+
     @making_parts()
-    def _build(self, step: str, study: Script) -> Explorer:
-        script: Any = self._holdings.script()
+    def _build(self, step: str, study: Any = None, basis: Any = None) -> Explorer:
         if step in _STUDIES:
-            if "data" not in script and "durations" not in script:
-                raise InputError(
-                    "A table of rates does not say how much data it came from, so its error cannot "
-                    "be measured. Open the arrivals themselves, or a file of service times."
-                )
-            return _STUDIES[step](study)
+            return self._build_study(step, study, basis[2])
+        script: Any = self._holdings.script()
         if step == "file":
             return FileStep(self._holdings, self._reread)
         if step == "service":
             return ServiceStep(script, self._fit)
         if step == "thinning":
             return ThinningExplorer(script)
-        if "data" not in script:
-            raise InputError(
-                "A table of rates has no observed arrivals to check or to fit. Go on to step 4."
-            )
+        _require_arrivals(script, "Go on to step 4.")
         return PoissonExplorer(script) if step == "poisson" else FitExplorer(script)
+
+    def _build_study(self, step: str, study: Script, goal: dict[str, Any] | None) -> Explorer:
+        if step == "answer":
+            return AnswerStep(study, lambda: self._desk.tell(notice=self._notice(self._desk.step)))
+        if step == "match":
+            _require_arrivals(study, "Go on to the next step.")
+            return MatchExplorer(study)
+        if step == "servers":
+            return StaffingExplorer(study)
+        if step == "report":
+            file, service = self._holdings.file, self._steps["service"]
+            shown = {
+                k: v
+                for k, v in service.settings.items()
+                if service.controls[k].layout.display != "none"
+            }
+            settings = {**(file.options if file else {}), **shown}
+            warnings = [each for said in self._holdings.warnings.values() for each in said]
+            return ReportStep(study, goal, file.name if file else "your data", settings, warnings)
+        if not any(x.sample_size or x.covariance.any() for x in study["inputs"].values()):
+            raise InputError(
+                "A table of rates does not say how much data it came from, so its error cannot be "
+                "measured. Give the days behind it in step 1, or open a file of service times."
+            )
+        explorer = _ERRORS[step](study)
+        if step == "uncertainty":
+            shared = self._steps["service"].controls["replications"]
+            explorer.controls["replications"].observe(
+                lambda change: shared.accept("replications", change.new), "value"
+            )
+        return explorer
 
     def _fit(self, script: Script, estimator: str) -> Rate:
         if "fit" in self._steps:
@@ -294,3 +361,8 @@ class DataExplorer(Panel):
                 ]
                 self._built_from.pop(step)
                 gone.close()
+
+
+def _require_arrivals(script: Script, remedy: str) -> None:
+    if "data" not in script:
+        raise InputError(f"A table of rates has no observed arrivals to check or to fit. {remedy}")

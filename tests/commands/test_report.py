@@ -1,0 +1,137 @@
+from html.parser import HTMLParser
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import iuwidgets as iu
+from iuwidgets.commands.cli import main
+
+QUICK = ["--replications", "50", "--bias-replications", "4"]
+
+
+@pytest.fixture(autouse=True)
+def folder(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "calls.csv").write_bytes(iu.sample_csv())
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.text = [], ""
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        self.text += f" {data}"
+
+
+def report(flags, tmp_path):
+    assert (
+        main(["report", "calls.csv", "-o", "out.html", "--table=out.csv", *QUICK, *flags.split()])
+        == 0
+    )
+    return Page(tmp_path / "out.html"), pd.read_csv("out.csv").set_index("figure")
+
+
+def test_the_report_is_one_page_with_the_studys_own_numbers(tmp_path, capsys):
+    page, table = report("--weekdays=Mon-Fri --seed=7", tmp_path)
+    assert "100%" in capsys.readouterr().err
+    data = iu.read_arrivals("calls.csv", weekdays="Mon-Fri")
+    study = iu.study(data, replications=50, rng=7)
+    row = table.loc["Mean wait"]
+    assert (row.value, row.low, row.high) == pytest.approx((study.estimate, *study.interval()))
+    spread = iu.input_uncertainty(study.model, study.inputs, replications=50, rng=7)
+    for expected in (repr(spread), study.check.verdict, "seed 7", "weekdays Mon-Fri"):
+        assert expected in page.text
+    assert page.text.index("How many servers?") > page.text.index("Settings")
+    assert not {tag for tag, _ in page.tags} & {"script", "link", "a", "iframe"}
+    assert all(a["src"].startswith("data:") and a["alt"] for tag, a in page.tags if tag == "img")
+
+
+def test_flags_override_the_study_and_a_failed_check_comes_first(tmp_path):
+    (tmp_path / "roster.txt").write_text("00:00 2\n06:00 5\n22:00 2\n")
+    flags = "--roster=roster.txt --estimator=piecewise --mean-service=4 --busy-days=off"
+    page, table = report(f"{flags} --start-of-day=empty", tmp_path)
+    assert table.loc["Model check, p-value"].value < 0.05
+    assert page.text.split("In brief")[1].strip().startswith("The model does not match")
+    for expected in ("exponential, mean", "2 to 5 servers", "Busy days none. As asked"):
+        assert expected in page.text
+
+
+@pytest.mark.slow
+def test_a_target_staffs_the_study(tmp_path):
+    _, table = report("--target=10% --late-after=1 --weekdays=Mon-Fri", tmp_path)
+    inputs = iu.choose_model(iu.read_arrivals("calls.csv", weekdays="Mon-Fri")).inputs
+    goal = {"target": 0.1, "threshold": 1 / 60, "assurance": 0.9, "start": "carry_over"}
+    roster = iu.staff_for(inputs, **goal, rng=1)
+    np.testing.assert_array_equal(table.loc["Servers, with assurance"].value, roster.servers)
+    assert table.loc["Late fraction"].value < 0.1
+
+
+def test_a_report_on_counts_says_what_it_assumed_and_keeps_markup_as_text(tmp_path):
+    file = tmp_path / "a&amp;b.csv"
+    rows = [
+        f"2025-03-0{day} {hour:02}:00,{5 + day * hour % 7}"
+        for day in (3, 4, 5)
+        for hour in range(8, 18)
+    ]
+    file.write_text("\n".join(["time,<script>calls</script>", *rows]))
+    assert (
+        main(
+            [
+                "report",
+                str(file),
+                "-o",
+                "out.html",
+                "--servers=inf",
+                "--measure=mean_in_system",
+                *QUICK,
+            ]
+        )
+        == 0
+    )
+    page = Page(tmp_path / "out.html")
+    assert "script" not in {tag for tag, _ in page.tags}
+    for expected in ("<script>calls</script>", "a&amp;b.csv", "assumed to be exponential"):
+        assert expected in page.text
+
+
+@pytest.mark.slow
+def test_a_report_takes_service_times_from_their_own_file(tmp_path):
+    (tmp_path / "talk.csv").write_text("talk\n120\n240\n360\n")
+    options = [
+        "--service-file=talk.csv",
+        "--duration-unit=s",
+        "--service=empirical",
+        "--estimator=spline",
+    ]
+    assert main(["report", "calls.csv", "-o", "out.html", *options, "--replications=5"]) == 0
+    assert "from 3 observations: mean 0.06667" in Page(tmp_path / "out.html").text
+
+
+@pytest.mark.parametrize(
+    ("flags", "cause"),
+    [
+        ("-o calls.csv", "overwrite"),
+        ("-o out.html --table=out.html", "overwrite"),
+        ("-o nowhere/out.html", "folder that exists"),
+        ("-o out.html --utilisation=nan", "utilisation"),
+        ("-o out.html --seed=-1", "seed"),
+        ("-o out.html --service=beta", "family"),
+        ("-o out.html --where=site", "COLUMN=VALUE"),
+        ("-o out.html --target=soon", "--target takes"),
+        ("-o out.html --target=0", "cannot be met"),
+        ("-o out.html --patience=long", "--patience takes"),
+        ("-o out.html --roster=absent.csv", "absent.csv"),
+        ("-o out.html --assurance=90", "--assurance"),
+    ],
+)
+def test_bad_flags_are_named_and_nothing_is_written(flags, cause, tmp_path, capsys):
+    assert main(["report", "calls.csv", *flags.split()]) == 2
+    assert cause in capsys.readouterr().err
+    assert [path.name for path in tmp_path.iterdir()] == ["calls.csv"]
+    assert (tmp_path / "calls.csv").read_bytes() == iu.sample_csv()

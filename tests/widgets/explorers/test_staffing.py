@@ -1,0 +1,67 @@
+import numpy as np
+import pytest
+from driving import click, run_script, screen, tell
+
+import iuwidgets as iu
+from iuwidgets.widgets.explorers.roster import RosterOpener, as_text
+
+
+def figures(explorer):
+    return {name: float(value) for name, value in screen(explorer)["figures"]}
+
+
+def opener(widget):
+    found = (opener(child) for child in getattr(widget, "children", ()))
+    return widget if isinstance(widget, RosterOpener) else next(filter(None, found), None)
+
+
+@pytest.mark.slow
+def test_a_lean_roster_beats_a_flat_one_and_data_lower_the_price_of_assurance(make):
+    explorer = make("StaffingExplorer")
+    flat = figures(explorer)
+    assert flat["Intervals missed"] >= 3
+    assert click(explorer, "Keep this roster")
+    lean = figures(explorer.set(plan="lean"))
+    assert lean["Intervals missed"] == 0
+    assert lean["Server-hours"] <= 1.03 * flat["Server-hours"]
+    assert "Against the kept roster" in screen(explorer)["sentence"]
+    assert np.array_equal(run_script(explorer.code)["result"].values, explorer.result.values)
+    price = explorer.lean.price
+    assert explorer.set(size=100, kept="").lean.price < price
+
+
+@pytest.fixture
+def erlang(make):
+    """200 calls an hour of 3 minutes each: 14 agents answer 88.8% in 20 s, by Erlang C."""
+    rate = iu.PiecewiseRate([0, 24], [200])
+    inputs = iu.Inputs(arrivals=rate, service=iu.Distribution("exponential", [0.05]))
+    return make("StaffingExplorer", iu.Queue(14, start="carry_over"), inputs, threshold=1 / 3)
+
+
+def test_the_service_level_is_erlang_cs_and_follows_a_drag(erlang):
+    days = erlang.result.periods.mean(axis=1)
+    # Each day's mean of ratios is a little under the long-run ratio, so the pooled one is judged.
+    error = days.std() / len(days) ** 0.5
+    assert erlang.result.values.mean() == pytest.approx(1 - 0.888, abs=4 * error)
+    y = erlang.charts[0].y
+    tell(erlang._view, type="move", name="Shift", index=5, at=float(y.fraction(10.2)))
+    assert erlang.settings["roster"].split()[4:7] == ["14", "10", "14"]
+    assert erlang.result.values[5] > 0.3
+
+
+def test_a_roster_opens_from_a_file_and_a_bad_one_changes_nothing(erlang):
+    tell(opener(erlang), [memoryview(b"start,agents\n00:00,15\n07:30,16\n")], name="r.csv")
+    assert erlang.result.model.servers([1, 8]).tolist() == [15, 16]
+    before = erlang.settings
+    for buffers, cause in ([memoryview(b"8 lots\n9 few")], "not a number"), ([], "too large"):
+        tell(opener(erlang), buffers, name="bad.csv")
+        assert cause in erlang._view.status["message"]
+        assert erlang.settings == before
+
+
+@pytest.mark.parametrize("edges", [[0, 24], [0, 8, 16, 24], [0, 7 + 1 / 3, 24], [0, 1, 2, 24]])
+def test_a_roster_survives_as_text(edges):
+    roster = iu.Schedule(edges, range(1, len(edges)))
+    back = iu.roster_from_text(as_text(roster, (0, 24)))
+    assert back.edges == pytest.approx(roster.edges)
+    assert back.servers.tolist() == roster.servers.tolist()
