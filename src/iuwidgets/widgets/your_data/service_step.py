@@ -100,7 +100,7 @@ class ServiceStep(Explorer):
         staffing = c["staffing"].value
         if changed == "staffing" and staffing == "unlimited":
             c["measure"].value = "mean_in_system"
-        servers = self._shown and self._shown.also["model"].servers
+        servers: Any = self._shown and self._shown.also["model"].servers
         if changed == "staffing":
             finite = isinstance(servers, Schedule) and math.isfinite(servers.mean)
             if staffing == "constant" and finite:
@@ -112,9 +112,13 @@ class ServiceStep(Explorer):
         if changed == "mean_patience":
             c["patience"].value = "assumed"
         left = getattr(self._origin.get("data"), "abandoned", None)
-        gives_up = c["measure"].value == "abandon_fraction" and (left is None or not left.any())
-        if changed == "measure" and gives_up:
-            c["patience"].value = "assumed"
+        logged = left is not None and left.any()
+        patient = c["patience"].value == "off" or (c["patience"].value == "auto" and not logged)
+        if patient and c["measure"].value == "abandon_fraction":
+            if changed == "patience":
+                c["measure"].value = "mean_wait"
+            else:
+                c["patience"].value = "auto" if logged else "assumed"
         for name, belongs in _STAFFED_BY.items():
             show(c[name], staffing == belongs)
         show(c["threshold"], c["measure"].value == "late_fraction")
