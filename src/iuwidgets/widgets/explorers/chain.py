@@ -11,6 +11,8 @@ from ...charts.axis import number
 from ...charts.chain import Subject
 from ...charts.marks import Chart
 from ...charts.output import percent
+from ...core.distribution_fits import fit_gamma, fit_weibull
+from ...core.piecewise import interval_rates
 from ...inputs import Inputs, Rate
 from ...scenarios import RepeatedStudy, Scenario
 from ...uncertainty import InputUncertainty
@@ -18,6 +20,8 @@ from ..frame.scene import Scene
 from ..frame.script import Script
 from .study import output_for, study_files, study_notes
 
+# An exponential's fit is only the mean of its observations, and has no function of its own.
+_FITS: dict[str, Any] = {"piecewise": interval_rates, "gamma": fit_gamma, "weibull": fit_weibull}
 _NOUNS = {"arrivals": "gap", "service": "service time", "patience": "patience time"}
 
 
@@ -42,6 +46,7 @@ def data_scene(script: Script, *, fit: bool) -> Scene:
             "The simulation is given the fit, which follows these observations, luck and all. "
             "Other observations would have given another."
         )
+    kinds = [getattr(each, "family", getattr(each, "method", "")) for each in inputs.values()]
     return Scene(
         result=inputs,
         charts=pictures,
@@ -50,6 +55,7 @@ def data_scene(script: Script, *, fit: bool) -> Scene:
         notes=study_notes(scenario, *_left_out(scenario, inputs)),
         files=study_files(scenario, inputs),
         lead=False,
+        algorithm=[_FITS[kind] for kind in dict.fromkeys(kinds) if fit and kind in _FITS],
     )
 
 

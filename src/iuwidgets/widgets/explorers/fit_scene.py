@@ -11,8 +11,10 @@ from ...charts.axis import number
 from ...charts.marks import Chart
 from ...charts.output import counted
 from ...core.change_points import change_points
+from ...core.cumulative_rate import pooled_cumulative
 from ...core.penalised_likelihood import maximise
 from ...core.piecewise import interval_rates
+from ...core.quadratic_rate import quadratic_rate
 from ...data import ArrivalData
 from ...export import rates_csv
 from ...inputs import FitBundle, FitError, HeldOutScores, Rate
@@ -23,6 +25,9 @@ from .tries import Tries, tries_chart, tries_sentence
 _ALGORITHMS: dict[str, list[Any]] = {
     "piecewise": [interval_rates, change_points],
     "spline": [maximise],
+    "linear": [maximise],
+    "quadratic": [quadratic_rate],
+    "cumulative": [pooled_cumulative],
 }
 
 
@@ -89,7 +94,7 @@ def fit_scene(
         code=_code(result, s, script, options or {}),
         figures=figures,
         notes=list(notes),
-        algorithm=[step for name in result for step in _ALGORITHMS.get(name, ())],
+        algorithm=list(dict.fromkeys(step for name in result for step in _ALGORITHMS[name])),
         files={f"{name}-rates.csv": partial(rates_csv, rate) for name, rate in result.items()},
     )
 

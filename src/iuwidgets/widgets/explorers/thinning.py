@@ -13,6 +13,8 @@ from ...charts.generation import inversion_chart, thinning_chart
 from ...charts.marks import Chart
 from ...charts.output import percent
 from ...charts.rates import period_name, rate_chart
+from ...core.inversion import inverse
+from ...core.thinning import superpose, thin
 from ...data import ArrivalData
 from ...export import arrivals_csv
 from ...inputs import FunctionRate, Rate, SplineRate
@@ -31,6 +33,7 @@ _METHODS = {
     "mistake": "The classic mistake",
 }
 _MAJORISERS = {"constant": "Constant", "step": "Steps", "linear": "Piecewise linear"}
+_ALGORITHMS: dict[str, list[Any]] = {"superposition": [superpose, thin], "inversion": [inverse]}
 _MOST_CANDIDATES = 1200
 _PERIODS = 400
 _TYPICAL_DAY = 3
@@ -108,6 +111,7 @@ class ThinningExplorer(Explorer):
         # The arrivals can be taken away only if they are right for the user's own rate.
         usable = s.method != "mistake" and "scaled" not in script
         scene = Scene(trace, [chart, None], sentence, script.text(), shown, notes, rough=True)
+        scene = replace(scene, algorithm=_ALGORITHMS.get(s.method, [thin]))
         yield scene
 
         method = s.method if s.method in ("inversion", "superposition") else None
