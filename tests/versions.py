@@ -17,10 +17,11 @@ ROOT = Path(__file__).parents[1]
 UV = [sys.executable, "-m", "uv", "--quiet", "--no-python-downloads"]
 PROJECT = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
 OLDEST = int(re.search(r'requires-python = ">=3\.(\d+)"', PROJECT)[1])
-TOOLS = ["pytest", "pytest-xdist", "nbval", "playwright", "psutil"]
+TOOLS = ["pytest", "pytest-xdist", "nbval", "playwright"]
+BRIEF = ["--tb=short", "--disable-warnings"]
 CHECKS = [
     "tests/test_docs.py::test_the_examples_run[README.md]",
-    "tests/commands/test_cli.py",
+    "tests/commands",
     "tests/browser/test_every_page.py",
 ]
 
@@ -59,7 +60,7 @@ def passes(python, resolution, checks):
             [*install, f"--resolution={resolution}", "--requirements", "pyproject.toml"],
             [*install, "--no-deps", "."],
             [*install, *TOOLS],
-            [scripts / "python", "-m", "pytest", "-q", "--slow", "--tb=short", *checks],
+            [scripts / "python", "-m", "pytest", "-q", "--slow", *BRIEF, *checks],
         ]
         return all(subprocess.call(step, cwd=ROOT, env=env) == 0 for step in steps)
 
