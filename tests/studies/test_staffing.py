@@ -95,6 +95,8 @@ def test_a_search_reports_progress_can_be_stopped_and_is_the_same_on_an_executor
         ({"target": 0}, "cannot be met: arrivals are random"),
         ({"target": 20}, "share below 1"),
         ({"target": 1e-9}, "too rare"),
+        ({"measure": "mean_wait", "target": 1e-9}, "too rare"),
+        ({"measure": "mean_in_queue", "target": 1e-9}, "too rare"),
         ({"measure": "mean_in_system"}, "no number of servers"),
         ({"measure": "abandon_fraction"}, "patience"),
         ({"max_servers": 4}, r"Even with 4 servers.*in \d\d:00"),

@@ -117,7 +117,11 @@ def coupled(
     groups: dict[float, list[int]] = {}
     for p in _by_service(kinds):
         groups.setdefault(lengths[p], []).append(p)
-    check_size(max(warm_ups), "periods in each warm-up", _carry_over.MOST_PERIODS)
+    if max(warm_ups) > _carry_over.MOST_PERIODS:
+        raise InputError(
+            f"Stays are so long that a warm-up needs {max(warm_ups):.3g} periods, and the limit is "
+            f"{_carry_over.MOST_PERIODS:,}. Check the time unit of the service times."
+        )
     check_size(majoriser.area * busiest[-1], "customers on the busiest day", 5 * MOST_IN_A_PERIOD)
     jobs = []
     for warm_up, alike in groups.items():

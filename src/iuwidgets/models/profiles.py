@@ -75,7 +75,8 @@ class Profile:
     def __repr__(self) -> str:
         unit = f" ({self.unit})" if self.unit and self.unit_kind == "time" else ""
         names = clock.interval_names(self.edges, self.unit, self.edges[-1] - self.edges[0])
-        width = max(map(len, names))
+        width, n = max(map(len, names)), len(self.periods)
+        count = f"{n:,} period{'s' * (n != 1)}"
         rows = [
             f"  {name:{width}}  {value:9.3g}  {f'{a:.3g} to {b:.3g}':22}{c:.3g} to {d:.3g}"
             for name, value, a, b, c, d in zip(
@@ -84,7 +85,7 @@ class Profile:
         ]
         return "\n".join(
             [
-                f"{self.output_label}{unit}, over {len(self.periods):,} periods",
+                f"{self.output_label}{unit}, over {count}",
                 f"  {'':{width}}  {'mean':>9}  {'95% band':22}8 periods in 10",
                 *rows,
                 f"The band allows for {self.band_covers}.",

@@ -124,10 +124,10 @@ def staff_for(
         periods = 1 + (warm_up(demand, unlimited)[0] if start == "carry_over" else 0)
         replications = int(np.clip(_CUSTOMERS / periods / (arrivals.sum() + 100), 200, 20_000))
     replications = _checks.whole(replications, "replications", at_least=20)
-    if queue.unit_kind == "fraction" and 0 < target * replications * arrivals.max() < 10:
+    if 0 < (seen := _rare_waits(queue, demand, target, shifts)) < 10 / replications:
         raise InputError(
             f"A target of {target:g} is too rare to see in {replications:,} periods. Relax it, or "
-            f"set replications to at least {math.ceil(10 / target / arrivals.max()):,}."
+            f"set replications to at least {10 / seen:,.0f}."
         )
     warn(demand.cautions("mean_in_queue"))
     with IntervalRunner(queue, rng, workers, executor, progress) as runner:
@@ -175,6 +175,17 @@ def _checked_target(target: float, queue: Queue, demand: Demand) -> float:
     if target >= queue.limits[1]:
         raise InputError(f"target is a share below 1, such as 0.2 for 20%, not {target:g}.")
     return float(target)
+
+
+def _rare_waits(queue: Queue, demand: Demand, target: float, shifts: Array) -> float:
+    """Roughly how many customers a period the target lets wait, in the busiest shift."""
+    arrivals, widths = demand.arrivals(shifts).sum(axis=0), np.diff(shifts)
+    if queue.unit_kind == "fraction" or not (arrivals.any() and demand.means.any()):
+        return float(target * arrivals.max())
+    # With m servers busy and a few √m to spare, someone who waits does so for about E S / 3√m.
+    mean = demand.means.max()
+    wait = mean / (3 * np.sqrt(1 + mean * arrivals / widths))
+    return float(np.max(target * (arrivals if queue.unit_kind == "time" else widths) / wait))
 
 
 class _Search:
