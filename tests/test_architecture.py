@@ -54,6 +54,16 @@ def test_the_core_needs_only_numpy_and_scipy():
     assert [x for x in names if x[0] not in allowed and x[:2] != ["iuwidgets", "core"]] == []
 
 
+def test_each_core_file_is_tested_and_on_the_map():
+    root = Path(__file__).parents[1]
+    page = (root / "docs" / "background" / "architecture.md").read_text(encoding="utf-8")
+    methods = {path.name for path in PACKAGE.glob("core/*.py")} - {"__init__.py", "types.py"}
+    assert {
+        name for name in methods if not (root / "tests/core" / f"test_{name}").exists()
+    } == set()
+    assert {name for name in methods if f"core/{name})" not in page} == set()
+
+
 def test_the_core_stays_small():
     assert sum(path.read_bytes().count(b"\n") for path in PACKAGE.glob("core/*.py")) < 2500
 

@@ -62,7 +62,7 @@ def brief(found: Findings) -> dict[str, str]:
 def decision(roster: Roster) -> str:
     """The target and its cost, in a sentence or two."""
     model, profile = roster.model, roster.profile
-    goal = profile_output(profile, roster.target).text(roster.target)
+    goal = profile_output(profile, roster.target).text(roster.target).replace(" %", "%")
     if model.threshold:
         late = Output.readable("", profile.unit, model.threshold)
         goal += f" (late is over {late.text(model.threshold)})"

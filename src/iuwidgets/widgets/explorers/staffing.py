@@ -300,10 +300,11 @@ def _scene(s: SimpleNamespace, script: Script, *, rough: bool) -> Scene:
         gap = script["comparison"].difference("this", "kept")
         output = profile_output(hourly, s.goal)
         extra = schedule.server_hours - script["kept"].server_hours
+        change = output.span(gap.interval()).replace(" %", " percentage points")
         more = "fewer" if extra < 0 else "more"
         sentence += (
             f" Against the kept roster, this has {number(abs(extra))} {more} "
-            f"server-{unit}, and changes the whole day's figure by {output.span(gap.interval())}."
+            f"server-{unit}, and changes the whole day's figure by {change}."
         )
     sure = f"With {percent(s.assurance)} assurance"
     notes = [f"The system: {script['system'].description}"] if "system" in script else []

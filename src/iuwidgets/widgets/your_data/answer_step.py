@@ -72,7 +72,15 @@ class ReportStep(Explorer):
         warnings: Sequence[str],
     ) -> None:
         self._goal, self._about = goal, (name, settings, warnings)
-        super().__init__({}, {"seed": seed()}, [], {}, origin)
+        actions = [
+            action("Download the report", partial(self._send, "report.html")),
+            action("Download the results table", partial(self._send, "results.csv")),
+        ]
+        super().__init__({}, {"seed": seed()}, actions, {}, origin)
+
+    def _send(self, name: str) -> None:
+        self._worker.wait()
+        self._receive(None, {"type": "download", "name": name}, [])
 
     def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
         study = _study(script, s.seed, progress)
@@ -91,7 +99,7 @@ class ReportStep(Explorer):
             files["roster.csv"] = partial(roster_csv, roster)
             charts.append(chart(roster, inputs=study.inputs))
             ending = decision(roster)
-        sentence = f"{scene.sentence} {ending} “Download” has the report and a table of results."
+        sentence = f"{scene.sentence} {ending}"
         yield replace(scene, charts=charts, sentence=sentence, files=files)
 
 
@@ -115,13 +123,14 @@ def _scene(study: Study, script: Script) -> Scene:
     if check is not None:
         verdict = ("Model check", "Passed" if check.agrees else "Failed")
         figures = [verdict, *figures, ("Replayed", output.text(check.recorded_mean))]
+    caution = "" if failed else "".join(study.warnings[:1])
     return Scene(
         result=study,
         charts=[chart(study)],
-        sentence=f"{failed} {study.headline}".strip(),
+        sentence=f"{failed} {study.headline} {caution}".strip(),
         code=script.text("print(result)", "iu.plot(result)"),
         figures=figures,
-        notes=[note for note in study.notes if note != failed],
+        notes=[note for note in study.notes if note not in (failed, caution)],
         lead=False,
         algorithm=[day_bootstrap.scaled_interval],
     )

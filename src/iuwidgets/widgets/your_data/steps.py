@@ -46,7 +46,7 @@ _STEPS = {
     "uncertainty": "Uncertainty",
     "bias": "Bias",
     "budget": "Budget",
-    "servers": "How many servers?",
+    "servers": "Servers?",
     "report": "Report",
 }
 _ERRORS: dict[str, Any] = {
