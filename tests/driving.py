@@ -1,6 +1,8 @@
 """Drive explorers as the browser would, without one."""
 
 import json
+import re
+from importlib.resources import files
 
 import ipywidgets as w
 import matplotlib.pyplot as plt
@@ -22,6 +24,18 @@ def screen(explorer):
     explorer._worker.wait()
     view = explorer._view
     return json.loads(json.dumps({**json.loads(view.scene), **view.status}, allow_nan=False))
+
+
+def labels(widget):
+    """The words on a widget's controls, and all that the scripts put on a page."""
+    scripts = [x for x in (files("iuwidgets.widgets") / "static").iterdir() if x.suffix == ".js"]
+    found = {text for x in scripts for text in re.findall(r'"(.*?)"', x.read_text("utf-8"))}
+    waiting = [widget]
+    while waiting:
+        part = waiting.pop()
+        found |= {getattr(part, "description", ""), *(x[0] for x in getattr(part, "options", ()))}
+        waiting += getattr(part, "children", ())
+    return found
 
 
 def click(widget, label):

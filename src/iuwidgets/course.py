@@ -1,9 +1,9 @@
 """The lessons and the app's pages: what they are, and where their files live."""
 
-import json
 import shutil
 from dataclasses import dataclass, field
 from pathlib import Path
+from string import ascii_lowercase
 from typing import Any
 
 from .errors import InputError
@@ -48,12 +48,6 @@ TOPICS = {
         "ThinningExplorer",
         4,
     ),
-    "poisson": Topic(
-        "Poisson or not?",
-        "Check whether counts vary from day to day as the model assumes.",
-        "PoissonExplorer",
-        8,
-    ),
     "uncertainty": Topic(
         "Input uncertainty",
         "Measure what limited data do to the answer, and which input is to blame.",
@@ -72,11 +66,29 @@ TOPICS = {
         "BudgetExplorer",
         7,
     ),
+    "poisson": Topic(
+        "Poisson or not?",
+        "Check whether counts vary from day to day as the model assumes.",
+        "PoissonExplorer",
+        8,
+    ),
     "data": Topic(
         "Your data",
         "Open an arrivals file of your own and take it through every step.",
         "DataExplorer",
         8,
+    ),
+    "match": Topic(
+        "Does the model match?",
+        "Set the simulation beside the recorded days, and repair it a step at a time.",
+        "MatchExplorer",
+        9,
+    ),
+    "servers": Topic(
+        "How many servers?",
+        "Drag a roster over the demand, and see what being sure of it costs.",
+        "StaffingExplorer",
+        10,
     ),
 }
 
@@ -97,12 +109,11 @@ def lessons() -> list[Path]:
     return sorted(notebook_folder().glob("[0-9]*.ipynb"), key=lambda x: int(x.name.split("-")[0]))
 
 
-def explainer(page: str) -> list[str]:
-    """The Markdown cells that a lesson shares with a page of the app, by their tag."""
-    lesson = notebook_folder().glob(f"{TOPICS[page].lesson}-*.ipynb")
-    cells = [cell for path in lesson for cell in json.loads(path.read_bytes())["cells"]]
-    tag = f"explainer-{page}"
-    return ["".join(cell["source"]) for cell in cells if tag in cell["metadata"].get("tags", ())]
+def number(page: str) -> str:
+    """A topic's lesson, with a letter where topics share one."""
+    lesson = TOPICS[page].lesson
+    sharing = [key for key, topic in TOPICS.items() if topic.lesson == lesson]
+    return f"{lesson}{ascii_lowercase[sharing.index(page)] if len(sharing) > 1 else ''}"
 
 
 def copy_notebooks(folder: Path) -> tuple[list[str], list[str]]:

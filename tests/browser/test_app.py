@@ -7,6 +7,8 @@ from browsing import Tab, iuwidgets, until
 
 from iuwidgets.course import TOPICS
 
+pytestmark = pytest.mark.slow
+
 SLIDERS = {
     "precise": "Replications",
     "fit": "Pieces",
@@ -15,6 +17,8 @@ SLIDERS = {
     "uncertainty": "Days observed",
     "bias": "Design width",
     "budget": "Replications",
+    "match": "Days recorded",
+    "servers": "Target",
 }
 
 

@@ -46,21 +46,20 @@ def test_back_and_forward_walk_the_topics(app, tab):
         return tab.settle()
 
     tab.open(app.url).page.locator(".iu-card", has_text="Precise but wrong").click()
-    with shows("How sure can you be").changing():
+    with shows("precise and still wrong").changing():
         tab.slider("Replications").press("End")
     tab.page.wait_for_url("**replications=10000&**")
     tab.button("Next topic").click()
-    shows("What was the arrival rate?").page.reload()
-    shows("What was the arrival rate?").page.go_back()
-    shows("How sure can you be")
+    shows("How many pieces").page.reload()
+    shows("How many pieces").page.go_back()
+    shows("precise and still wrong")
     until(lambda: tab.slider("Replications").get_attribute("aria-valuetext") == "10,000")
     tab.page.go_back()
     shows("How wrong is your simulation?").page.go_forward()
-    shows("How sure can you be").page.go_forward()
-    shows("What was the arrival rate?")
+    shows("precise and still wrong").page.go_forward()
+    shows("How many pieces")
 
 
-@pytest.mark.skip(reason="the data page does not yet say whether it holds an upload")
 def test_when_the_kernel_ends_the_picture_stays_and_a_reload_restores_it(app, browser):
     tab, others = Tab(browser), set(app.kernels())
     tab.open(f"{app.url}?page=data")

@@ -48,6 +48,8 @@ def test_a_link_carries_scenario_values_drags_and_seed(make):
         ("page=fit&spline=perhaps", "true or false"),
         ("page=fit&shape=drawn&heights=1,1e9", "heights"),
         ("page=fit&heights=" + "1," * 5000, "longer than"),
+        ("page=fit&step=9", "has 6 steps"),
+        ("page=fit&step=two", "step must be"),
         ("page=data&source=calls.csv", "takes no settings"),
     ],
 )

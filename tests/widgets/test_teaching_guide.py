@@ -4,6 +4,7 @@ import re
 from pathlib import Path
 
 import pytest
+from driving import labels
 
 from iuwidgets import course
 
@@ -20,6 +21,23 @@ def test_a_link_opens_what_it_says(make, link):
             assert shown == (value if isinstance(shown, str) else float(value))
 
 
+def test_bold_words_are_labels_on_the_screen(make):
+    pages = ("precise", "precise&repeat=1", "spline", "thinning", "bias")
+    known = set().union(*(labels(make("App", f"page={page}").explorer) for page in pages))
+    bold = {" ".join(words.split()) for words in re.findall(r"(?s)\*\*(.+?)\*\*", GUIDE)}
+    assert bold - known == set()
+
+
 def test_every_notebook_is_listed():
     names = [*(path.name for path in course.lessons()), "tour.ipynb"]
     assert re.findall(r"\(\.\./\.\./notebooks/(.*?)\)", GUIDE) == names
+
+
+def test_the_ten_minute_plan_ends_well_after_any_number_of_draws(make):
+    link = re.search(r"## Ten minutes.*?`\?(.*?)`", GUIDE, re.DOTALL)[1]
+    explorer = make("App", link).explorer.set(view="intervals", replications=500)
+    first = explorer.settings["seed"]
+    for seed in range(first, first + 11):
+        few, many = (explorer.set(seed=seed, size=m).result.interval() for m in (100, 400))
+        assert max(few[0], many[0]) < 5 < min(few[1], many[1])
+        assert 0.4 < (many[1] - many[0]) / (few[1] - few[0]) < 0.7

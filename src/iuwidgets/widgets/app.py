@@ -1,7 +1,6 @@
 """The app: a front page, and an explainer for each topic that is built when it is opened."""
 
 import os
-import re
 from importlib import import_module
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
@@ -10,10 +9,12 @@ import anywidget
 import ipywidgets as w
 import traitlets
 
-from ..course import TOPICS, explainer
+from ..course import TOPICS, number
 from ..errors import InputError
 from .frame.assets import static
-from .frame.panel import Panel, making_parts
+from .frame.narrator import Narrator
+from .frame.panel import Panel, computing_once, making_parts
+from .stories import story_of
 
 # The parts of an address that are about the whole app, or that Voila and Jupyter read themselves.
 _NOT_SETTINGS = ("projector", "reopen", "theme", "template", "token")
@@ -21,9 +22,10 @@ _LONGEST_LINK = 8000
 
 
 class _Navigation(anywidget.AnyWidget):
-    _esm = static("dom.js", "navigation.js")
+    _esm = static("dom.js", "chart.js", "navigation.js")
     _css = static("explorer.css", "app.css")
     topics: Any = traitlets.List().tag(sync=True)
+    covers = traitlets.Unicode("{}").tag(sync=True)
     page = traitlets.Unicode().tag(sync=True)
     opened = traitlets.Unicode().tag(sync=True)
     projector = traitlets.Bool().tag(sync=True)
@@ -45,8 +47,9 @@ class App(Panel):
     def __init__(self, link: str | None = None) -> None:
         super().__init__()
         self._pages: dict[str, w.VBox] = {}
+        self._narrators: dict[str, Narrator] = {}
         self._navigation = _Navigation(
-            topics=[(key, topic.title, topic.summary) for key, topic in TOPICS.items()]
+            topics=[(key, number(key), topic.title, topic.summary) for key, topic in TOPICS.items()]
         )
         self._navigation.observe(lambda change: self._open(change["new"]), "page")
         self._navigation.on_msg(self._receive)
@@ -58,12 +61,14 @@ class App(Panel):
         self._navigation.projector = values.get("projector") in ("1", "true")
         self._navigation.uploaded = "reopen" in values
         self._follow(link)
+        if not self._navigation.page:
+            self._navigation.covers = static("covers.json")
 
     @property
     def explorer(self) -> Any:
         """The explorer on the open page, or None on the front page."""
         page = self._pages.get(self._navigation.page)
-        return page and page.children[0]
+        return page and page.children[-2]
 
     @property
     def link(self) -> str:
@@ -79,7 +84,7 @@ class App(Panel):
 
     def release(self) -> None:
         self._stage.children = list(self._pages.values())
-        self._pages = {}
+        self._pages, self._narrators = {}, {}
 
     def _follow(self, link: str) -> None:
         values = {key: value for key, value in parse_qsl(link, True) if key not in _NOT_SETTINGS}
@@ -87,43 +92,48 @@ class App(Panel):
         try:
             if len(link) > _LONGEST_LINK:
                 raise InputError(f"It is longer than {_LONGEST_LINK:,} characters.")
-            self.go(page)
-            if values and not hasattr(self.explorer, "controls"):
-                raise InputError("This page takes no settings.")
-            if values:
-                self.explorer.set(**values)
+            with computing_once():
+                self.go(page)
+                if values and page not in self._narrators:
+                    raise InputError("This page takes no settings.")
+                if values:
+                    self._narrators[page].follow(values)
         except InputError as error:
             self._navigation.message = (
                 f"The link could not be followed, so this is the usual view. {error}"
             )
+        self._write_link()
 
     def _open(self, page: str) -> None:
-        with self._navigation.hold_sync():
+        with self._navigation.hold_sync(), computing_once():
             self._navigation.message = ""
             if page in TOPICS and page not in self._pages:
                 self._pages[page] = self._build(page)
             self._stage.children = [self._pages[page]] if page in self._pages else []
             self._navigation.opened = page
+            if not page:
+                self._navigation.covers = static("covers.json")
             self._write_link()
 
     @making_parts()
     def _build(self, page: str) -> w.VBox:
-        import mistune
-
-        topic = TOPICS[page]
+        topic, story = TOPICS[page], story_of(page)
         kind = getattr(import_module("iuwidgets.widgets"), topic.explorer)
-        explorer = kind._from_command_line() if page == "data" else kind(**topic.settings)
-        for control in getattr(explorer, "controls", {}).values():
-            control.observe(lambda _: self._write_link(), "value")
-        # Whatever level a heading has in its lesson, here it comes under the explorer's question.
-        cells = [re.sub(r"(?m)^#+ ", "### ", cell) for cell in explainer(page)]
-        text = "".join(f"<section>{mistune.html(cell)}</section>" for cell in cells)
-        return w.VBox([explorer, w.HTML(text).add_class("iu-explainer")]).add_class("iu-stage")
+        if page == "data":
+            explorer = kind._from_command_line(reopen=self._navigation.uploaded)
+            w.dlink((explorer, "_uploaded_file"), (self._navigation, "uploaded"))
+            parts = [w.HTML(story.opening_html()).add_class("iu-setting"), explorer]
+        else:
+            explorer = kind(**topic.settings)
+            self._narrators[page] = Narrator(explorer, story, topic.summary, self._write_link)
+            parts = [explorer]
+        reading = w.HTML(story.reading_html()).add_class("iu-explainer")
+        return w.VBox([*parts, reading]).add_class("iu-stage")
 
     def _write_link(self) -> None:
-        controls = getattr(self.explorer, "controls", {})
-        values = {name: control.text() for name, control in controls.items()}
-        self._navigation.link = urlencode({"page": self._navigation.page, **values}, safe=",")
+        page = self._navigation.page
+        values = self._narrators[page].link() if page in self._narrators else {}
+        self._navigation.link = urlencode({"page": page, **values}, safe=",")
 
     def _receive(self, _: Any, message: dict[str, Any], buffers: Any) -> None:
         if message.get("type") == "ready":

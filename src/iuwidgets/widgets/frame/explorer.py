@@ -13,7 +13,7 @@ from ... import _checks
 from ...charts.marks import Chart
 from ...errors import InputError
 from .controls import Control, action, name_class, show
-from .panel import Panel
+from .panel import Panel, postponed
 from .scene import Scene, SteadyAxes
 from .script import Memory, Script
 from .view import View
@@ -130,6 +130,21 @@ class Explorer(Panel):
         seed = self.controls["seed"]
         seed.value = (seed.value + 1) % (seed.max + 1)
 
+    def _ask_instead(self, question: str) -> None:
+        """Take a story's question, and put the view, which tells the story, before the controls."""
+        heading, body = self.children
+        heading.value = f"<h2>{html.escape(question)}</h2>"
+        body.children = body.children[::-1]
+
+    def _reset(self, *layers: Mapping[str, Any]) -> None:
+        """Set each layer of settings in turn. The axes stay if the way round leads back to them."""
+        axes, before = self._axes, self._asked or {}
+        with self._held():
+            for settings in layers:
+                self._accept(settings)
+            if all(c.steady or c.read() == before.get(name) for name, c in self.controls.items()):
+                self._axes = axes
+
     def _settled(self, timeout: float | None = None) -> Scene:
         if self.comm is None:
             raise InputError("This explorer is closed, as happens when its cell is run again.")
@@ -164,7 +179,7 @@ class Explorer(Panel):
             self._adapt(name)
 
     def _refresh(self) -> None:
-        if self.comm is None:
+        if self.comm is None or postponed(self._refresh):
             return
         try:
             settings = self.settings
@@ -180,7 +195,7 @@ class Explorer(Panel):
             for scene in map(
                 axes.hold, self._scenes(SimpleNamespace(**settings), script, progress)
             ):
-                yield scene, scene.encoded()
+                yield scene, scene.encoded(settings)
 
         self._worker.submit(job)
 

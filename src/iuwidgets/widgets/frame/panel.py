@@ -2,7 +2,8 @@
 
 import os
 import sys
-from collections.abc import Iterator
+import threading
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
@@ -12,6 +13,7 @@ import ipywidgets as w
 # For each notebook cell: which run of it made panels, and those panels.
 _made: dict[str, tuple[object, list["Panel"]]] = {}
 _making_parts = ContextVar("making_parts", default=False)
+_postponing = threading.local()
 
 
 class Panel(w.VBox):
@@ -51,6 +53,28 @@ def making_parts() -> Iterator[None]:
         yield
     finally:
         _making_parts.reset(token)
+
+
+@contextmanager
+def computing_once() -> Iterator[None]:
+    """Explorers that are made or moved inside compute only their last settings, at the end."""
+    outer = getattr(_postponing, "work", None)
+    work: list[Callable[[], None]] = []
+    _postponing.work = work
+    try:
+        yield
+    finally:
+        _postponing.work = outer
+        for compute in work:
+            compute()
+
+
+def postponed(compute: Callable[[], None]) -> bool:
+    """Whether `computing_once` has taken this on, to call at its end."""
+    work = getattr(_postponing, "work", None)
+    if work is not None:
+        work.append(compute)
+    return work is not None
 
 
 def _dispose(widget: w.Widget) -> None:

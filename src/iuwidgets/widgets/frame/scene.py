@@ -44,8 +44,9 @@ class Scene:
         numbered = enumerate(self.charts, start=1)
         return {f"chart-{i}.{form}": chart for i, chart in numbered for form in IMAGE_FORMATS}
 
-    def encoded(self) -> str:
+    def encoded(self, settings: Mapping[str, Any]) -> str:
         scene = {
+            "settings": settings,
             "charts": [chart and encode(chart) for chart in self.charts],
             "sentence": self.sentence,
             "code": self.code,

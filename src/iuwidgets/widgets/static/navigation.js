@@ -44,7 +44,7 @@ function render({ model, el }) {
   button(bar, "iuwidgets", () => go(""), "iu-home").title = "Front page";
   const menu = element("select", "iu-button", bar);
   menu.setAttribute("aria-label", "Topic");
-  menu.append(new Option("All topics", ""), ...topics.map(([key, title]) => new Option(title, key)));
+  menu.append(new Option("All topics", ""), ...topics.map(([key, number, title]) => new Option(`${number}. ${title}`, key)));
   menu.addEventListener("change", () => go(menu.value));
   const next = button(bar, "Next topic", () => go(topics[menu.selectedIndex][0]));
   const tools = element("span", "iu-row", bar);
@@ -82,12 +82,25 @@ function render({ model, el }) {
     "A simulation runs on rates and distributions that were fitted to limited data. " +
     "See how the error in those fits reaches the answer, and what to do about it.");
   const cards = element("div", "iu-cards", front);
-  topics.forEach(([key, title, summary], i) => {
+  const covers = topics.map(([key, number, title, summary]) => {
     const card = button(cards, "", () => go(key), "iu-card");
-    element("span", "iu-card-number", card, i + 1);
+    const cover = new ChartView(element("span", "iu-cover", card), () => {});
+    cover.root.setAttribute("aria-hidden", true);
+    element("span", "iu-card-number", card, number);
     element("strong", "", card, title);
     element("span", "", card, summary);
+    return [key, cover];
   });
+  // They are sent only when the front page is shown.
+  const showCovers = () => {
+    const charts = JSON.parse(model.get("covers"));
+    for (const [key, cover] of covers) {
+      if (charts[key]) cover.show(charts[key]);
+      cover.draw();
+    }
+  };
+  model.on("change:covers", showCovers);
+  showCovers();
 
   // A page whose kernel has gone, as after a laptop sleeps, would otherwise just stop answering.
   const lost = element("div", "iu-error iu-row iu-lost");
@@ -137,7 +150,7 @@ function render({ model, el }) {
   for (const name of ["page", "opened", "projector", "link", "uploaded", "message"]) model.on(`change:${name}`, update);
   update();
   if (!model.get("page")) model.send({ type: "ready" });
-  return () => { clearTimeout(timer); clearTimeout(silence); listening.abort(); };
+  return () => { clearTimeout(timer); clearTimeout(silence); listening.abort(); covers.forEach(([, cover]) => cover.remove()); };
 }
 
 export default { render };

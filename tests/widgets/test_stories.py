@@ -1,0 +1,161 @@
+"""Every story fits its explorer, and says what is true."""
+
+import json
+import re
+
+import pytest
+from driving import labels, screen
+
+from iuwidgets.course import TOPICS, number
+from iuwidgets.widgets.frame.assets import static
+from iuwidgets.widgets.stories import story_of
+
+TOLD = [page for page in TOPICS if page != "data"]
+
+
+def amount(text):
+    return float(re.search(r"-?[\d.]+", text.replace("−", "-").replace(",", ""))[0])
+
+
+def change(figure, low, high):
+    """The guess's settings multiply a figure by something between these."""
+    return lambda before, after: low <= amount(after[figure]) / amount(before[figure]) <= high
+
+
+def ends(figure, low, high):
+    return lambda _, after: low <= amount(after[figure]) <= high
+
+
+def says(words):
+    return lambda _, after: words in after["sentence"]
+
+
+# What makes the right answer right, by the title of the step that asks.
+CLAIMS = {
+    "An answer from the fit": [ends("What the fit implies", 5.65, 5.75), says("misses the truth")],
+    "Was that just bad luck?": [ends("Usual intervals that cover", 12, 32)],
+    "An honest interval": [change("Input uncertainty (s.d.)", 0.35, 0.65)],
+    "Keeping score": [says("the least for these data"), ends("Pieces", 15, 25)],
+    "Too few: bias": [change("Mean δ, piecewise", 0.95, 1)],
+    "Too many: variance": [change("Mean δ, piecewise", 0.3, 0.5)],
+    "A sum of bumps": [change("Error δ, spline", 1.2, 3)],
+    "A price on bending": [ends("Spline's degrees of freedom", 1.5, 2.5)],
+    "Choosing without the truth": [change("Spline's degrees of freedom", 0.8, 1.2)],
+    "Splines against pieces": [
+        lambda before, _: (
+            amount(before["Error δ, spline"]) < 0.6 * amount(before["Error δ, piecewise"])
+        ),
+        says("the piecewise fit is closest"),
+    ],
+    "Does it work?": [change("Mean of 400 days", 0.97, 1.03), change("Efficiency", 2, 3)],
+    "A tempting shortcut": [change("Mean of 400 days", 0.5, 0.85), says("lag behind")],
+    "Standard error times slope": [change("Input uncertainty (s.d.)", 0.45, 0.55), says("service")],
+    "A call centre": [says("from the rate in 18:00")],
+    "Change the decision": [says("from the rate in 01:30")],
+    "Twelve studies": [ends("Bias", 0.1, 0.3)],
+    "What is to blame?": [ends("Bias", 0, 0)],
+    "More data": [change("Bias", 0.22, 0.28), lambda before, _: amount(before["Bias"]) == 0.18],
+    "Measuring the bend": [change("Its noise (s.e.)", 3.6, 4.4)],
+    "A test, with every input": [ends("Lack of fit (p)", 0, 0.001), ends("Power", 99, 100)],
+    "Buy computing": [change("Root mean squared error", 0.93, 0.97)],
+    "Which data?": [lambda _, after: after["explorer"].plan.alone["arrivals"] is None],
+    "Appointments": [ends("Variance ÷ mean, intervals", 0.2, 0.5)],
+    "Busy days": [
+        ends("Variance ÷ mean, intervals", 0.9, 1.4),
+        ends("Variance ÷ mean, totals", 3, 7),
+    ],
+    "The two disagree": [
+        change("The model", 0.95, 1.05),
+        ends("Intervals outside the band", 18, 24),
+    ],
+    "Let people stay the night": [says("mean passes"), ends("Intervals outside the band", 18, 24)],
+    "Good days and bad days": [
+        change("The model", 0.98, 1.02),
+        ends("Intervals outside the band", 0, 1),
+    ],
+    "Move the hours to the calls": [
+        change("Server-hours", 0.96, 1.04),
+        ends("Intervals missed", 0, 0),
+    ],
+    "But the demand is an estimate": [change("Server-hours", 1.05, 1.2)],
+    "What data are worth": [
+        lambda *both: (
+            (x := [amount(f["Server-hours"]) - amount(f["Lean roster"]) for f in both])[1]
+            < 0.4 * x[0]
+        )
+    ],
+}
+
+
+def visit(explorer, **place):
+    explorer._view.place = place
+    shown = screen(explorer.wait())
+    marks = {mark["label"] for chart in shown["charts"] for mark in chart["marks"]}
+    return {**shown, **dict(shown["figures"]), "marks": marks, "explorer": explorer}
+
+
+def is_met(goal, shown):
+    value = amount(shown[goal.name]) if goal.name in shown else shown["settings"][goal.name]
+    if goal.equals is not None:
+        return value == goal.equals
+    low, high = (value if limit is None else limit for limit in (goal.at_least, goal.at_most))
+    return low <= value <= high
+
+
+@pytest.mark.parametrize("page", TOLD)
+def test_a_story_has_its_parts_and_names_what_is_there(make, page):
+    story, explorer = story_of(page), make("App", f"page={page}").explorer
+    assert story.question.endswith("?")
+    assert len(re.findall(r"\.(?:\s|$)", story.steps[0].text)) == 2
+    assert any(step.guess for step in story.steps)
+    assert [step for step in story.steps if step.challenge] == [story.steps[-1]]
+    known = labels(explorer) | {"Check (p)"}
+    for step in story.steps:
+        assert {*story.sliders, *step.controls, *step.keep} <= {*explorer.controls, *known}
+        assert len(step.text.split()) <= 50
+    texts = [*(step.text for step in story.steps), *story.reading.values()]
+    assert {" ".join(x.split()) for x in re.findall(r"(?s)\*\*(.+?)\*\*", " ".join(texts))} <= known
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("page", TOLD)
+def test_the_answers_are_right_and_the_challenge_can_be_won(make, page):
+    explorer = make("App", f"page={page}").explorer
+    for i, step in enumerate(story_of(page).steps, start=1):
+        before = after = visit(explorer, step=i)
+        if step.guess:
+            after = visit(explorer, step=i, guess=1)
+            assert all(claim(before, after) for claim in CLAIMS[step.title]), after["figures"]
+            assert set(step.guess.hides) <= before["marks"]
+        assert set(step.figures or ()) <= set(after), step.title
+    assert not all(is_met(goal, before) for goal in step.challenge.goals)
+    solved = visit(explorer, step=i, solved=1)
+    assert all(is_met(goal, solved) for goal in step.challenge.goals), solved["figures"]
+
+
+def test_a_step_is_the_same_however_it_is_reached(make):
+    wandering = make("App", "page=precise")
+    wandering.explorer.set(scenario="mm1c", size=7, seed=3, method="bootstrap")
+    wandering.explorer._view.place = {"step": 4, "guess": 2}
+    direct = make("App", "page=precise&step=4&guess=2")
+    assert wandering.link == direct.link == make("App", direct.link).link
+    assert direct.explorer.settings["replications"] == 10_000
+
+
+def test_tries_outlast_a_step(make):
+    explorer = make("App", "page=fit").explorer.set(pieces=9)
+    explorer._view.place = {"step": 2}
+    assert (explorer.settings["pieces"], explorer.settings["tried"]) == (4, (4, 9))
+
+
+@pytest.mark.parametrize("page", TOLD)
+def test_a_link_with_settings_takes_nothing_from_the_story(make, page):
+    topic, app = TOPICS[page], make("App", f"page={page}&seed=5")
+    assert app.explorer.settings == make(topic.explorer, **topic.settings, seed=5).settings
+    assert "step" not in app.link
+
+
+def test_topics_are_in_the_order_of_their_lessons_and_each_has_a_picture():
+    assert [number(page) for page in TOPICS] == [*"1234567", "8a", "8b", "9", "10"]
+    covers = json.loads(static("covers.json"))
+    assert [page for page, chart in covers.items() if chart["marks"]] == list(TOPICS)
