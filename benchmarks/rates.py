@@ -12,6 +12,7 @@ from functools import partial
 
 import numpy as np
 from pygam import PoissonGAM, s
+from scipy.special import expit
 
 import iuwidgets as iu
 
@@ -19,6 +20,7 @@ SEED = 2018
 GRID = (np.arange(960) + 0.5) / 40
 PEAKS = list(itertools.product((15, 30, 100), (1, 3, 5), (1, 5, 10)))
 DISPERSIONS = {"poisson": 1.0, "underdispersed": 0.5, "overdispersed": 1.5}
+PARTS = (*DISPERSIONS, "shapes", "unseen", "closed")
 
 
 def bump(t, centre, sd):
@@ -29,7 +31,7 @@ def peaked(t, height, duration):
     return 3 + 2 * np.sin(2 * np.pi * (t - 8) / 24) + height * bump(t, 15, duration / 4)
 
 
-# None of these exact rates was used in designing the adaptive penalty.
+# The default spline was designed on the peaked rates, these shapes and others like them.
 SHAPES = {
     "two humps": lambda t: 1.5 + 5 * bump(t, 8.5, 1.1) + 6 * bump(t, 17, 1.8),
     "near-zero nights": lambda t: 0.05 + 9 * np.sin(np.pi * (t - 5) / 18) ** 2 * (abs(t - 14) < 9),
@@ -39,6 +41,31 @@ SHAPES = {
     "three waves": lambda t: 4 + 2 * np.cos(2 * np.pi * t / 8),
     "sharp dip": lambda t: 5 + np.sin(t / 4) - 4 * np.exp(-abs(t - 12.5) / 0.7),
     "exponential fall": lambda t: 12 * np.exp(-t / 6),
+}
+# It was fixed before any of these was tried. Whoever tunes it on them must write new ones.
+UNSEEN = {
+    "lone bump": lambda t: 1 + 6 * bump(t, 10, 2),
+    "broad bump": lambda t: 2 + 5 * bump(t, 14, 4),
+    "three meals": lambda t: (
+        0.8 + 3 * bump(t, 8, 1) + 6 * bump(t, 13, 1.2) + 5 * bump(t, 19.5, 1.5)
+    ),
+    "skewed rush": lambda t: 0.7 + 3.2 * np.maximum(t - 5, 0) ** 2 * np.exp(-(t - 5) / 2),
+    "office": lambda t: 1 + 6 * expit((t - 8) / 0.7) * expit(17.5 - t) - 2.5 * bump(t, 12.7, 0.8),
+    "evening rise": lambda t: 1 + 7 * expit((t - 17) / 1.5),
+    "two spikes": lambda t: 3 + 6 * bump(t, 9, 0.35) + 5 * bump(t, 17.5, 0.5),
+    "triangle": lambda t: np.interp(t, [0, 4, 15, 24], [2, 1, 8, 2]),
+    "gentle tilt": lambda t: 4 + t / 20,
+    "slowing growth": lambda t: 1 + 1.4 * np.sqrt(t),
+    "two shifts": lambda t: np.select([t < 7.25, t < 15.5], [2, 6], 3.5),
+    "quickening waves": lambda t: 4 + 2 * np.sin(t**2 / 40),
+}
+CLOSED = {
+    "08:00 to 18:00, level": lambda t: 10.0 * (abs(t - 13) < 5),
+    "08:00 to 18:00, noon peak": lambda t: (6 + 8 * bump(t, 12.5, 1.5)) * (abs(t - 13) < 5),
+    "10:30 to 22:00, rising": lambda t: t / 2 * (abs(t - 16.25) < 5.75),
+    "07:00 to 11:00 and 16:00 to 20:30": lambda t: (
+        9.0 * (abs(t - 9) < 2) + 6 * (abs(t - 18.25) < 2.25)
+    ),
 }
 
 
@@ -65,12 +92,12 @@ ADAPTIVE, RIC, PYGAM = 0, 1, 2
 
 
 def measure(truth, days, data_sets, seed, variability=1.0):
-    """δ, ζ, the band's coverage, and the estimated over the actual variance of the curve.
+    """δ, ζ, the band's coverage and width, and the estimated over the actual variance of the curve.
 
     Each is a table of estimators × data sets. Every estimator gets the same arrivals.
     """
     rate, heights, rng = iu.FunctionRate(truth), truth(GRID), np.random.default_rng([SEED, *seed])
-    results = np.zeros((4, len(ESTIMATORS), data_sets))
+    results = np.zeros((5, len(ESTIMATORS), data_sets))
     curves = np.empty((len(ESTIMATORS), data_sets, len(GRID)))
     for column in range(data_sets):
         data = iu.generate(rate, days, variability=variability, rng=rng)
@@ -82,10 +109,17 @@ def measure(truth, days, data_sets, seed, variability=1.0):
             if row in (ADAPTIVE, RIC):
                 lower, upper = fit.band(GRID)
                 results[2, row, column] = np.mean((lower <= heights) & (heights <= upper))
+                results[4, row, column] = np.mean(upper - lower)
                 basis = fit.basis(GRID)
                 results[3, row, column] = np.sum(basis @ fit.covariance * basis)
     results[3] /= curves.var(axis=1, ddof=1).sum(axis=1, keepdims=True)
+    results[4] /= needed_width(curves - heights)[:, None]
     return results
+
+
+def needed_width(errors):
+    """The mean width of a 95% normal band that knew each time's root mean squared error."""
+    return 2 * 1.96 * np.sqrt(np.mean(errors**2, axis=-2)).mean(axis=-1)
 
 
 def ratio_to_pygam(errors, row):
@@ -105,7 +139,7 @@ def print_table(title, head, rows):
 
 def print_cases(title, heading, labels, results):
     rows = []
-    for label, (delta, _, coverage, _) in zip(labels, results, strict=True):
+    for label, (delta, _, coverage, *_) in zip(labels, results, strict=True):
         bands = [f"{coverage[row].mean():.0%}" for row in (ADAPTIVE, RIC)]
         ratio = ratio_to_pygam(delta[None], ADAPTIVE)
         rows.append([label, *(f"{mean:.2f}" for mean in delta.mean(axis=1)), ratio, *bands])
@@ -115,22 +149,23 @@ def print_cases(title, heading, labels, results):
 
 
 def print_summary(title, results):
-    delta, zeta, coverage, variance = results.swapaxes(0, 1)
+    delta, zeta, coverage, variance, width = results.swapaxes(0, 1)
     winners, rows = delta.mean(axis=2).argmin(axis=1), []
     for row, name in enumerate(ESTIMATORS):
         by_case = coverage[:, row].mean(axis=1)
         band = f"{by_case.mean():.1%} ({by_case.min():.0%} to {by_case.max():.0%})"
+        ratios = [f"{each[:, row].mean():.2f}" for each in (width, variance)]
         rows.append(
             [
                 name,
                 *(f"{np.exp(np.log(e[:, row].mean(axis=1)).mean()):.2f}" for e in (delta, zeta)),
                 ratio_to_pygam(delta, row) if row != PYGAM else "1",
                 str(np.sum(winners == row)),
-                *([band, f"{variance[:, row].mean():.2f}"] if row in (ADAPTIVE, RIC) else ["", ""]),
+                *([band, *ratios] if row in (ADAPTIVE, RIC) else [""] * 3),
             ]
         )
-    head = ["Estimator", "δ", "ζ", "δ / pyGAM's", "Cases won", "95% band covers", "Variance ratio"]
-    print_table(title, head, rows)
+    head = ["Estimator", "δ", "ζ", "δ / pyGAM's", "Cases won", "95% band covers"]
+    print_table(title, [*head, "Width", "Variance ratio"], rows)
 
 
 def compare_peaks(part, data_sets):
@@ -153,20 +188,51 @@ def compare_peaks(part, data_sets):
         print_cases("Mean δ in each Poisson case", "m, κ, ξ", labels, results)
 
 
-def compare_shapes(data_sets):
-    cases = list(itertools.product(SHAPES, (3, 15, 100)))
+def compare_shapes(title, shapes, stream, data_sets):
+    cases = list(itertools.product(shapes, (3, 15, 100)))
     results = np.array(
-        [measure(SHAPES[name], days, data_sets, (3, i)) for i, (name, days) in enumerate(cases)]
+        [
+            measure(shapes[name], days, data_sets, (stream, i))
+            for i, (name, days) in enumerate(cases)
+        ]
     )
-    print_summary(f"Other shapes, {data_sets} data sets a case", results)
-    labels = [f"{name}, {days}" for name, days in cases]
-    print_cases("Mean δ for each other shape", "Shape, m", labels, results)
+    print_summary(f"{title} shapes, {data_sets} data sets a case", results)
+    if shapes is UNSEEN:
+        labels = [f"{name}, {days}" for name, days in cases]
+        print_cases("Mean δ for each unseen shape", "Shape, m", labels, results)
 
 
-def main(data_sets=25, parts=(*DISPERSIONS, "shapes")):
+def cover_closed_hours(data_sets):
+    """The default band alone, as pyGAM's search can fail on hours with no arrivals."""
+    rows = []
+    for case, (name, days) in enumerate(itertools.product(CLOSED, (5, 30, 200))):
+        rate, heights = iu.FunctionRate(CLOSED[name]), CLOSED[name](GRID)
+        rng, is_open = np.random.default_rng([SEED, 5, case]), heights > 0
+        fits = [iu.fit_spline(iu.generate(rate, days, rng=rng)) for _ in range(data_sets)]
+        lower, upper = np.swapaxes([fit.band(GRID) for fit in fits], 0, 1)
+        covered = (lower <= heights) & (heights <= upper)
+        errors = np.array([fit(GRID) for fit in fits]) - heights
+        width = (upper - lower)[:, is_open].mean() / needed_width(errors[:, is_open])
+        rows.append([f"{name}, {days}", covered.mean(), covered[:, is_open].mean(), width])
+    rows.append(["Mean", *np.mean([row[1:] for row in rows], axis=0)])
+    print_table(
+        f"Closed hours, {data_sets} data sets a case",
+        ["Open, m", "Covers, all day", "Covers, while open", "Width, while open"],
+        [
+            [label, f"{day:.1%}", f"{opened:.1%}", f"{width:.2f}"]
+            for label, day, opened, width in rows
+        ],
+    )
+
+
+def main(data_sets=25, parts=PARTS):
     for part in parts:
         if part == "shapes":
-            compare_shapes(data_sets)
+            compare_shapes("Other", SHAPES, 3, data_sets)
+        elif part == "unseen":
+            compare_shapes("Unseen", UNSEEN, 4, data_sets)
+        elif part == "closed":
+            cover_closed_hours(data_sets)
         else:
             compare_peaks(part, data_sets)
 
@@ -174,6 +240,6 @@ def main(data_sets=25, parts=(*DISPERSIONS, "shapes")):
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--data-sets", type=int, default=25, help="a case; at least 2")
-    parser.add_argument("--part", choices=[*DISPERSIONS, "shapes"], action="append")
+    parser.add_argument("--part", choices=PARTS, action="append")
     arguments = parser.parse_args()
-    main(max(arguments.data_sets, 2), arguments.part or [*DISPERSIONS, "shapes"])
+    main(max(arguments.data_sets, 2), arguments.part or PARTS)

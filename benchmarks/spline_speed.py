@@ -55,7 +55,7 @@ def main():
     }
     times = milliseconds([partial(fit, small) for fit in fits.values()])
     print_table(
-        f"3,000 arrivals (target 5×; the default and pyGAM differ by {gap:.1%} of the area)",
+        f"3,000 arrivals (target 15×; the default and pyGAM differ by {gap:.1%} of the area)",
         ["Fit", "ms", "Speed against pyGAM"],
         [[name, f"{t:.1f}", f"{times[0] / t:.1f}×"] for name, t in zip(fits, times, strict=True)],
     )

@@ -4,7 +4,7 @@ from threadpoolctl import ThreadpoolController, threadpool_limits
 
 import iuwidgets as iu
 from iuwidgets.core.penalised_likelihood import Likelihood
-from iuwidgets.inputs import _blas, spline
+from iuwidgets.inputs import _blas, fitting
 
 BLAS = ThreadpoolController().select(user_api="blas")
 
@@ -22,8 +22,8 @@ def two_threads():
 
 
 def test_a_fit_uses_one_thread_and_gives_the_others_back(monkeypatch):
-    during, sandwich = [], spline.sandwich
-    monkeypatch.setattr(spline, "sandwich", lambda *a: during.append(threads()) or sandwich(*a))
+    during, sandwich = [], fitting.sandwich
+    monkeypatch.setattr(fitting, "sandwich", lambda *a: during.append(threads()) or sandwich(*a))
     data = draw(peaked(), 3, 1)
     iu.fit_spline(data)
     assert during == [{1}]

@@ -1,3 +1,5 @@
+from itertools import product
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -100,8 +102,10 @@ def test_the_chosen_penalty_is_at_the_foot_of_the_curve(data, criterion):
 
 @pytest.mark.parametrize("criterion", CRITERIA)
 def test_the_penalty_runs_from_no_smoothing_to_a_line(criterion):
+    # The adaptive fit takes times as counts in four cells a knot span.
+    data = DATA if criterion == "ric" else counted(DATA, np.linspace(0, 24, 69))
     fits = [
-        iu.fit_spline(DATA, n_basis=20, penalty=penalty, criterion=criterion)
+        iu.fit_spline(data, n_basis=20, penalty=penalty, criterion=criterion)
         for penalty in (0, 1, 1e2, 1e4, 1e12, 1e300)
     ]
     freedom = [rate.effective_df for rate in fits]
@@ -109,7 +113,7 @@ def test_the_penalty_runs_from_no_smoothing_to_a_line(criterion):
     assert (np.diff(freedom[:-1]) < 0).all()
     for rate in fits[-2:]:
         assert rate.effective_df == pytest.approx(2, abs=0.02)
-        assert_allclose(rate(DAY), iu.fit_linear(DATA, [0, 24])(DAY), rtol=1e-3)
+        assert_allclose(rate(DAY), iu.fit_linear(data, [0, 24])(DAY), rtol=1e-3)
     level = iu.fit_spline(DATA, penalty=1e12, criterion=criterion, cyclic=True)
     assert_allclose(level(DAY), DATA.total / 15 / 24, rtol=1e-3)
 
@@ -185,20 +189,54 @@ def test_adapting_beats_the_published_penalty(shape):
     assert np.mean(gains) > 2 * np.std(gains, ddof=1) / 15**0.5
 
 
-def test_the_band_covers_a_smooth_rate():
-    truth, covered = peaked(1, 10), []
-    for seed in range(40):
-        lower, upper = iu.fit_spline(draw(truth, 30, seed)).band(DAY)
-        covered.append(np.mean((lower <= truth(DAY)) & (truth(DAY) <= upper)))
-    assert np.mean(covered) == pytest.approx(0.95, abs=3 * np.std(covered, ddof=1) / 40**0.5)
+def coverage_and_width(truth, days, seeds, t=DAY):
+    """Each data set's share of times covered, and its band's width over that of hourly bins."""
+    results = []
+    for seed in seeds:
+        lower, upper = iu.fit_spline(draw(truth, days, seed)).band(t)
+        hourly = 2 * 1.96 * np.sqrt(truth(t) / days)
+        inside = (lower <= truth(t)) & (truth(t) <= upper)
+        results.append([inside.mean(), np.median((upper - lower) / hourly)])
+    return np.transpose(results)
+
+
+def test_the_band_covers_as_often_as_it_says_over_a_family_of_rates():
+    cases = product((10, 60), (1, 3, 5), (1, 5, 10))
+    covered, widths = np.hstack(
+        [
+            coverage_and_width(peaked(*peak), days, range(4 * i, 4 * i + 4))
+            for i, (days, *peak) in enumerate(cases)
+        ]
+    )
+    assert covered.mean() == pytest.approx(0.95, abs=3 * covered.std(ddof=1) / len(covered) ** 0.5)
+    assert widths.mean() < 1
+
+
+@pytest.mark.parametrize("days", [30, 300])
+def test_the_band_covers_the_open_hours_of_a_shop(days):
+    covered, widths = coverage_and_width(shop, days, range(12), DAY[shop(DAY) > 0])
+    assert covered.mean() > 0.95 - 3 * covered.std(ddof=1) / 12**0.5
+    assert widths.mean() < 2
+
+
+@pytest.mark.parametrize("cyclic", [False, True])
+@pytest.mark.parametrize("volume", [1e4, 1e7, 1e12])
+def test_closed_hours_beside_huge_counts(volume, cyclic):
+    edges = np.arange(97) / 4
+    table = np.random.default_rng(8).poisson(volume / 4 * shop(edges[1:] - 0.1), (2, 96))
+    rate = iu.fit_spline(iu.ArrivalData.from_counts(table, edges), cyclic=cyclic)
+    assert_allclose(rate([3, 14]) / volume, [0, 6], atol=0.1)
 
 
 def test_overdispersion_is_not_taken_for_shape():
     rng = np.random.default_rng(6)
-    tables = [rng.negative_binomial(5, 0.1, (10, 24)) for _ in range(9)]
-    samples = [iu.ArrivalData.from_counts(table, HOURS) for table in tables]
-    for group in samples, [draw(flat, 10, seed) for seed in range(9)]:
-        assert np.median([iu.fit_spline(data).effective_df for data in group]) < 3
+    groups = rng.negative_binomial(5, 0.1, (15, 10, 24)), rng.poisson(45, (15, 10, 24))
+    noisy, poisson = (
+        [iu.fit_spline(iu.ArrivalData.from_counts(table, HOURS)).effective_df for table in tables]
+        for tables in groups
+    )
+    # Taken for shape, a tenfold variance would use nearly all 24 degrees of freedom.
+    assert np.median(noisy) <= np.median(poisson) + 0.5 < 5
 
 
 def test_slow_differences_between_days_do_not_blur_the_shape():

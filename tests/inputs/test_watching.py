@@ -78,6 +78,7 @@ def test_sessions_give_their_own_rates_and_a_bridge_between():
 def test_an_arrival_as_the_watching_stops_counts_in_the_interval_that_it_closes():
     data = iu.ArrivalData.from_times([[8.5, 9], [9.5]], observed=[(8, 9), (9, 10)])
     assert_allclose(iu.fit_piecewise(data, [8, 9, 10]).rates, [2, 1])
+    assert_allclose(iu.fit_piecewise(data, [8, 9]).rates, [2])
 
 
 @pytest.mark.parametrize("name", ["hourly", "hourly linear", "spline"])

@@ -1,186 +1,150 @@
 """A spline penalty that adapts to the data, so that a peak does not make the whole fit rough.
 
-A quadratic penalty is a Gaussian prior on the curvature λ″, and the published one gives λ″ the same
+A quadratic penalty is a normal prior on the curvature λ″, and the published one gives λ″ the same
 variance at all times. Here the prior has two parts, both weighed by marginal likelihood:
 
-- a background, ½θ∫(u² + ℓ²u′²) with u = λ″ / √level, which bends gradually, and least where a
+- a background, ½θ∫(u² + ℓ²u′²) with u = λ″ / level^0.6, which bends gradually, and least where a
   pilot fit is low;
-- features, which are peaks, dips and steps of any place and width. Each is let through as far as
+- features, which are bumps, steps and waves of any place and width. Each is let through as far as
   the data support it, in the manner of sparse Bayesian learning (Tipping and Faul 2003).
 """
 
 from functools import lru_cache
 
 import numpy as np
-from scipy.interpolate import BSpline
 from scipy.linalg import null_space, solve_triangular
 
 from .bsplines import Basis
-from .penalised_likelihood import Likelihood, maximise
+from .marginal_likelihood import chances, integrate_out, marginal_likelihood
 from .types import Array
 
 _MEMORY = 0.1  # ℓ, as a share of the window
-_FEATURE_ODDS = 0.5  # the prior odds on there being one more feature
+_FEATURE_ODDS = 0.75  # the prior odds on there being one more feature
 _MOST_FEATURES = 8
 
 
 class AdaptivePenalty:
-    """The adaptive penalty, and its criterion: −2 log marginal likelihood.
+    """The penalty for counts with means `design @ c`, taken as normal about a `pilot` fit.
 
-    The marginal likelihood is that of binned counts taken as normal, with the pilot fit's
-    variance. The fit itself then maximises the Poisson likelihood under the chosen penalty.
+    `background` and `features` are the prior covariances of λ″ at the knots, and `best` is the θ
+    with the greatest marginal likelihood.
     """
 
     def __init__(
-        self, likelihood: Likelihood, basis: Basis, design: Array, counts: Array, dispersion: float
+        self, basis: Basis, design: Array, counts: Array, dispersion: float, pilot: Array
     ) -> None:
-        self.likelihood, self.basis, self.dispersion = likelihood, basis, dispersion
-        self.design, self.counts = design, counts
         self.spans, self.spacing = len(basis.breaks) - 1, basis.knots[1] - basis.knots[0]
-        self.unit_penalty = likelihood.scale * self.spacing**3
-        self.curvature = basis.differences(2) / self.spacing**2
-        if basis.cyclic:
-            # The last knot is the first, and the curvatures add up to zero: two are redundant.
-            self.curvature = self.curvature[:-2]
-        self.one_arrival = self.spans / likelihood.areas.sum()  # in a knot span, as a rate
-        self.mean_rate = max(likelihood.total, 1) * self.one_arrival / self.spans
+        one_arrival = self.spans / design.sum()  # in a knot span, as a rate
+        mean = max(counts.sum(), 1) / design.sum()
+        self.unit = self.spacing**3 / (mean * one_arrival)  # a θ that smooths over about a span
+        differences, sums, lines = _second_differences(basis.size, basis.cyclic)
+        self.curvature = differences / self.spacing**2
 
-        # The pilot fit has no features and an even background.
-        self._prepare(likelihood.flat)
-        self.chosen = self._most_likely()
-        self.latest = maximise(likelihood, self.root(self.chosen), tolerance=1e-2)
-        self._prepare(self.latest)
-        self._find_features()
-        self.chosen = self._most_likely()
+        knots = slice(None) if basis.cyclic else slice(1, -1)
+        pilot = pilot + one_arrival + 0.02 * mean  # so that no time is taken as certainly empty
+        level = (pilot[knots] / mean) ** 0.6
+        background = np.exp(-basis.distances()[knots, knots] / _MEMORY) * np.outer(level, level)
+        if basis.cyclic:  # given that the curvatures add up to zero, which makes one redundant
+            total = background.sum(axis=1)
+            background = (background - np.outer(total, total) / total.sum())[1:, 1:]
+        self.background = background / (2 * _MEMORY * self.spans * self.spacing)
 
-    def best(self) -> float:
-        return self.chosen
+        # A straight line costs nothing, so only what it leaves of the counts tells of λ″.
+        errors = np.sqrt(design @ pilot)[:, None]
+        table = (
+            np.column_stack([design @ sums * self.spacing**2, counts / dispersion**0.5]) / errors
+        )
+        lines = np.linalg.qr(design @ lines / errors)[0]
+        table -= lines @ (lines.T @ table)
+        self.information, self.score = table[:, :-1].T @ table[:, :-1], table[:, -1] @ table[:, :-1]
+
+        shapes, prior = _feature_shapes(self.spans, basis.cyclic)
+        self.features, self.best = self._learn(
+            self.curvature @ shapes * mean / dispersion**0.5, prior
+        )
 
     def root(self, penalty: float) -> Array:
-        if penalty <= 1e-20 * self.unit_penalty:
+        """R, such that the penalty is ½‖Rc‖²."""
+        if penalty <= 1e-20 * self.unit:
             return np.zeros_like(self.curvature)
-        prior = self.background / penalty + self.features * self._feature_share(penalty)
-        floor = 1 / (1e11 * self.unit_penalty * self.spacing)
-        return solve_triangular(_factor(prior, floor), self.curvature, lower=True)
-
-    def criterion(self, penalty: float) -> float:
-        variances, rotation, volume = self._rotate(self._feature_share(penalty))
-        return float(_deviance(rotation @ self.signal, 1 + variances / penalty) + volume)
+        stiffest = 1e11 * self.unit * self.spacing  # any more would swamp l in rounding
+        factor = _factor(self._prior(penalty), 1 / stiffest)
+        return solve_triangular(factor, self.curvature, lower=True)
 
     def curve(self, per_decade: int) -> tuple[Array, Array]:
-        """The criterion over the usual range, and on to where the features are smoothed away."""
-        usual = self._penalties(per_decade)
-        further = usual[-1] * 10 ** (np.arange(1, 5 * per_decade) / per_decade)
-        penalties = np.concatenate([usual, further[further < 1e4 * self.chosen]])
-        return penalties, np.array([self.criterion(each) for each in penalties])
+        """Penalties up to where features too are smoothed away, and −2 log marginal likelihood."""
+        penalties = self._penalties(per_decade, reaching=1e4 * self.best)
+        factors, once = (_factor(self._prior(each)) for each in penalties), np.ones(1)
+        logs = [marginal_likelihood(self.information, self.score, f, once)[0] for f in factors]
+        return penalties, -2 * np.concatenate(logs)
 
-    def _penalties(self, per_decade: int) -> Array:
-        ends = -3 - 2 * np.log10(1 + 2 * _MEMORY * self.spans), 4 * np.log10(self.spans) + 1
-        powers = np.arange(*np.ceil(np.multiply(ends, per_decade))) / per_decade
-        return self.unit_penalty * 10**powers
+    def _prior(self, penalty: float) -> Array:
+        """A θ above the best one shrinks the features too, and ends in a straight line."""
+        return self.background / penalty + self.features * min(1, self.best / penalty)
 
-    def _feature_share(self, penalty: float) -> float:
-        """A penalty above the chosen one shrinks the features too, and ends in a straight line."""
-        return min(1, self.chosen / penalty)
+    def _penalties(self, per_decade: int, reaching: float = 0) -> Array:
+        """From hardly any smoothing to a straight background."""
+        ends = 1e-3 / (1 + 2 * _MEMORY * self.spans) ** 2, 10 * self.spans**4 + reaching / self.unit
+        return self.unit * 10 ** (np.arange(*np.ceil(np.log10(ends) * per_decade)) / per_decade)
 
-    def _prepare(self, pilot: Array) -> None:
-        """Set the background, and reduce the counts to signal = response λ″ + unit noise."""
-        breaks = self.basis.breaks
-        gaps = np.abs(breaks[:, None] - breaks) / (breaks[-1] - breaks[0])
-        if self.basis.cyclic:
-            gaps = np.sin(np.pi * gaps) / np.pi
-        near = np.exp(-0.5 * (gaps * self.spans / 2) ** 2)
-        level = near @ (self.basis.values(breaks) @ pilot) / near.sum(axis=1) + self.one_arrival
-        level = level / self.mean_rate + 0.02
-        memory = _MEMORY * (breaks[-1] - breaks[0])
-        background = np.exp(-gaps / _MEMORY) * np.sqrt(np.outer(level, level)) / (2 * memory)
-        if self.basis.cyclic:
-            sums = background[:-1, :-1].sum(axis=1)
-            background = (background[:-1, :-1] - np.outer(sums, sums) / sums.sum())[:-1, :-1]
-        self.background, self.features = background, np.zeros_like(background)
-
-        # A straight line costs nothing, so its rows of the triangular form are dropped.
-        lines = null_space(self.curvature)
-        columns = self.design @ np.hstack([lines, np.linalg.pinv(self.curvature)])
-        table = np.column_stack([columns, self.counts / np.sqrt(self.dispersion)])
-        table /= np.sqrt(self.design @ (pilot + self.one_arrival))[:, None]
-        triangle = np.asarray(np.linalg.qr(np.pad(table, ((0, 2), (0, 0))), mode="r"))
-        reduced = triangle[lines.shape[1] :, lines.shape[1] :]
-        self.response, self.signal = reduced[:, :-1], reduced[:, -1]
-        self.feature_noise = np.zeros((len(reduced), len(reduced)))
-
-    def _rotate(self, feature_share: float = 1) -> tuple[Array, Array, float]:
-        """Coordinates in which the signal is independent, with variances 1 + v / θ.
-
-        Returns v, the matrix that leads to them, and the log-determinant that it removes.
-        """
-        factor = _factor(feature_share * self.feature_noise, 1)
-        whiten = solve_triangular(factor, np.eye(len(factor)), lower=True)
-        axes, sizes, _ = np.linalg.svd(whiten @ self.response @ _factor(self.background, 0))
-        variances = np.pad(sizes**2, (0, len(axes) - len(sizes)))
-        return variances, axes.T @ whiten, 2 * float(np.log(factor.diagonal()).sum())
-
-    def _most_likely(self) -> float:
-        variances, rotation, _ = self._rotate()
-        penalties = self._penalties(per_decade=24)
-        deviances = _deviance(rotation @ self.signal, 1 + variances / penalties[:, None])
-        return float(penalties[np.flatnonzero(deviances <= deviances.min() + 1e-6)[-1]])
-
-    def _find_features(self) -> None:
+    def _learn(self, shapes: Array, prior: Array) -> tuple[Array, float]:
         """Add one feature at a time, averaged over where it may be, while one more is likely."""
-        shapes, prior = _feature_shapes(self.spans, self.basis.cyclic)
-        bends = self.curvature @ shapes
-        echoes = self.response @ bends
-        height_variance = self.mean_rate**2 / self.dispersion
-        penalties = self._penalties(per_decade=4)[:, None]
+        factor, features = _factor(self.background), np.zeros_like(self.background)
+        information, score, scales = self.information, self.score, 1 / self._penalties(2)
         for _ in range(_MOST_FEATURES):
-            variances, rotation, _ = self._rotate()
-            signal, echo = rotation @ self.signal, rotation @ echoes
-            spread = 1 + variances / penalties
+            without, axes, variances = marginal_likelihood(information, score, factor, scales)
+            smoother = slice(max(int(without.argmax()) - 2, 0), None)  # no feature calls for less
+            without, variances = without[smoother], variances[smoother]
 
-            # For every penalty (rows) and shape (columns): the height's posterior, and the odds.
-            variance = 1 / (1 / height_variance + (1 / spread) @ echo**2)
-            height = variance * ((signal / spread) @ echo)
-            without = -0.5 * _deviance(signal, spread)
-            log_factor = 0.5 * (height**2 / variance + np.log(variance / height_variance))
-            with_one = without[:, None] + log_factor + np.log(_FEATURE_ODDS * prior)
-            top = max(without.max(), with_one.max())
-            chances = np.exp(with_one - top)
-            chances /= chances.sum() + np.exp(without - top).sum()
+            # For each θ (rows) and shape (columns): the posterior of a height that was N(0, 1).
+            informed = information @ shapes
+            overlap = axes.T @ informed
+            precision = 1 + np.maximum(
+                np.sum(shapes * informed, axis=0) - variances @ overlap**2, 0
+            )
+            height = (score @ shapes - variances * (score @ axes) @ overlap) / precision
+            odds = (precision * height**2 - np.log(precision)) / 2 + np.log(_FEATURE_ODDS * prior)
+            chance = chances(np.column_stack([without, without[:, None] + odds]))[:, 1:]
 
             # The second factor of the chance holds back a feature that is probably noise.
-            sizes = (chances * (height**2 + variance)).sum(axis=0) * chances.sum()
-            self.features += (bends * sizes) @ bends.T
-            self.feature_noise += (echoes * sizes) @ echoes.T
-            if chances.sum() < 0.5:
+            sizes = np.sum(chance * (height**2 + 1 / precision), axis=0) * chance.sum()
+            features += (shapes * sizes) @ shapes.T
+            information, score = integrate_out(self.information, self.score, features)
+            if chance.sum() < 0.5:
                 break
+        penalties = self._penalties(24)
+        logs = marginal_likelihood(information, score, factor, 1 / penalties)[0]
+        return features, float(penalties[logs >= logs.max() - 1e-6][-1])  # the smoother of a tie
+
+
+@lru_cache(maxsize=4)
+def _second_differences(size: int, cyclic: bool) -> tuple[Array, Array, Array]:
+    """The matrix that takes them, the one that undoes it, and the lines that it cannot see."""
+    around = np.eye(size)[np.arange(size + cyclic) % size]
+    differences = np.diff(around, 2, axis=0)
+    return differences, np.linalg.pinv(differences), null_space(differences)
 
 
 @lru_cache(maxsize=4)
 def _feature_shapes(spans: int, cyclic: bool) -> tuple[Array, Array]:
-    """Coefficients (one column each) of bumps and steps of height 1, and their prior chances."""
-    bell = BSpline.basis_element(np.arange(-2, 3))
+    """Coefficients (one column each) of features of height 1, and their prior chances."""
+    places = np.arange(spans if cyclic else spans + 3)[:, None] - 1.0
 
     def offsets(step: float) -> Array:
-        gaps = (
-            np.arange(spans if cyclic else spans + 3)[:, None] - 1 - np.arange(0, spans + 0.1, step)
-        )
+        gaps = places - np.arange(0, spans + 0.1, step)
         return (gaps + spans / 2) % spans - spans / 2 if cyclic else gaps
 
-    widths = 2 ** np.arange(0, np.log2(max(spans / 7, 1)) + 0.01, 0.5)
-    families = [1.5 * bell((offsets(max(0.5, w / 4)) / w).clip(-2, 2)) for w in widths]
+    widths = 0.6 * 2 ** np.arange(0, np.log2(max(spans / 7, 1)) + 0.01, 0.5)
+    bumps = [np.exp(-0.5 * (offsets(w) / w) ** 2) for w in widths]
     # A cyclic rate must come back down after a step, which it does here gradually.
-    gaps = offsets(0.5)
-    drift = 0.5 + gaps / spans if cyclic else 0
-    families.append((gaps + 0.5).clip(0, 1) - drift)
-    prior = np.concatenate([np.full(each.shape[1], 1 / each.shape[1]) for each in families])
-    return np.hstack(families), prior / prior.sum()
+    steps = (offsets(0.5) + 0.5).clip(0, 1) - cyclic * offsets(0.5) / spans
+    angles = 2 * np.pi * places / spans * np.arange(1, 7.1, 1 if cyclic else 1 / 3)
+    waves = np.hstack([np.cos(angles + phase) / 2 for phase in np.arange(3) * np.pi / 3])
+    families = [*((each, 1) for each in bumps), (steps, 2), (waves, 2)]
+    prior = np.concatenate([np.full(f.shape[1], share / f.shape[1]) for f, share in families])
+    return np.hstack([f for f, _ in families]), prior / prior.sum()
 
 
-def _deviance(signal: Array, variances: Array) -> Array:
-    return np.sum(signal**2 / variances + np.log(variances), axis=-1)
-
-
-def _factor(matrix: Array, floor: float) -> Array:
+def _factor(matrix: Array, floor: float = 0) -> Array:
     """The Cholesky factor of matrix + floor × I, kept clear of rounding."""
     return np.linalg.cholesky(matrix + (floor + 1e-13 * matrix.trace()) * np.eye(len(matrix)))

@@ -37,24 +37,32 @@ class Basis:
         """The matrix that takes differences of neighbouring B-splines' coefficients."""
         return np.diff(np.eye(self.size)[self.owners], order, axis=0)
 
+    def distances(self) -> Array:
+        """The gaps between equally spaced B-splines, in windows. If cyclic they are chords."""
+        places = np.arange(self.size) / (len(self.breaks) - 1)
+        gaps = np.abs(places[:, None] - places)
+        return np.sin(np.pi * gaps) / np.pi if self.cyclic else gaps
+
     def values(self, t: Array) -> Any:
         """Bₖ(t) as a sparse table, times × coefficients."""
-        if len(t) == 0:
-            return sparse.csr_array((0, self.size))
-        t = np.clip(t, self.breaks[0], self.breaks[-1])
-        # The times are in range, and SciPy's check of that is slow.
-        table = BSpline.design_matrix(t, self.knots.copy(), self.degree, extrapolate=True)
-        parts = table.data, table.indices % self.size, table.indptr
-        return sparse.csr_array(parts, shape=(len(t), self.size))
+        return self._sums(t, np.ones(len(t)), np.arange(len(t) + 1))
 
     def integrals(self, edges: Array) -> Any:
         """∫Bₖ as a sparse table, intervals × coefficients. Two-point Gauss rules are exact."""
         cuts = np.union1d(edges, self.breaks.clip(edges[0], edges[-1]))
         half = np.diff(cuts) / 2
         points = ((cuts[:-1] + half)[:, None] + half[:, None] * [-(3**-0.5), 3**-0.5]).ravel()
-        first = 2 * np.searchsorted(cuts, edges)
-        rule = sparse.csr_array((half.repeat(2), np.arange(len(points)), first))
-        return rule @ self.values(points)
+        return self._sums(points, half.repeat(2), 2 * np.searchsorted(cuts, edges))
+
+    def _sums(self, t: Array, weights: Array, first: NDArray[np.intp]) -> Any:
+        """Σ weight × Bₖ(t), where row r adds up the times from `first[r]` to `first[r + 1]`."""
+        if len(t) == 0:
+            return sparse.csr_array((0, self.size))
+        t, nonzero = np.clip(t, self.breaks[0], self.breaks[-1]), self.degree + 1
+        # The times are in range, and SciPy's check of that is slow.
+        table = BSpline.design_matrix(t, self.knots.copy(), self.degree, extrapolate=True)
+        parts = table.data * weights.repeat(nonzero), table.indices % self.size, table.indptr[first]
+        return sparse.csr_array(parts, shape=(len(first) - 1, self.size))
 
 
 def cubic_basis(window: tuple[float, float], n_basis: int, cyclic: bool) -> Basis:

@@ -52,7 +52,7 @@ class Likelihood:
 
     def rescaled(self, c: Array) -> Array:
         """The multiple of c that expects as many arrivals as were seen."""
-        return c * self.total / (self.areas @ c) if self.total else c
+        return c * self.total / (self.areas @ c) if self.total else self.flat
 
 
 def maximise(
@@ -111,8 +111,8 @@ def sensitivity(c: Array, information: Array, root: Array, scale: float) -> Arra
 
 def sandwich(bread: Array, filling: Array) -> Array:
     """Cov ĉ = J⁻¹ I J⁻¹ (Gray 1992), formed as a square so that no variance rounds below zero."""
-    values, vectors = np.linalg.eigh(filling)
-    half = bread @ (vectors * np.sqrt(values.clip(min=0)))
+    factor, order, rank, _ = lapack.dpstrf(filling)  # Cholesky's factor, though I may be singular
+    half = bread[:, order - 1] @ np.triu(factor)[:rank].T
     return half @ half.T
 
 

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._checks import Array
 from ..core import piecewise
-from ..core.penalised_likelihood import Likelihood, sandwich, sensitivity
+from ..core.penalised_likelihood import Likelihood, sandwich
 from ..data.arrival_data import ArrivalData
 from ..errors import InputError
 from . import breakpoints, clock, watching
@@ -107,13 +107,12 @@ class Fitting:
         known, middles = exposure.sum(axis=0) > 0, (edges[:-1] + edges[1:]) / 2
         return piecewise.bridge(rates, known, middles), piecewise.bridge(matrix, known, middles)
 
-    def sandwich(self, likelihood: Likelihood, c: Array, root: Array) -> tuple[Array, Array, Array]:
-        """The covariance of a penalised fit's coefficients, with J⁻¹ and the information I."""
+    def sandwich(self, likelihood: Likelihood, c: Array, inverse: Array) -> tuple[Array, float]:
+        """The covariance of a penalised fit from its J⁻¹, and its effective degrees of freedom."""
         filling = information = likelihood.information(c)
         if self.kind == "robust":
             filling = likelihood.robust_information(c, information)
-        bread = sensitivity(c, information, root, likelihood.scale)
-        return sandwich(bread, filling), bread, information
+        return sandwich(inverse, filling), max(float(np.sum(inverse * information)), 0)
 
     def details(self, window: Array, covariance: Array, **settings: Any) -> dict[str, Any]:
         """The keywords of `Rate`, for a fit from the first of the times in `window` to the last."""

@@ -10,7 +10,7 @@ from scipy.interpolate import PPoly
 from .. import _checks
 from .._checks import Array
 from ..core.bsplines import linear_basis
-from ..core.penalised_likelihood import maximise
+from ..core.penalised_likelihood import maximise, sensitivity
 from ..data.arrival_data import ArrivalData
 from ..errors import InputError
 from . import _blas, clock, fitting, watching
@@ -104,6 +104,7 @@ def fit_linear(
         cost = cost + (2 * watching.share_unobserved(data, knots) / likelihood.flat[0]) ** 2
     root = np.sqrt(cost)[:, None] * basis.differences(1)
     rates = likelihood.rescaled(maximise(likelihood, root))
-    matrix = fit.sandwich(likelihood, rates, root)[0]
+    inverse = sensitivity(rates, likelihood.information(rates), root, likelihood.scale)
+    matrix = fit.sandwich(likelihood, rates, inverse)[0]
     details = fit.details(knots, matrix, edges=knots.tolist(), cyclic=cyclic)
     return LinearRate(knots, rates[basis.owners], cyclic=cyclic, **details)

@@ -9,9 +9,9 @@ from scipy.interpolate import PPoly
 
 from .. import _checks
 from .._checks import Array
-from ..core.adaptive_penalty import AdaptivePenalty
+from ..core.averaged_spline import AveragedSpline
 from ..core.bsplines import Basis, cubic_basis
-from ..core.penalised_likelihood import maximise, sandwich
+from ..core.penalised_likelihood import Likelihood, maximise, sensitivity
 from ..core.piecewise import bridge
 from ..core.ric import RicPenalty
 from ..data.arrival_data import ArrivalData
@@ -109,8 +109,10 @@ class SplineRate(Rate):
         """
         if self.data is None:
             raise InputError("This spline is given, not fitted, so it has no criterion.")
-        criterion = _checks.choice(self.criterion, "criterion", _CRITERIA)
-        penalties, values = _smoother(self.data, self._basis, criterion).curve(per_decade=6)
+        if _checks.choice(self.criterion, "criterion", _CRITERIA) == "ric":
+            penalties, values = _ric(self.data, self._basis).curve(per_decade=6)
+        else:
+            penalties, values = _averaged(self.data, self._basis)[0].penalty.curve(per_decade=6)
         return penalties, values - values.min()
 
     @cached_property
@@ -178,24 +180,25 @@ def fit_spline(
     criterion
         "ric" is the published method: the roughness is ∫λ″², and θ minimises the regularisation
         information criterion. "adaptive" learns from the data where and how the rate bends,
-        chooses θ by marginal likelihood, keeps the observed mean number of arrivals, and widens
-        the band to allow for the bias of smoothing.
+        chooses θ by marginal likelihood, averages that fit with one whose logarithm is smooth,
+        keeps the observed mean number of arrivals, and widens the band to allow for bias.
     covariance
         As in `fit_piecewise`. It is the sandwich of Morgan (2018, (5.3.7)), at a fixed penalty.
     """
     fit, cyclic = fitting.Fitting(data, covariance), fitting.flag(cyclic, "cyclic")
     n_basis = _checks.whole(n_basis, "n_basis", at_least=4, at_most=_MAX_BASIS)
     given, basis = _optional(penalty, "penalty"), cubic_basis(data.window, n_basis, cyclic)
-    smoother = _smoother(data, basis, _checks.choice(criterion, "criterion", _CRITERIA))
-    penalty = smoother.best() if given is None else given
-    root, likelihood = smoother.root(penalty), watching.likelihood(data, basis)
-    c = maximise(likelihood, root, maximise(smoother.likelihood, root, smoother.latest, 1e-2))
-    matrix, bread, information = fit.sandwich(likelihood, c, root)
-    effective_df, bias = max(float(np.sum(bread * information)), 0), None
-    watched = likelihood.areas > 0, np.arange(len(c), dtype=float)
-    if isinstance(smoother, AdaptivePenalty) and data.total:
-        bias = bridge(smoother.dispersion * sandwich(bread, root.T @ root), *watched)
-        c = likelihood.rescaled(c)
+    bias = None
+    if _checks.choice(criterion, "criterion", _CRITERIA) == "ric":
+        search, likelihood = _ric(data, basis), watching.likelihood(data, basis)
+        root = search.root(penalty := search.best() if given is None else given)
+        c = maximise(likelihood, root, maximise(search.likelihood, root, search.latest, 1e-2))
+        inverse = sensitivity(c, likelihood.information(c), root, likelihood.scale)
+    else:
+        average, likelihood = _averaged(data, basis)
+        penalty = average.penalty.best if given is None else given
+        c, inverse, bias = average.fit(likelihood, penalty)
+    matrix, effective_df = fit.sandwich(likelihood, c, inverse)
     if (days := clock.days_spanned(data)) > 1 and n_basis < 12 * days:
         fit.notes.append(
             f"{n_basis} B-splines are few for {days} days. A larger n_basis, such as "
@@ -206,31 +209,37 @@ def fit_spline(
             "The fit uses most of its B-splines. A larger n_basis may show more detail."
         )
     settings = {"n_basis": n_basis, "penalty": given, "cyclic": cyclic, "criterion": criterion}
+    watched = likelihood.areas > 0, np.arange(len(c), dtype=float)
     return SplineRate(
         bridge(c, *watched)[basis.owners],
         data.window,
         cyclic=cyclic,
         penalty=penalty,
         effective_df=effective_df,
-        bias_covariance=bias,
+        bias_covariance=bridge(bias, *watched) if bias is not None and data.total else None,
         **fit.details(basis.breaks, bridge(matrix, *watched), **settings),
     )
 
 
-def _smoother(data: ArrivalData, basis: Basis, criterion: str) -> AdaptivePenalty | RicPenalty:
-    """The search for a penalty, which takes the arrivals in groups to be quick."""
-    spans = len(basis.breaks) - 1
-    if criterion == "ric":
-        return RicPenalty(watching.likelihood(data, basis, 32 * spans), basis)
-    edges = np.linspace(*data.window, 2 * spans + 1)
+def _ric(data: ArrivalData, basis: Basis) -> RicPenalty:
+    """The search takes the arrivals in groups, to be quick. The final fit takes each one."""
+    return RicPenalty(watching.likelihood(data, basis, 32 * (len(basis.breaks) - 1)), basis)
+
+
+def _averaged(data: ArrivalData, basis: Basis) -> tuple[AveragedSpline, Likelihood]:
+    """The default fit, and its likelihood. Four counts a knot span say all that times would."""
+    edges = np.linspace(*data.window, 4 * (len(basis.breaks) - 1) + 1)
     if data.edges is not None:
-        edges = clock.snap(np.linspace(*data.window, 8 * spans + 1), data.edges)
-    counts, exposure = (table.sum(axis=0) for table in watching.tally(data, edges))
-    design = (exposure / np.diff(edges))[:, None] * basis.integrals(edges).toarray()
-    likelihood, seen = watching.likelihood(data, basis, 4 * spans), exposure > 0
-    return AdaptivePenalty(
-        likelihood, basis, design[seen], counts[seen], breakpoints.dispersion(data)
+        edges = data.edges if len(data.edges) < 2 * len(edges) else clock.snap(edges, data.edges)
+    counts, exposure = watching.tally(data, edges)
+    rows, shares, pooled = (
+        basis.integrals(edges).toarray(),
+        exposure / np.diff(edges),
+        counts.sum(0),
     )
+    design, seen = shares.sum(axis=0)[:, None] * rows, exposure.any(axis=0)
+    average = AveragedSpline(basis, design[seen], pooled[seen], breakpoints.dispersion(data))
+    return average, Likelihood(rows[pooled > 0], counts[:, pooled > 0], shares @ rows)
 
 
 def _optional(value: float | None, name: str) -> float | None:

@@ -14,13 +14,7 @@ _EXACT_ARRIVALS = 200_000
 
 def tally(data: ArrivalData, edges: Array) -> tuple[Array, Array]:
     """The counts and the time watched between the edges, each periods × intervals."""
-    counts, exposure = data.counts(edges).astype(float), data.exposure(edges)
-    if data.observed is not None:
-        # An arrival just as the watching stopped belongs to the interval that it closes.
-        closing = counts * (exposure == 0)
-        counts -= closing
-        counts[:, :-1] += closing[:, 1:]
-    return counts, exposure
+    return data.counts(edges).astype(float), data.exposure(edges)
 
 
 def watchers(data: ArrivalData) -> tuple[Array, Array]:

@@ -1,0 +1,62 @@
+"""The default spline: the mean of a fit that can be sharp and a fit that is smooth in logarithm.
+
+Either alone has rates that it fits badly. Their errors partly cancel, and the gap between them
+shows how much the answer depends on the kind of smoothness that was assumed.
+"""
+
+import numpy as np
+from scipy.special import expit
+
+from .adaptive_penalty import AdaptivePenalty
+from .bsplines import Basis
+from .log_smoother import log_smoother
+from .penalised_likelihood import Likelihood, maximise, sensitivity
+from .piecewise import ratio
+from .types import Array
+
+
+class AveragedSpline:
+    """Both fits to counts with means `design @ c`, whose variance is `dispersion` times that."""
+
+    def __init__(self, basis: Basis, design: Array, counts: Array, dispersion: float) -> None:
+        self.basis, self.design, self.counts, self.dispersion = basis, design, counts, dispersion
+        self.smooth = log_smoother(basis, design, counts, dispersion)
+        self.penalty = AdaptivePenalty(basis, design, counts, dispersion, pilot=self.smooth[0])
+
+    def fit(self, likelihood: Likelihood, penalty: float) -> tuple[Array, Array, Array]:
+        """The coefficients, their J⁻¹, and the covariance of their bias, which the band adds.
+
+        The weights are Akaike's (Buckland et al. 1997), tempered eightfold so that both fits count
+        unless one is far better. The smooth fit has no θ, and fades out as θ leaves the best one.
+        """
+        (smooth, smooth_inverse, smooth_bias), root = self.smooth, self.penalty.root(penalty)
+        smooth = likelihood.rescaled(smooth)
+        sharp = maximise(likelihood, root, smooth, tolerance=1e-2)
+        information = likelihood.information(sharp)
+        sharp_inverse = sensitivity(sharp, information, root, likelihood.scale)
+        sharp, shrinkage = likelihood.rescaled(sharp), sharp_inverse @ root.T
+
+        lead = (likelihood(smooth) - likelihood(sharp)) / self.dispersion
+        lead -= np.sum((smooth_inverse - sharp_inverse) * information)
+        closeness = min(penalty, self.penalty.best) / max(penalty, self.penalty.best)
+        weight = closeness * expit(lead / 8)
+        c = weight * smooth + (1 - weight) * sharp
+
+        # One prior's allowance, φJ⁻¹R′RJ⁻¹, is too small alone, because the same data chose it.
+        gap, detail = sharp - smooth, unresolved(c, self.design, self.counts, self.basis.cyclic)
+        further = smooth_bias + np.outer(gap, gap) / 2 + np.diag(detail)
+        bias = self.dispersion * shrinkage @ shrinkage.T + closeness * further
+        return c, weight * smooth_inverse + (1 - weight) * sharp_inverse, bias
+
+
+def unresolved(c: Array, design: Array, counts: Array, cyclic: bool) -> Array:
+    """A variance for each coefficient, for detail finer than the knots, such as doors opening.
+
+    A cubic spline's error goes as its coefficients' fourth differences (de Boor 2001), and rings
+    on for about two knots each side of a jump. It cannot be more than the residuals there show,
+    and a coefficient needs about twice the variance that it is to give the curve.
+    """
+    fourth = np.diff(np.pad(c, 4, mode="wrap"), 4) if cyclic else np.pad(np.diff(c, 4), 4)
+    ringing = np.convolve((fourth / 8) ** 2, [0.2, 0.5, 1, 0.5, 0.2], "valid")
+    residuals = (counts - design @ c) / design.sum(axis=1)
+    return np.minimum(ringing, 2 * ratio(residuals**2 @ design, design.sum(axis=0)))
