@@ -2,6 +2,7 @@
 
 import pytest
 from browsing import iuwidgets
+from invented import visits, written
 
 import iuwidgets as iu
 
@@ -73,3 +74,16 @@ def test_uploads_large_bad_and_oversized(app, tab):
     assert "<img src=x>.csv" in tab.page.locator(".iu-summary").inner_text()
     assert "<b>time</b>" in tab.page.locator(".iu-notes:visible").inner_text()
     assert tab.page.locator(".iu-your-data :is(img, b)").count() == 0
+
+
+def test_a_role_is_changed_beside_the_first_rows(app, tab):
+    tab.open(app.url)
+    log = visits()
+    upload(tab, "log.csv", written({"<i>a</i>": log.came, "b": log.ended}).encode())
+    with tab.changing():
+        tab.page.get_by_label("Use of <i>a</i>").select_option("Arrival time")
+    assert tab.figures()["Service times"] == "none"
+    tab.page.get_by_label("Use of b").select_option("Service ends")
+    tab.page.locator("dd", has_text="120").nth(1).wait_for()
+    assert str(log.came[0]) in tab.page.locator(".iu-rows td.iu-used").all_inner_texts()
+    assert tab.page.locator(".iu-rows i").count() == 0

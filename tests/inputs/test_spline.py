@@ -3,7 +3,7 @@ from itertools import product
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
-from rate_samples import DAY, HOURS, counted, draw, flat, peaked, shop
+from rate_samples import DAY, HOURS, counted, draw, peaked, shop
 from scipy.interpolate import BSpline
 from scipy.optimize import minimize
 

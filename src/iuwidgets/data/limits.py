@@ -20,6 +20,7 @@ MAX_RATES = 5_000
 
 
 _FEWER = "Keep fewer days or columns, or save counts for each interval instead of single arrivals."
+NO_MEMORY = f"There is not enough memory to read the file. {_FEWER}"
 
 
 def scaled(limit: int) -> int:

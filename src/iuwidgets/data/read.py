@@ -18,6 +18,7 @@ from .layout.outcomes import gave_up
 from .layout.periods import in_weeks
 from .layout.served import service_times
 from .layout.service import listed_durations
+from .limits import NO_MEMORY
 from .options import RATES_ONLY, Options
 from .questions import Origin, Question, counted, listed, quoted
 from .table.opening import read_table
@@ -206,7 +207,10 @@ def read_durations_quietly(source: Any, **given: Any) -> tuple[Array, Reading]:
 def reading(source: Any, *, name: str | None = None, **given: Any) -> Iterator[Reading]:
     """The table in a source. An error in making sense of it carries the table's `origin`."""
     options = Options.checked(**given)
-    found = read_table(source, name, options.sheet, options.encoding).where(options.where or {})
+    try:
+        found = read_table(source, name, options.sheet, options.encoding).where(options.where or {})
+    except MemoryError:
+        raise InputError(NO_MEMORY) from None
     table = Reading(
         **{each.name: getattr(found, each.name) for each in fields(found)}, options=options
     )
@@ -217,6 +221,8 @@ def reading(source: Any, *, name: str | None = None, **given: Any) -> Iterator[R
         table.ask(Question("sheet", question, choices), warn=f"Read only {quoted(table.alike[0])}.")
     try:
         yield table
+    except MemoryError:
+        raise InputError(NO_MEMORY) from None
     except InputError as error:
         vars(error)["origin"] = origin_of(table)
         raise

@@ -68,6 +68,18 @@ def test_only_the_start_and_end_of_service():
 
 def test_a_known_wait_is_taken_out_of_the_stay():
     served(read(written({"arrived": V.came, "wait (s)": V.wait, "left": V.ended})))
+    text = written(
+        {"arrived": V.came, "wait (s)": V.wait, "Time in system (s)": V.wait + V.service}
+    )
+    served(read(text))
+    assert_allclose(read(text, duration="Time in system (s)").durations * 3600, V.wait + V.service)
+
+
+def test_other_times_are_offered():
+    text = written({"Time In": V.came, "At counter": V.began, "Time Out": V.ended})
+    (question,) = read(text).questions
+    assert (question.option, list(question.choices)) == ("start", ["At counter", False])
+    served(read(text, start="At counter"))
 
 
 def test_an_end_with_a_date_of_its_own():

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..._checks import Array
 from ...errors import InputError
+from ..limits import MAX_COUNT_CELLS, check_cells
 from ..options import Options
 from ..questions import AmbiguityError, Question, counted, quoted
 from ..table.column import Cells, Mask
@@ -103,6 +104,7 @@ class Reading(Table):
 
     def counts(self, columns: list[str]) -> Array:
         """Columns × rows, NaN where a count is blank."""
+        check_cells(len(columns) * len(self), MAX_COUNT_CELLS)
         self.summed, point = columns, self.point(columns, whole=True)
         counts = np.array([read_numbers(self[column], point) for column in columns])
         fractions = counts % 1 > 0

@@ -10,10 +10,11 @@ from ...errors import InputError
 from ..cells.reading import Reading
 from ..questions import Question, quoted
 from ..table.column import Mask
-from ..table.names import named, suggests, unit_in
+from ..table.names import named, unit_in
 from ..units import DAY
+from .duration_column import mostly_minutes
 from .moments import Moments, read_moments
-from .time_column import numeric_stamp
+from .time_column import all_midnight, numeric_stamp
 
 
 def clock_columns(table: Reading, role: str) -> list[str]:
@@ -68,6 +69,8 @@ def from_clocks(
             else np.where(abandoned & np.isnan(start), end, start)
         )
         table.note(f"Waits run from {time} to {quoted(table.used['start'])}.")
+    if wants_durations and not listing and (end is None or (start is None and waits is None)):
+        _offer_other_times(table, "end" if end is None else "start")
     if end is None or not wants_durations:
         return durations, waits
     column = table.used["end"]
@@ -85,12 +88,21 @@ def from_clocks(
     )
     table.note(f"Durations run from {origin} to {quoted(column)}, and are now in hours.")
     if before is None and not listing:
-        if suggests(table.used["time"], "start"):
+        if re.search("(?i)start|begin", table.used["time"]):
             said = f"Arrivals are timed at {time}. If some had queued first, they arrived earlier."
         else:
             said = "The durations are whole stays, so they include any wait for service."
         (table.note if options.end else table.warn)(said)
     return durations, waits
+
+
+def _offer_other_times(table: Reading, role: str) -> None:
+    """Times that have no use yet may be the ones, whatever they are called."""
+    others = [c for c in table.free("stamp", "clock") if not mostly_minutes(table, c)]
+    others = [column for column in others if not all_midnight(table, column)]
+    if others and getattr(table.options, role) is None and not table.questions:
+        choices = table.choices(others) | {False: "None"}
+        table.ask(Question(role, f"Does a column say when service {role}ed?", choices))
 
 
 def _since_arrival(table: Reading, role: str, moments: Moments) -> Array | None:

@@ -109,4 +109,8 @@ def arrival_column(table: Reading, columns: list[str], option: str) -> str:
         c for c in columns if {"served", "answered"} & set(words(c))
     ]
     columns = [column for column in columns if column not in later] or columns
-    return table.only(named(columns, "arrival") or columns, option, f"the arrival {option}")
+    return table.only(
+        named(columns, "arrival") or named(columns, "came") or columns,
+        option,
+        f"the arrival {option}",
+    )

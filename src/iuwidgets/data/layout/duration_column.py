@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from ..cells.reading import Reading
+from ..limits import check_cells
 from ..questions import AmbiguityError
 from ..table.column import shape_of
 from ..table.kinds import is_elapsed, is_number
@@ -17,6 +18,7 @@ def like_columns(table: Reading) -> list[str]:
     plain = all(re.fullmatch(r"column \d+", c) and table.kinds[c] == "number" for c in columns)
     if not plain or len(columns) < 3:
         return []
+    check_cells(len(columns) * len(table))
     values = np.array([table.numbers(column) for column in columns])
     medians = np.array([np.median(each[each > 0]) if (each > 0).any() else 0 for each in values])
     counting = len(table) > 4 and (np.diff(values) >= 0).all(axis=1).any()

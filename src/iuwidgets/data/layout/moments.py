@@ -217,7 +217,7 @@ def _since_opening(
     origin = 0.0 if from_midnight else table.options.hours[0]
     what = "gaps between arrivals, in " * is_gaps(table, column) + UNIT_LABELS[unit]
     table.note(f"Read {quoted(column)} as {what} from {clock_label(origin)}.")
-    if np.nanmax(seconds) > (DAY if days else 1e5 * DAY):
+    if (seconds > (DAY if days else 1e5 * DAY)).any():
         raise InputError(
             f"{quoted(column)} reaches {np.nanmax(seconds) / DAY:,.3g} days if it is in "
             f"{UNIT_LABELS[unit]}, which is too long. Check time_unit"

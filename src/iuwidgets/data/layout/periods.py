@@ -8,6 +8,7 @@ from ..._checks import Array
 from ...errors import InputError
 from ..arrival_data import ArrivalData
 from ..cells.reading import Reading
+from ..limits import MAX_PERIODS
 from ..observed import complement
 from ..questions import counted, listed, quoted
 from ..table.column import Index, Mask
@@ -50,6 +51,8 @@ def _wanted(table: Reading, day: Index, days: Days) -> Mask:
 
 def days_in_use(table: Reading, present: Index, days: Days) -> Index:
     """The days with rows that pass the filters, and those without if they count as zero."""
+    if len(present) > MAX_PERIODS:
+        raise InputError(f"The table has over {MAX_PERIODS:,} days, which is the limit.")
     first, last = labels_of(days, present[[0, -1]])
     for label in set(table.options.leave_out) - set(
         labels_of(days, present) if table.options.leave_out else ()

@@ -10,7 +10,7 @@ from ..cells.lengths import hours_in
 from ..cells.reading import Reading
 from ..questions import AmbiguityError, Question, quoted
 from ..table.column import Mask
-from ..table.names import named, unit_in
+from ..table.names import named, suggests, unit_in
 from .clocks import clock_columns, from_clocks
 from .duration_column import (
     duration_column,
@@ -52,6 +52,15 @@ def read_service(table: Reading, moments: Moments) -> Service:
     usual = options.duration_unit or unit_in(table.used.get("duration", ""))
     waits = _lengths(table, "wait", likely, moments, usual)
     durations, waits = from_clocks(table, moments, durations, waits, abandoned)
+    column = table.used.get("duration", "")
+    if durations is not None and waits is not None and options.duration is None:
+        rest = np.round(3600 * (durations - waits), 3) / 3600
+        if suggests(column, "whole") and (rest < 0).mean() < 0.01:
+            durations = np.where(rest >= 0, rest, np.nan)
+            table.warn(
+                f"Took {quoted(column)} as the whole stay, and the waits off it. If it is the "
+                f"service alone, pass duration={column!r}."
+            )
     settled = {"duration": durations is not None, "wait": waits is not None and abandoned is None}
     for question in [
         each for each in table.questions if settled.get(each.option.removesuffix("_unit"))

@@ -61,7 +61,7 @@ def from_arrival_rows(table: Reading, moments: Moments, known: Mask) -> ArrivalD
     step = None
     if durations is not None:
         durations, step = service_times(table, durations, abandoned)
-    watched = [complement(unwatched[i], (opens, closes)) / 3600 for i in np.flatnonzero(~partial)]
+    watched = (complement(unwatched[i], (opens, closes)) / 3600 for i in np.flatnonzero(~partial))
     data = ArrivalData.from_times(
         np.split(second[rows] / 3600, cuts),
         (opens / 3600, closes / 3600),

@@ -11,10 +11,13 @@ _SUGGESTS = {
     "start": r"start\w*|begin\w*|entry|from",
     "finish": (
         r"closed?|resolved|resolution|complet\w*|done|drop\w*|checkout|leave|leaves|leaving|exited"
-        r"|stopped|returned|disconnect\w*|released?|ende|fin|salida"
+        r"|stopped|returned|disconnect\w*|released?|fin|salida"
+        r"|\w*ende|(out|end|stop|exit|finish)(time|date)"
     ),
-    "taken": r"served|answer\w*|seen|called|taken|assigned|accepted|attended|beginn|inicio",
+    "taken": r"served|answer\w*|seen|called|taken|assigned|accepted|attended|\w*beginn|inicio",
     "gap": r"inter|inter?arr\w*|iats?|gaps?|between|headways?|m?tba|spacing",
+    "came": r"in|enter|entered|joined|checkin|intime",
+    "whole": r"system|sojourn|total|turnaround|throughput|stay|los",
     "stamp": r"at|when|created|opened|received|logged|submitted",
     "mean": r"mean|avg|average|mtba|expected",
     "length": r"times?|length|len|span|spent|taken|elapsed|latency",
@@ -38,7 +41,7 @@ _SUGGESTS = {
         r"|processing|\w*dauer|aht|treatment|consultation"
     ),
     "wait": r"wait\w*|delay|before|elapsed|hold",
-    "queue": r"wait\w*|queue\w*|queuing|q|warte\w*|espera|attente",
+    "queue": r"wait\w*|queue\w*|queuing|q|asa|warte\w*|espera|attente",
     "size": r"length|size|number|num|position|people|ahead|name",
     "outcome": r"outcomes?|status|result|disposition|state",
     "gave_up": r"aband\w*|reneg\w*|balk\w*|hung|hangup|lwbs|gave|unanswered|missed|lost",
@@ -53,6 +56,7 @@ _SUGGESTS = {
 @lru_cache(maxsize=4096)
 def suggests(column: str, *roles: str) -> bool:
     """Whether a word of the column's name points to one of the roles."""
+    column = re.sub(r"(?i)(speed.of|time.to).answer", "wait", column)
     pattern = "|".join(_SUGGESTS[role] for role in roles)
     return any(re.fullmatch(pattern, word) for word in words(column))
 

@@ -79,7 +79,7 @@ class Desk(anywidget.AnyWidget):
             "rows": [list(row) for row in origin.first_rows],
             "roles": [origin.roles.get(column, "") for column in columns],
             "fixed": [grid and origin.roles.get(column) == "count" for column in columns],
-            "choices": [["", "Not used"], *map(list, roles.items())],
+            "choices": [["", "Not chosen" if pending else "Not used"], *map(list, roles.items())],
         }
 
     def _receive(self, _: Any, message: dict[str, Any], buffers: list[memoryview]) -> None:

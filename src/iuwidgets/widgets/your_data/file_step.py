@@ -1,6 +1,7 @@
 """The first step of "Your data": what was understood, and the options that change it."""
 
 import contextlib
+import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from types import SimpleNamespace
@@ -19,6 +20,7 @@ from ..frame.worker import Progress
 from .holdings import Holdings, options_of
 
 _MAIN = "weekdays", "opens", "closes", "leave_out", "duration", "days"
+_FILTERS = "first_date", "last_date", "where", "period", "missing_days", "partial_days", "silences"
 _FROM_THE_FILE = {*ROLES, "sheet"} - {"abandoned"}
 _TIMES_ONLY = {*OF_ARRIVALS, "abandoned", "duration_unit", "wait_unit", "zero_durations", "filler"}
 _TIMES_ONLY |= {"gaps", "partial_days"}
@@ -32,7 +34,7 @@ class FileStep(Explorer):
     def __init__(self, holdings: Holdings, reread: Callable[[str, Any], None]) -> None:
         self._reread: Callable[[str, Any], None] | None = None
         main = {name: _control(name) for name in _MAIN}
-        more = {name: _control(name) for name in ABOUT if name not in _MAIN}
+        more = {name: _control(name) for name in (*_FILTERS, *ABOUT) if name not in _MAIN}
         self._holdings = holdings
         super().__init__(main, more, [], {}, holdings.script())
         self._reread = reread
@@ -83,7 +85,7 @@ class FileStep(Explorer):
                 [chart],
                 sentence,
                 code,
-                notes=list(dict.fromkeys([*rate.notes, *said])),
+                notes=[in_controls(note) for note in dict.fromkeys([*rate.notes, *said])],
                 files={"rates.csv": partial(rates_csv, rate)},
             )
             return
@@ -107,9 +109,23 @@ class FileStep(Explorer):
                     f"{len(script['durations']):,}" if "durations" in script else "none",
                 ),
             ],
-            notes=[*warnings, *others],
+            notes=[in_controls(note) for note in (*warnings, *others)],
             files={"arrivals.csv": partial(arrivals_csv, data)},
         )
+
+
+def in_controls(message: str) -> str:
+    """A message that names keywords, rewritten to name this step's controls."""
+
+    def control(found: re.Match[str]) -> str:
+        about, value = ABOUT[found[2]], (found[3] or "").strip("'")
+        choices = {str(key): text for key, text in (about["choices"] or {False: "None"}).items()}
+        verb = {None: "", "pass ": "set ", "Pass ": "Set "}[found[1]]
+        return f"{verb}“{about['label']}”" + f" to “{choices.get(value, value)}”" * bool(value)
+
+    return re.sub(
+        rf"([Pp]ass )?(?<![\w'])({'|'.join(ABOUT)})=('[^']*'|True|False)?", control, message
+    )
 
 
 def _control(name: str) -> Control:
@@ -146,6 +162,10 @@ def _relevant(holdings: Holdings) -> set[str]:
     if not isinstance(holdings.arrivals, ArrivalData):
         return names
     unused = {"missing_counts"} if holdings.arrivals.times is not None else _TIMES_ONLY
+    rows = holdings.origin.first_rows
+    if rows and len(rows[0]) == len(holdings.origin.columns):
+        # These are chosen above the first rows.
+        unused = unused | {"start", "end", "wait", "id", "session"}
     return names - (unused - set(holdings.file.options))
 
 
