@@ -30,7 +30,8 @@ except iu.InputError as error:
     outcome = "Refused: " + str(error).partition(". ")[0]
 own, child = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
 seconds = sum(own[:2]) + sum(child[:2]) - sum(start[:2])
-print(f"{seconds:.1f} s | {(peak() - held) / 1e3:,.0f} MB | {child.ru_maxrss / 1e3:,.0f} MB | {outcome}")
+memory = f"{(peak() - held) / 1e3:,.0f} MB | {child.ru_maxrss / 1e3:,.0f} MB"
+print(f"{seconds:.1f} s | {memory} | {outcome}")
 """
 
 
@@ -53,7 +54,8 @@ def lines(rows: int, form: str) -> bytes:
 def long_xlsx() -> bytes:
     head = "".join(f'<c t="inlineStr"><is><t>{name}</t></is></c>' for name in ("date", "talk_s"))
     rows = (
-        f'<row r="{i}"><c r="A{i}"><v>{42005 + s / 86400:.8f}</v></c><c r="B{i}"><v>{t}</v></c></row>'
+        f'<row r="{i}"><c r="A{i}"><v>{42005 + s / 86400:.8f}</v></c>'
+        f'<c r="B{i}"><v>{t}</v></c></row>'
         for i, (s, t) in enumerate(np.transpose(log(1_000_000)).tolist(), start=2)
     )
     return hostile.xlsx([(f"<row>{head}</row>" + "".join(rows), 1)])

@@ -73,12 +73,12 @@ class ReportStep(Explorer):
     ) -> None:
         self._goal, self._about = goal, (name, settings, warnings)
         actions = [
-            action("Download the report", partial(self._send, "report.html")),
-            action("Download the results table", partial(self._send, "results.csv")),
+            action("Download the report", partial(self._download, "report.html")),
+            action("Download the results table", partial(self._download, "results.csv")),
         ]
         super().__init__({}, {"seed": seed()}, actions, {}, origin)
 
-    def _send(self, name: str) -> None:
+    def _download(self, name: str) -> None:
         self._worker.wait()
         self._receive(None, {"type": "download", "name": name}, [])
 
