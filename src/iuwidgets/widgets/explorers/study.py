@@ -23,6 +23,7 @@ from ...uncertainty import InputUncertainty
 from ...uncertainty.empirical import with_parameters
 from ...uncertainty.experiment import Experiment
 from ..frame.controls import Choice, Control, Slider, action, counts, seed, show
+from ..frame.drafts import Settings
 from ..frame.explorer import Explorer
 from ..frame.script import Script
 from ..frame.worker import Progress
@@ -115,6 +116,11 @@ class StudyExplorer(Explorer):
             c["view"].offer(offered)
             c["view"].value = view if view in offered else list(offered)[-1]
             show(c["view"], len(offered) > 1)
+
+    def _foresee(self, settings: Settings, name: str, value: Any) -> Settings | None:
+        ignoring, shown = self._leads.get(name, ((), ""))
+        led = {"view": shown} if settings.get("view") in ignoring else {}
+        return {**settings, name: value, **led}
 
     def _has(self, view: str, scenario: Scenario) -> bool:
         """Whether a view can be drawn of this scenario."""

@@ -46,6 +46,10 @@ class Control:
     def readout_text(self) -> str:
         return self.text()
 
+    def neighbours(self, reach: int) -> dict[float, Any]:
+        """A slider's values near the present one, nearest first, by its handle's place at each."""
+        return {}
+
 
 class Choice(Control, w.Dropdown):
     def __init__(self, label: str, options: Mapping[Any, str], *, steady: bool = False) -> None:
@@ -115,6 +119,9 @@ class Slider(Control, w.SelectionSlider):
     def readout_text(self) -> str:
         return str(self.label)
 
+    def neighbours(self, reach: int) -> dict[float, Any]:
+        return {i: self.options[i][1] for i in _near(self.index, 0, len(self.options) - 1, reach)}
+
     def _unit(self) -> str:
         written = _TYPED.fullmatch(self._form(self._stops[-1]))
         return written["unit"] if written else ""
@@ -142,6 +149,9 @@ class Whole(Control, w.IntSlider):
 
     def accept(self, name: str, value: Any) -> None:
         self.value = _checks.whole(_within(value, name, self.min, self.max), name, at_least=0)
+
+    def neighbours(self, reach: int) -> dict[float, Any]:
+        return {i: i for i in _near(self.value, self.min, self.max, reach)}
 
 
 class Entry(Control, w.BoundedIntText):
@@ -220,6 +230,11 @@ def name_class(name: str) -> str:
 
 def show(widget: Any, shown: bool) -> None:
     widget.layout.display = None if shown else "none"
+
+
+def _near(here: int, low: int, high: int, reach: int) -> list[int]:
+    around = (here + side * steps for steps in range(1, reach + 1) for side in (1, -1))
+    return [place for place in around if low <= place <= high]
 
 
 def _typed_number(typed: str, unit: str = "") -> float:

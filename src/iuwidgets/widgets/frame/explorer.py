@@ -1,7 +1,6 @@
 """The frame that every explorer shares."""
 
 import html
-from collections import OrderedDict
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from types import SimpleNamespace
@@ -13,9 +12,11 @@ from ... import _checks
 from ...charts.marks import Chart
 from ...errors import InputError
 from .controls import Control, action, name_class, show
+from .drafts import Drafts, Settings
+from .lookahead import Lookahead
 from .panel import Panel, postponed
 from .scene import Scene, SteadyAxes
-from .script import Memory, Script
+from .script import Script
 from .view import View
 from .worker import Progress, Update, Worker
 
@@ -42,11 +43,12 @@ class Explorer(Panel):
     ) -> None:
         super().__init__()
         self._origin = origin
-        self._memory: Memory = OrderedDict()
+        self._drafts = Drafts(self._scenes)
         self.controls: dict[str, Any] = {**main, **more}
         self._view = View()
         self._view.on_msg(self._receive)
         self._worker = Worker(self._deliver)
+        self._lookahead = Lookahead(lambda message: self._view.send(message), self._foresee)
         self._axes = SteadyAxes()
         self._shown: Scene | None = None
         self._asked: dict[str, Any] | None = None
@@ -112,7 +114,8 @@ class Explorer(Panel):
 
     def release(self) -> None:
         self._worker.close()
-        self._origin, self._memory = Script(), OrderedDict()
+        self._origin, self._drafts = Script(), Drafts(self._scenes)
+        self._lookahead = Lookahead(self._view.send, self._foresee)
         self._shown = None
         self._view.scene = "{}"
 
@@ -122,6 +125,10 @@ class Explorer(Panel):
 
     def _adapt(self, changed: str | None) -> None:
         """Fit the other controls to the one that changed, which is None at the start."""
+
+    def _foresee(self, settings: Settings, name: str, value: Any) -> Settings | None:
+        """The settings once a slider has moved and `_adapt` has acted, or None to wait and see."""
+        return {**settings, name: value}
 
     def _drag(self, kind: str, name: str, index: int, value: float) -> None:
         """A handle was told to "move", "add" or "remove"."""
@@ -188,16 +195,21 @@ class Explorer(Panel):
             return
         if settings == self._asked:
             return
-        self._asked, axes = settings, self._axes
+        self._asked = self._drafts.wanted = settings
+        axes, drafts, keep = self._axes, self._drafts, self._lookahead.name is not None
 
         def job(progress: Progress) -> Iterator[tuple[Scene, str]]:
-            script = self._origin.branch(self._memory)
-            for scene in map(
-                axes.hold, self._scenes(SimpleNamespace(**settings), script, progress)
-            ):
+            for scene in map(axes.hold, drafts.scenes(settings, self._origin, progress, keep=keep)):
                 yield scene, scene.encoded(settings)
 
+        self._lookahead.follow(settings)
         self._worker.submit(job)
+        self._look_ahead()
+
+    def _look_ahead(self) -> None:
+        if self._lookahead.name and self._asked:
+            slider = self.controls[self._lookahead.name]
+            self._worker.when_idle(self._lookahead.chore(slider, self._drafts, self._axes))
 
     def _recompute(self) -> None:
         self._asked = None
@@ -227,6 +239,10 @@ class Explorer(Panel):
         try:
             if kind == "ready":
                 self._view.send_state(["scene", "status"])
+            elif kind == "expect" and self._origin.empty:
+                # Nothing of the user's own, be it a model, a rate or a file, is run unasked.
+                self._lookahead.expect(_checks.choice(message["name"], "A slider", self.controls))
+                self._look_ahead()
             elif kind == "typed":
                 self._enter(message["name"], str(message["text"]))
             elif kind == "download" and self._shown is not None:

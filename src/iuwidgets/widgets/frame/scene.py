@@ -64,14 +64,17 @@ def _source(function: Callable[..., Any]) -> str:
     return f"# {function.__module__.replace('.', '/')}.py\n{inspect.getsource(function)}"
 
 
+@dataclass
 class SteadyAxes:
     """Keeps axes where they are from one scene to the next, and widens them only to fit."""
 
     # Below this share of the axis the marks would be too small to read, so it starts afresh.
     _LEAST_SHARE = 1 / 15
 
-    def __init__(self) -> None:
-        self._axes: dict[tuple[int, str, str], Axis] = {}
+    _axes: dict[tuple[int, str, str], Axis] = field(default_factory=dict)
+
+    def copy(self) -> "SteadyAxes":
+        return SteadyAxes(dict(self._axes))
 
     def hold(self, scene: Scene) -> Scene:
         charts = [

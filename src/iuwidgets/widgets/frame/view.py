@@ -10,7 +10,14 @@ class View(anywidget.AnyWidget):
     """Draws an explorer's charts, figures and sentence."""
 
     _esm = static(
-        "dom.js", "chart.js", "player.js", "controls.js", "ghost.js", "story.js", "view.js"
+        "dom.js",
+        "chart.js",
+        "player.js",
+        "controls.js",
+        "ghost.js",
+        "ahead.js",
+        "story.js",
+        "view.js",
     )
     _css = static("explorer.css", "chart.css", "story.css")
     # JSON text, because ipywidgets would walk through every number of a dict in each direction.

@@ -1,6 +1,7 @@
 """Compute away from the kernel's thread, so that the newest control value always wins."""
 
 import asyncio
+import contextlib
 import contextvars
 import threading
 import time
@@ -29,8 +30,8 @@ class Update:
     error: Exception | None = None
 
 
-class _Superseded(Exception):
-    pass
+class Superseded(Exception):
+    """Raised through a job's `progress`, to stop it."""
 
 
 class Worker:
@@ -45,7 +46,9 @@ class Worker:
         self._lock = threading.RLock()
         self._idle = threading.Event()
         self._idle.set()
+        self._running = False
         self._next: Job | None = None
+        self._chore: Job | None = None
         self._update = Update()
         # ipykernel 7 keeps the running request in context variables, and 7.0 cannot send a widget
         # message without them. A new thread starts with none.
@@ -61,12 +64,18 @@ class Worker:
 
     def submit(self, job: Job) -> None:
         with self._lock:
-            self._next = job
+            self._next, self._chore = job, None
             self._update = Update(self._update.answer)
             self._flush()
-            if self._idle.is_set():
-                self._idle.clear()
-                threading.Thread(target=self._work, name="iuwidgets", daemon=True).start()
+            self._idle.clear()
+            self._start()
+
+    def when_idle(self, chore: Job) -> None:
+        """Run a chore once the newest job has ended. It yields functions, which are called where
+        `deliver` is. Nothing waits for it, and any later job or chore stops it."""
+        with self._lock:
+            self._chore = chore
+            self._start()
 
     def wait(self, timeout: float | None = None) -> Update:
         """Block until the newest job has ended."""
@@ -82,23 +91,50 @@ class Worker:
     def close(self) -> None:
         with self._lock:
             self._deliver = lambda update: None
-            self._update = Update()
-            if not self._idle.is_set():
+            self._update, self._chore = Update(), None
+            if self._running:
                 self._next = lambda progress: iter([None])
+
+    def _start(self) -> None:
+        if not self._running:
+            self._running = True
+            threading.Thread(target=self._work, name="iuwidgets", daemon=True).start()
 
     def _work(self) -> None:
         while True:
             with self._lock:
-                job, self._next = self._next, None
+                job, self._next, run = self._next, None, self._run
                 if job is None:
                     self._idle.set()
+                    job, self._chore, run = self._chore, None, self._do_chore
+                if job is None:
+                    self._running = False
                     return
             try:
-                self._run(job)
-            except _Superseded:
+                run(job)
+            except Superseded:
                 pass
             except Exception as error:
                 self._post(finished=True, error=error)
+
+    def _do_chore(self, chore: Job) -> None:
+        def progress(done: int, total: int) -> None:
+            if self._next or self._chore:
+                raise Superseded
+
+        # Nobody asked for this work, so nobody is told if it fails.
+        with contextlib.suppress(Exception):
+            self._stand_aside()
+            progress(0, 1)
+            for act in chore(progress):
+                self._on_loop(act)
+                self._stand_aside()
+                progress(0, 1)
+
+    def _stand_aside(self) -> None:
+        """Python runs one thread at a time, so the kernel needs this to send what it was given."""
+        if self.in_kernel:
+            time.sleep(_SENDING_SECONDS)
 
     def _run(self, job: Job) -> None:
         reported = time.monotonic()
@@ -108,7 +144,7 @@ class Worker:
             nonlocal reported
             now = time.monotonic()
             if self._next is not None and now >= safe_until:
-                raise _Superseded
+                raise Superseded
             if now - reported > _REPORT_SECONDS:
                 reported = now
                 self._post(fraction=done / max(total, 1))
@@ -116,9 +152,7 @@ class Worker:
         for answer in job(progress):
             self._post(answer=answer, current=True)
             safe_until = 0
-            if self.in_kernel:
-                # Python runs one thread at a time: stand aside while the kernel sends the answer.
-                time.sleep(_SENDING_SECONDS)
+            self._stand_aside()
             if self._next is not None:
                 return
         self._post(finished=True)
@@ -128,10 +162,13 @@ class Worker:
             if self._next is not None:
                 changes = {"answer": changes["answer"]} if "answer" in changes else {}
             self._update = replace(self._update, **changes)
+        self._on_loop(self._flush)
+
+    def _on_loop(self, act: Callable[[], None]) -> None:
         if self._loop is None or self._loop.is_closed():
-            self._flush()
+            act()
         else:
-            self._loop.call_soon_threadsafe(self._flush, context=self._context.copy())
+            self._loop.call_soon_threadsafe(act, context=self._context.copy())
 
     def _flush(self) -> None:
         with self._lock:

@@ -1,5 +1,7 @@
 // What ipywidgets' own controls lack: accessible names, and typed numbers that count.
 
+const nameOf = (part) => part.closest("[class*=iu-name-]").className.match(/iu-name-(\S+)/)[1];
+
 // ipywidgets leaves its sliders without accessible names, so copy them from their labels.
 function nameControls(frame) {
   for (const handle of frame.querySelectorAll(".noUi-handle")) {
@@ -18,9 +20,8 @@ function takeTypedNumbers(column, send, signal) {
   const FIELDS = ".widget-readout, input[type=number]";
   const text = (field) => (field.matches("input") ? "value" : "textContent");
   const submit = (field) => {
-    const name = field.closest("[class*=iu-name-]").className.match(/iu-name-(\S+)/)[1];
     field.edited = false;
-    send({ type: "typed", name, text: field[text(field)] });
+    send({ type: "typed", name: nameOf(field), text: field[text(field)] });
   };
   const listen = (type, act) => column.addEventListener(type, (event) => {
     if (event.target.matches(FIELDS)) act(event, event.target);

@@ -60,7 +60,7 @@ function render({ model, el }) {
   button(tools, "Download", () => model.send({ type: "download", name: files.value }));
 
   // One move at a time is on its way; a newer one replaces the one that is waiting.
-  let waiting = null, sent = false, answerTyped;
+  let waiting = null, sent = false, answerTyped, ahead;
   const send = (message) => {
     if (sent && message.type === "move") { waiting = message; return; }
     sent = message.type === "move";
@@ -69,6 +69,7 @@ function render({ model, el }) {
   model.on("msg:custom", (message, buffers) => {
     if (message.type === "file") save(message.name, buffers[0]);
     if (message.type === "typed") answerTyped?.(message);
+    if (message.type === "ahead") ahead?.take(message);
     if (message.type !== "moved") return;
     const next = waiting;
     sent = false;
@@ -76,15 +77,20 @@ function render({ model, el }) {
     if (next) send(next);
   });
 
-  let scene;
-  const isSettled = () => model.get("status").state === "settled";
+  // `own` is the explorer's latest scene. `early` is one sent ahead, while it is on show instead.
+  let scene, own, early, drawn;
+  const standing = () => {
+    const status = model.get("status");
+    return early && status.state !== "failed" ? { state: early.last ? "ahead" : "rough" } : status;
+  };
+  const isSettled = () => standing().state === "settled";
   const showFigure = ([label, value], className = "") => {
     const figure = element("div", className, figures);
     element("dt", "", figure, label);
     element("dd", "", figure, value);
   };
   const showScene = () => {
-    const outdated = sent || model.get("status").state === "stale";
+    const outdated = sent || standing().state === "stale";
     answer.hidden = extras.hidden = !scene.charts;
     if (!scene.charts) return;
     const shown = card?.charts(scene.charts) ?? scene.charts;
@@ -115,7 +121,7 @@ function render({ model, el }) {
     redraw();
   };
   const showStatus = () => {
-    const { state, fraction, message } = model.get("status");
+    const { state, fraction, message } = standing();
     el.dataset.state = state;
     doing.textContent = { stale: "Working…", rough: "A first estimate, sharpening…" }[state] ?? "";
     if (fraction) bar.value = fraction;
@@ -126,13 +132,22 @@ function render({ model, el }) {
     if (scene.charts) ghost.see(scene, isSettled());
     card?.watch(scene, isSettled());
   };
-  const takeScene = () => {
-    scene = JSON.parse(model.get("scene"));
-    showScene();
+  const choose = () => {
+    const fresh = own?.text !== model.get("scene");
+    if (fresh) own = parsed(model.get("scene"));
+    const next = ahead?.instead(own.scene);
+    // A drag that outruns what was sent ahead must not bring back the scene that it started from.
+    const { text, scene: chosen } = next ?? (fresh || model.get("status").state !== "stale" ? own : drawn);
+    early = next;
+    if (text !== drawn?.text) {
+      drawn = { text, scene: scene = chosen };
+      showScene();
+    }
     showStatus();
+    if (isSettled()) ahead?.guess();
   };
-  model.on("change:scene", takeScene);
-  model.on("change:status", showStatus);
+  model.on("change:scene", choose);
+  model.on("change:status", choose);
   model.on("change:place", () => {
     // What a guess reveals is set against the picture before it. A new step starts clean.
     if (model.get("place").step !== card.place.step) ghost.forget();
@@ -145,7 +160,7 @@ function render({ model, el }) {
     else if (held) player.jump(player.last);
   });
   card?.show(model.get("place"));
-  takeScene();
+  choose();
   // An update sent while the page was still loading may have been missed.
   model.send({ type: "ready" });
 
@@ -155,6 +170,8 @@ function render({ model, el }) {
     const column = frame.querySelector(".iu-controls");
     nameControls(frame);
     whenChanged(column, { subtree: true, childList: true, attributeFilter: ["class"] }, () => nameControls(frame), signal);
+    ahead = new Ahead(column, (message) => model.send(message), choose, signal);
+    if (isSettled()) ahead.guess();
     answerTyped = takeTypedNumbers(column, (message) => model.send(message), signal);
     for (const type of ["pointerdown", "keydown", "input"]) frame.addEventListener(type, () => ghost.wake(), { capture: true, signal });
     watchKernel(frame, (gone) => { ended.hidden = !gone; column.inert = gone; }, signal);
