@@ -88,3 +88,17 @@ def test_staffing_follows_the_load_present_by_time_of_arrival():
     assert list(carried.servers) == [62, 62, 24, 62, 62]  # 48 + 2√48 and 16 + 2√16
     # From noon the load stays at 16 for two hours, and then climbs to 48.
     assert list(iu.staffing(inputs, 1, edges=edges).servers) == [8, 16, 16, 27, 48]
+
+
+@pytest.mark.parametrize(
+    ("window", "inner"),
+    [((7.5, 21), range(8, 21)), ((7, 21 + 1 / 12), range(8, 21)), ((7.75, 17.75), range(9, 18))],
+)
+def test_shifts_change_on_the_hour_whenever_the_doors_open(window, inner):
+    rate = iu.PiecewiseRate(window, [30], unit="h")
+    inputs = iu.Inputs(arrivals=rate, service=iu.Distribution("exponential", [0.1]))
+    roster = iu.staff_to_load(inputs)
+    assert roster.edges.tolist() == [window[0], *inner, window[1]]
+    hourly = iu.profile(iu.Queue(roster), inputs, replications=10, rng=1)
+    assert hourly.edges.tolist() == roster.edges.tolist()
+    assert np.ptp(np.diff(iu.staffing(inputs, lag=True).edges)) == pytest.approx(0, abs=1e-9)

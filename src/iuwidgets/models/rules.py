@@ -49,7 +49,8 @@ def staffing(
     utilisation = _checks.number(utilisation, "utilisation", above=0)
     if utilisation > 5:
         raise InputError(f"utilisation is a share, such as 0.65 for 65%, not {utilisation:g}.")
-    shifts, samples = hours(rate.window, rate.unit), [_sample(b, 1000) for b in demand.blocks]
+    shifts = _equal_shifts(rate.window, rate.unit)
+    samples = [_sample(block, 1000) for block in demand.blocks]
     means = np.where([each[0] > 0 for each in samples], demand.means, np.mean(samples, axis=1))
     if lag is None:
         lag = bool(means.max() > (shifts[1] - shifts[0]) / 4)
@@ -76,7 +77,7 @@ def staff_to_load(
     grade
         With 1, roughly a fifth of customers have to wait; with 2, about one in forty.
     edges
-        The shifts. The default is hours for a day or a week, and otherwise 24 equal shifts.
+        The shifts. The default is the clock's hours, or 24 equal shifts in under six hours.
     start
         As in `Queue`. With "carry_over", those still there from earlier periods count.
     """
@@ -107,6 +108,17 @@ def load_present(demand: Demand, shifts: Array, start: str) -> Array:
 
 
 def hours(window: tuple[float, float], unit: str) -> Array:
+    """The clock's hours, for a window of 6 to 168 hours; or else the edges of 24 equal parts.
+
+    Less than half an hour at either end joins the hour beside it.
+    """
+    start, end = window
+    if unit != "h" or not 6 <= end - start <= _MOST_SHIFTS:
+        return np.linspace(start, end, 25)
+    return np.array([start, *np.arange(np.ceil(start + 0.499), np.floor(end - 0.499) + 1), end])
+
+
+def _equal_shifts(window: tuple[float, float], unit: str) -> Array:
     """The edges of each hour, for a window of 6 to 168 whole hours; or else of 24 equal parts."""
     length = window[1] - window[0]
     in_hours = unit == "h" and length % 1 == 0 and 6 <= length <= _MOST_SHIFTS

@@ -66,7 +66,7 @@ def profile(
     Parameters
     ----------
     edges
-        The intervals. The default is hours for a day or a week, and otherwise 24 equal parts.
+        The intervals. The default is the clock's hours, or 24 equal parts of under six hours.
     resamples
         How many times to resample the inputs, to put their uncertainty in the band. Each gets a
         tenth of the replications. The default is 79 if any input is estimated, and 0 leaves just

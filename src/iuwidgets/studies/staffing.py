@@ -100,7 +100,7 @@ def staff_for(
     measure, threshold, start
         As in `Queue`. For 80% answered in 20 s, in hours: target=0.2, threshold=20 / 3600.
     edges
-        The shifts. The default is hours for a day or a week, and otherwise 24 equal shifts.
+        The shifts. The default is the clock's hours, or 24 equal shifts in under six hours.
     assurance
         The probability, such as 0.9, that all the shifts meet the target at the true inputs.
         Left out, the fitted inputs are taken as exact.
