@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from logs import dated, log
+from scipy import stats
 
 import iuwidgets as iu
 
@@ -35,6 +36,17 @@ def test_the_wrong_assumption_is_named_first(key, truth, fit, servers):
     check = iu.check_model(iu.Queue(servers, measure), papers(data, **fit), data, **QUICK)
     assert (check.agrees, check.cause_keys[0]) == (False, key)
     assert check.difference > 0
+
+
+def test_a_small_sample_from_elsewhere_may_be_off_by_its_own_error():
+    data, rng = log(days=4, hours=(8, 16)), np.random.default_rng(5)
+    rate, alarms = iu.fit_piecewise(data, DOORS), 0
+    for _ in range(20):
+        service = iu.fit_distribution(rng.choice(data.durations, 15), "exponential")
+        inputs = iu.Inputs(arrivals=rate, service=service)
+        options = {**QUICK, "replications": 200, "rng": rng}
+        alarms += not iu.check_model(iu.Queue(4), inputs, data, **options).agrees
+    assert alarms <= stats.binom.ppf(0.99, 20, 0.05)
 
 
 def test_arrivals_in_pairs_fail_even_the_fullest_model():

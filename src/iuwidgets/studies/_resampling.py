@@ -38,8 +38,9 @@ class Resampler:
         self.by_days = days >= (2 if "busyness" in self.refits else FEWEST_DAYS)
 
     @property
-    def varies(self) -> bool:
-        return any(each.sample_size or each.covariance.any() for each in self.inputs.values())
+    def uncertain(self) -> set[str]:
+        """The inputs that have sampling error."""
+        return {name for name, x in self.inputs.items() if x.sample_size or x.covariance.any()}
 
     @property
     def size(self) -> float:

@@ -91,7 +91,7 @@ class Runs:
     def bootstrap(self, model: Queue, inputs: Inputs) -> Bootstrap:
         runs = self.run(model, [inputs], self.replications, self.seeds[0], fewest_runs=50)[0]
         resampler = Resampler(inputs, self.data)
-        if not resampler.varies:
+        if not resampler.uncertain:
             return Bootstrap(resampler, runs, (), np.empty(0))
         return Bootstrap(resampler, runs, *self.resample(model, resampler, float(runs.mean())))
 

@@ -239,9 +239,10 @@ def _with_cautions(result: Study, unchecked: str, more_oddities: int) -> Study:
     if data is not None and (logged := _logged_output(result, data)) is not None:
         low, high = result.interval()
         apart = result.choices["servers"].given and not low <= logged <= high
+        own = amount(logged, result.unit, max(logged, result.estimate))
         (warnings if apart else remarks).append(
-            f"The log's own waits give {amount(logged, result.unit)}. If the answer is far from "
-            "that, these servers are not the real ones, or the real ones have other work too."
+            f"The log's own waits give {own}. If the answer is far from that, these servers are "
+            "not the real ones, or the real ones have other work too."
         )
     return replace(result, warnings=tuple(warnings), notes=(*warnings, *remarks))
 

@@ -213,8 +213,9 @@ def _against_replay(ours: Bootstrap, recorded: Array, whole: np.ndarray, runs: R
         unshared = math.sqrt(max(alone**2 - models.var(), (_LEAST_ERROR * alone) ** 2))
         error = max(scatter(replays - models, m), unshared)
     else:
-        # Too few periods to resample. Inputs fitted to them can only narrow the gap.
-        error, size = math.hypot(alone, 0 if ours.resampler.refits else models.std()), 30
+        # Too few periods to resample. Inputs fitted to them narrow the gap, and others widen it.
+        elsewhere = ours.resampler.uncertain - set(ours.resampler.refits)
+        error, size = math.hypot(alone, models.std() if elsewhere else 0), 30
     return gap_p_value(gap, math.hypot(error, _noise(ours)), size)
 
 
