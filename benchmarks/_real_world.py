@@ -1,7 +1,7 @@
 """Synthetic service systems, and an event-driven simulator that shares no code with iuwidgets.
 
 The systems are not the product's models: rates are smooth, day factors are lognormal or gamma, and
-service times are lognormal or mixtures. Times are in hours.
+service times are lognormal, Lomax or mixtures. Times are in hours.
 """
 
 from dataclasses import dataclass, replace
@@ -12,6 +12,7 @@ import numpy as np
 GRID = np.linspace(0, 24, 24 * 60 + 1)
 MIDDLES = (GRID[1:] + GRID[:-1]) / 2
 WARM_UP_DAYS = 5
+# The study was designed on systems of these kinds.
 KINDS = {
     "Plain": "",
     "Busy days": "busy",
@@ -22,6 +23,15 @@ KINDS = {
     "Busy, skewed, long stays": "busy skewed long",
     "Busy, opening, high volume": "busy opening volume",
     "Busy, skewed, slow evenings, impatient": "busy skewed evenings impatient",
+}
+# It was fixed before any of these was tried. Whoever tunes it on them must write new ones.
+UNSEEN = {
+    "A short rush": "rush",
+    "Heavy-tailed service": "tail",
+    "Few customers, busy days": "small busy",
+    "Skewed, opening, impatient": "skewed opening impatient",
+    "Long stays, slow evenings, a rush": "long evenings rush",
+    "Busy, skewed, opening, high volume, a rush": "busy skewed opening volume rush",
 }
 
 
@@ -47,17 +57,22 @@ def draw_system(kind: str, rng: np.random.Generator) -> System:
     for centre in rng.uniform(9, 12), rng.uniform(14, 20):
         turn = 2 * np.pi * (MIDDLES - centre) / 24
         shape += rng.uniform(0.5, 1) * np.exp(rng.uniform(2, 6) * (np.cos(turn) - 1))
+    if has("rush"):
+        minutes = 60 * (MIDDLES - rng.uniform(10, 16))
+        shape *= 1 + rng.uniform(0.5, 1.2) * np.exp(-0.5 * (minutes / rng.uniform(12, 25)) ** 2)
     if has("opening"):
         opens, closes = rng.choice([7.5, 8, 8 + 1 / 3, 8.75]), rng.choice([17, 17.5, 18, 20.25])
         rush = 1 + rng.uniform(0, 1) * np.exp(-abs(MIDDLES - opens) * 2)
         shape *= ((opens < MIDDLES) & (closes > MIDDLES)) * rush
     daily = rng.uniform(3000, 5000) if has("volume") else rng.uniform(300, 600)
-    rate = daily * shape / shape.mean() / 24
+    rate = daily * (0.2 if has("small") else 1) * shape / shape.mean() / 24
     mean = rng.uniform(2.5, 4) if has("long") else rng.uniform(4, 12) / 60
     system = System(rate, np.ones(24), "gamma", mean, rng.uniform(0.5, 1), closes=has("opening"))
     if has("skewed"):
         service = rng.choice(["lognormal", "mixture"])
         system = replace(system, service=service, cv=rng.uniform(1.3, 1.7))
+    if has("tail"):
+        system = replace(system, service="lomax", cv=rng.uniform(1.3, 1.6))
     if has("busy"):
         factor = rng.choice(["gamma", "lognormal"])
         system = replace(system, factor=factor, day_cv=rng.uniform(0.1, 0.18))
@@ -90,6 +105,9 @@ def _positive(family: str, cv: float, n: int, rng: np.random.Generator) -> np.nd
     if family == "lognormal":
         variance = np.log1p(cv**2)
         return rng.lognormal(-variance / 2, np.sqrt(variance), n)
+    if family == "lomax":
+        index = 2 * cv**2 / (cv**2 - 1)
+        return rng.pareto(index, n) * (index - 1)
     # One customer in eight needs far longer, and each kind is Erlang-2.
     gap = np.sqrt(((1 + cv**2) / 1.5 - 1) / (7 / 64))
     return rng.gamma(2, 0.5, n) * (1 + gap * ((rng.random(n) < 1 / 8) - 1 / 8))

@@ -7,10 +7,11 @@ import time
 import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from _markdown import run_parts, scaled, table
-from _real_world import KINDS, System, draw_system, observe, truth
+from _real_world import KINDS, UNSEEN, System, draw_system, observe, truth
 from scipy import stats
 
 import iuwidgets as iu
@@ -57,10 +58,10 @@ def summary(name: str, rows: np.ndarray) -> list[str]:
     ]
 
 
-def coverage(effort: float) -> None:
+def coverage(kinds: dict[str, str], first: int, effort: float) -> None:
     def rows() -> Iterator[list[str]]:
         everything = []
-        for k, (name, kind) in enumerate(KINDS.items()):
+        for k, (name, kind) in enumerate(kinds.items(), first):
             found = []
             for j, measure in enumerate(MEASURES):
                 rng = np.random.default_rng([SEED, k, j])
@@ -103,7 +104,8 @@ def check(effort: float) -> None:
 def main(arguments: Sequence[str] | None = None) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", iu.DataWarning)
-        run_parts(__doc__, {"coverage": coverage, "check": check}, arguments)
+        parts = {"coverage": partial(coverage, KINDS, 0), "unseen": partial(coverage, UNSEEN, 20)}
+        run_parts(__doc__, {**parts, "check": check}, arguments)
 
 
 if __name__ == "__main__":
