@@ -106,7 +106,9 @@ def test_a_table_may_not_outgrow_its_file(small_host, text, words):
 def test_parquet_is_held_to_the_limits(small_host):
     pytest.importorskip("pyarrow")
     with pytest.raises(iu.InputError, match="1,000,000 cells"):
-        iu.read_arrivals(pd.DataFrame({"a": [1] * 1_000_001}).to_parquet())
+        iu.read_arrivals(pd.DataFrame({"a": [1] * 400_000, "b": 1, "c": 1}).to_parquet())
+    with pytest.raises(iu.InputError, match="500,000 rows"):
+        iu.read_arrivals(pd.DataFrame({"a": [1] * 500_001}).to_parquet())
     long = pd.Categorical.from_codes([0] * 100_000, ["x" * 1_000_000])
     with pytest.raises(iu.InputError, match="unpacks to over 25 MB"):
         iu.read_arrivals(pd.DataFrame({"n": 1, "a": long}).to_parquet())

@@ -60,6 +60,7 @@ def check_bytes(size: int) -> None:
 
 
 def check_shape(rows: int = 0, columns: int = 0) -> None:
-    for number, limit, what in (rows, MAX_ROWS, "rows"), (columns, MAX_COLUMNS, "columns"):
+    limits = (rows, scaled(MAX_ROWS), "rows"), (columns, MAX_COLUMNS, "columns")
+    for number, limit, what in limits:
         if number > limit:
             raise InputError(f"The table has over {limit:,} {what}, which is the limit. {_FEWER}")

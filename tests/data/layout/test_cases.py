@@ -55,3 +55,26 @@ def test_customers_who_return_are_not_cases(people, days):
     )
     assert data.total == 300
     assert data.questions == ()
+
+
+@pytest.mark.parametrize(
+    "ways", [("IN", "OUT"), ("Arrival", "Departure"), ("car entry", "car exit")]
+)
+def test_a_gates_log_is_asked_about(ways):
+    text = written({"time": [*V.came, *V.ended], "event": np.repeat(ways, len(V))})
+    data = read(text)
+    assert "Which rows are arrivals?" in data.warnings[0]
+    only, every = data.questions[0].choices
+    same_arrivals(read(text, where=only), V)
+    assert (read(text, where=every).total, read(text, where=every).questions) == (400, ())
+
+
+def test_ways_to_dine_are_not_ways_through_a_gate():
+    assert not read(written({"time": V.came, "order": ["Dine in", "Take out"] * 100})).warnings
+
+
+def test_a_duration_that_is_only_the_first_steps_is_owned_up_to():
+    log = {"case": [*V.index] * 2, "at": [*V.came, *V.ended]}
+    steps = read(written(log | {"service_s": [*V.service, *V.wait + 1]}), id="case")
+    assert "only the first row's" in steps.warnings[0]
+    assert not read(written(log | {"service_s": [*V.service] * 2}), id="case").warnings

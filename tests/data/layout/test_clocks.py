@@ -132,3 +132,25 @@ def test_long_stays_are_not_times_of_day():
     day = visits()
     stays = [f"{4 + s % 12}:{s % 60:02}:00" for s in day.service]
     assert len(read(written({"arrived": day.came, "stay": stays})).durations) == len(day)
+
+
+@pytest.mark.parametrize(
+    ("form", "never"), [("%Y-%m-%d %H:%M:%S", "2099-12-31 00:00:00"), ("%H:%M:%S", "23:59:59")]
+)
+def test_an_end_that_stands_for_never_is_no_duration(form, never):
+    log = visits()
+    lost = log.index % 7 == 0
+    text = written({"arrival": log.came, "end": log.ended.dt.strftime(form).mask(lost, never)})
+    data = read(text)
+    assert_allclose(data.durations * 3600, (log.wait + log.service)[~lost])
+    assert f"Took {never!r}" in data.warnings[0]
+    assert len(read(text, filler="keep").durations) == len(log)
+
+
+def test_a_spreadsheets_day_numbers_and_fractions_of_a_day():
+    day = V.came.dt.normalize()
+    part = {c: (V[c] - day) / pd.Timedelta(days=1) % 1 for c in ("came", "began", "ended")}
+    columns = {"Date": (day - pd.Timestamp("1899-12-30")).dt.days, "Arrival": part["came"]}
+    data = read(written(pd.DataFrame(columns | {"Start": part["began"], "End": part["ended"]})))
+    assert_allclose(data.arrival_durations * 3600, V.service, atol=0.01)
+    same_arrivals(data, V)

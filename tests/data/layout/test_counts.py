@@ -153,3 +153,13 @@ def test_several_columns_of_counts_are_added_when_asked():
         read(text)
     assert ("east", "west") in caught.value.choices
     assert_array_equal(read(text, count=["east", "West"]).recorded_counts, [np.arange(2, 26)] * 2)
+
+
+def test_other_columns_of_counts_are_offered():
+    rows = "".join(f"2024-04-01 {hour:02}:00,{hour},3\n" for hour in range(8, 14))
+    with pytest.raises(iu.AmbiguityError) as caught:
+        read("time,lane 1,lane 2\n" + rows)
+    assert ("lane 1", "lane 2") in caught.value.choices
+    assert any(
+        "Did not count 'emails'" in note for note in read("time,calls,emails\n" + rows).notes
+    )

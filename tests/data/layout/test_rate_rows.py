@@ -67,3 +67,18 @@ def test_days_reach_the_input_uncertainty():
         iu.Queue(np.inf, "mean_in_system"), inputs, replications=400, rng=1
     )
     assert result.sd == pytest.approx(2 / np.sqrt(20 * 24 * 5), rel=0.15)
+
+
+@pytest.mark.parametrize("heading", ["minutes per customer", "one every (min)", "Mean (min)"])
+def test_a_length_of_time_is_not_taken_for_a_rate(heading):
+    content = table(heading, (12, 6, 4))
+    with pytest.raises(iu.AmbiguityError, match="gaps=True"):
+        iu.read_rates(content)
+    assert_allclose(iu.read_rates(content, gaps=True).rates, [5, 10, 15])
+    with pytest.raises(iu.InputError, match="holds mean gaps"):
+        iu.read_arrivals(content)
+
+
+@pytest.mark.parametrize("heading", ["cars/hr", "cars per hour", "rate (h)", "cars an hour"])
+def test_a_rates_unit_is_no_length_of_time(heading):
+    assert_allclose(iu.read_rates(table(heading, (12, 6, 4))).rates, [12, 6, 4])

@@ -138,3 +138,25 @@ def test_columns_that_are_not_one_list_are_asked_about():
         iu.read_durations(text.encode(), duration_unit="s")
     both = iu.read_durations(b"a (min),b (min)\n1,2\n3,", duration=["a (min)", "b (min)"])
     assert_allclose(both * 60, [1, 2, 3])
+
+
+def test_a_filler_of_nines_among_the_real_durations():
+    log = visits()
+    lost = log.index % 6 == 0
+    data = read(written({"at": log.came, "talk_s": (2 * log.service).mask(lost, 999)}))
+    assert_allclose(data.durations * 3600, 2 * log.service[~lost])
+    assert "20 durations of exactly" in data.warnings[0]
+
+
+def test_one_duration_longer_than_all_the_rest_is_pointed_out():
+    log = visits()
+    data = read(written({"at": log.came, "talk_s": log.service.mask(log.index == 5, 864000)}))
+    assert "One duration of 240 h" in data.warnings[0]
+    assert len(data.durations) == len(log)
+
+
+@pytest.mark.parametrize("title", ["", "Service times (seconds)\n"])
+def test_a_short_list_with_several_to_a_line(title):
+    seconds = range(100, 330, 10)
+    text = title + "\n".join(" ".join(map(str, seconds[i : i + 5])) for i in range(0, 23, 5))
+    assert_allclose(iu.read_durations(text.encode(), duration_unit="s") * 3600, seconds)

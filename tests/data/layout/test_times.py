@@ -88,3 +88,15 @@ def test_spreadsheet_day_numbers(heading):
 @pytest.mark.parametrize("opens", [7.5, "7.5", "07:30"])
 def test_gaps(text, options, opens):
     assert_allclose(60 * (read(text, opens=opens, **options).times[0] - 7.5), [5, 6.5, 36.5])
+
+
+def test_gaps_under_other_headings_are_not_taken_for_times():
+    gaps = np.random.default_rng(1).exponential(2, 40).round(2)
+    expected = 9 + gaps.cumsum() / 60
+    assert_allclose(read(written({"Minutes since last arrival": gaps}), opens=9).times[0], expected)
+    unclear = written({"Arrival interval (min)": gaps})
+    with pytest.raises(ValueError, match="gaps=True or gaps=False"):
+        read(unclear, opens=9)
+    assert_allclose(read(unclear, opens=9, gaps=True).times[0], expected)
+    unsorted = written({"Arrival (min)": np.random.default_rng(1).permutation(gaps.cumsum())})
+    assert_allclose(read(unsorted, opens=9).times[0], expected)

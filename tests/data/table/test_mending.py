@@ -38,3 +38,15 @@ def test_hours_and_minutes_with_a_dot():
         opens=0,
     )
     assert data.times[0] == pytest.approx(decimal[:40], abs=0.0051)
+
+
+@pytest.mark.parametrize("mark", [None, '"', "ditto"])
+def test_a_date_written_once_in_the_last_column(mark):
+    day = V.came.dt.strftime("%Y-%m-%d")
+    columns = {"no": V.index, "name": "x", "till": 1, "time": V.came.dt.time}
+    same_arrivals(read(written(columns | {"date": day.mask(day.duplicated(), mark)})), V)
+
+
+def test_dotted_minutes_under_a_foreign_heading():
+    text = written({"pvm": V.came.dt.date, "klo": V.came.dt.strftime("%H.%M")})
+    same_arrivals(read(text), V.assign(came=V.came.dt.floor("min")))

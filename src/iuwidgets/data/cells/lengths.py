@@ -5,8 +5,8 @@ import numpy as np
 from ..._checks import Array
 from ..questions import AmbiguityError, quoted
 from ..table.column import Cells, digits
-from ..table.kinds import ELAPSED
-from ..table.names import unit_in
+from ..table.kinds import COMPOUND, ELAPSED
+from ..table.names import sixtieths_in, unit_in
 from ..units import SECONDS, UNIT_LABELS
 from .numbers import read_numbers
 from .reading import Reading
@@ -23,7 +23,7 @@ def hours_in(table: Reading, column: str, role: str, usual: str | None = None) -
     unit = given or unit_in(column) or usual
     how = "as written"
     if not np.isnan(two_part).all():
-        unit = given or usual
+        unit = given or sixtieths_in(column) or usual
         if unit is None and any(shape.count(":") == 2 for shape in cells.shapes):
             unit = "min"
         if unit not in ("h", "min", "s"):
@@ -42,6 +42,7 @@ def hours_in(table: Reading, column: str, role: str, usual: str | None = None) -
                 UNIT_LABELS,
             )
         how = f"in {UNIT_LABELS[unit]}"
+        plain = _without_sixtieths(table, column, plain, unit)
     seconds = np.where(np.isnan(plain), seconds, plain * SECONDS[unit or "s"])
     seconds = table.checked(column, seconds, f"a {role} of zero or more", seconds >= 0)
     table.used[role] = column
@@ -49,8 +50,27 @@ def hours_in(table: Reading, column: str, role: str, usual: str | None = None) -
     return seconds / 3600
 
 
+def _without_sixtieths(table: Reading, column: str, values: Array, unit: str) -> Array:
+    """4.30 as four and a half, if the heading says so or no value has a fraction over .59."""
+    if unit not in ("min", "h") or (table.options.decimal and not sixtieths_in(column)):
+        return values
+    whole, part = np.divmod(np.round(100 * values, 6), 100)
+    if (part >= 60).any() or (part % 1 > 0).any():
+        return values
+    if not sixtieths_in(column):
+        # Twenty different decimal fractions would all fall below .60 once in 27,000 times.
+        if len(np.unique(part[whole > 0])) < 20 or len(np.unique(whole[whole > 0])) < 3:
+            return values
+        form = "minutes.seconds" if unit == "min" else "hours.minutes"
+        table.warn(
+            f"Read {quoted(column)} as {form}, since no value has a fraction over .59. If they "
+            f"are decimals, pass decimal={table.point([column])!r}."
+        )
+    return np.asarray(whole + part / 60)
+
+
 def _elapsed(cells: Cells, seconds: Array) -> Array:
-    """Put H:MM:SS cells into `seconds`, and return the A:BB cells as 60 A + BB."""
+    """Put H:MM:SS and "4m 30s" cells into `seconds`, and return the A:BB cells as 60 A + BB."""
     two_part = np.full(len(cells), np.nan)
     for shape, rows, characters in cells.groups():
         if match := ELAPSED.fullmatch(shape):
@@ -58,4 +78,12 @@ def _elapsed(cells: Cells, seconds: Array) -> Array:
             total = 86400 * d + 3600 * a + 60 * b + c if match["c"] else 60 * a + b
             total = np.where((b < 60) & (c < 60), total + f / 10.0 ** len(match["f"] or ""), np.nan)
             (seconds if match["c"] else two_part)[rows] = total
+        elif match := COMPOUND.fullmatch(shape):
+            texts = {
+                u: characters[:, slice(*match.span(u))] for u in COMPOUND.groupindex if match[u]
+            }
+            seconds[rows] = sum(
+                SECONDS[u] * text.copy().view(f"S{text.shape[1]}").ravel().astype(float)
+                for u, text in texts.items()
+            )
     return two_part

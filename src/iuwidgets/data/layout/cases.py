@@ -1,17 +1,25 @@
 """Tables with several rows for one arrival, as event logs and till rolls have."""
 
+import re
 from typing import Any
 
 import numpy as np
 
 from ..cells.reading import Reading
-from ..questions import AmbiguityError, Question, counted, quoted
+from ..questions import AmbiguityError, Question, counted, listed, quoted
 from ..table.column import Mask
 from ..table.names import named, suggests
 from ..units import DAY
 from .moments import Moments
 
 _SCREENED = 5000
+_CAME, _LEFT = (
+    re.compile(rf"(?i)((check|sign|log|clock|tap|gate)(ed)?.?)?{way}|(\w+[ _-])?({words})")
+    for way, words in (
+        ("in", r"inbound|incoming|arriv\w*|ent(er|ry|rance)\w*|join\w*|connect\w*"),
+        ("out", r"outbound|outgoing|depart(ure|ed)?s?|exit\w*|leav\w*|left|end|disconnect\w*"),
+    )
+)
 
 
 def first_rows(table: Reading, moments: Moments, known: Mask) -> Mask:
@@ -19,6 +27,7 @@ def first_rows(table: Reading, moments: Moments, known: Mask) -> Mask:
     column = table.given("id")
     if table.options.id is None:
         _ask_if_grouped(table, moments, known)
+        _ask_if_leaving(table)
     if column is None:
         return known
     table.used["id"] = column
@@ -32,7 +41,36 @@ def first_rows(table: Reading, moments: Moments, known: Mask) -> Mask:
         f"Counted the {known.sum():,} rows as {counted(int(first.sum()), 'arrival')}, each at the "
         f"first row of its {quoted(column)}{', which starts afresh each day' * daily}."
     )
+    source = table.used.get("duration") or table.used.get("end")
+    if source:
+        rows["cell"] = table[source].distinct()[0][rows.index]
+        if (rows.groupby(["case", "day"] if daily else "case")["cell"].nunique() > 1).mean() > 0.1:
+            table.warn(
+                f"{quoted(source)} differs between the rows of a case, and only the first row's "
+                "gives a duration. To study another step, keep its rows with where=."
+            )
     return first
+
+
+def _ask_if_leaving(table: Reading) -> None:
+    """A gate's log has a row for each way through it, and names no cases."""
+    if any(question.option == "id" for question in table.questions):
+        return
+    filtered = [table.find(name, "where") for name in table.options.where or ()]
+    for column in table.free("text")[:50]:
+        values = sorted(set(table.samples[column]))
+        came, left = ([v for v in values if way.fullmatch(v)] for way in (_CAME, _LEFT))
+        if column in filtered or len(values) > 12 or not (came and left):
+            continue
+        said = f"Counted each row as an arrival, though {quoted(column)} holds "
+        said += f"{listed([quoted(value) for value in values])}."
+        if filtered:
+            table.warn(f"{said} To keep only some, add that column to where=.")
+            return
+        choices = {f"{column}={value}": f"Only {value}" for value in came}
+        choices[";".join(f"{column}={value}" for value in table[column].distinct()[1][:50])] = "All"
+        table.ask(Question("where", "Which rows are arrivals?", choices), warn=said)
+        return
 
 
 def _ask_if_grouped(table: Reading, moments: Moments, known: Mask) -> None:

@@ -121,6 +121,7 @@ def _since_arrival(table: Reading, role: str, moments: Moments) -> Array | None:
             raise
         return None
     is_blank |= np.isnan(moments.second + moments.days.number) | table[column].blank
+    is_blank |= _placeholders(table, column, np.where(is_blank, np.nan, seconds))
     good = seconds >= 0
     if not asked and (not good.any() or (~good & ~is_blank).sum() > 0.1 * good.sum()):
         table.note(f"{quoted(column)} was not read, as it is often not {wanted}.")
@@ -130,6 +131,24 @@ def _since_arrival(table: Reading, role: str, moments: Moments) -> Array | None:
     table.warnings += [] if asked else checking.warnings
     table.used[role] = column
     return np.round(seconds, 3) / 3600
+
+
+def _placeholders(table: Reading, column: str, seconds: Array) -> Mask:
+    """Rows that share one far-off moment, such as 23:59:59 or the year 2099, for "never"."""
+    known, none = seconds >= 0, np.zeros(len(table), dtype=bool)
+    if not known.any() or table.options.filler == "keep":
+        return none
+    farthest = table[column][np.nanargmax(seconds)]
+    lines = table[column].matching(re.compile(rf"\n *{re.escape(farthest)} *(?=\n)"))
+    chosen = np.isin(table.keep, lines)
+    rest, own = seconds[known & ~chosen], seconds[known & chosen]
+    if len(rest) < 5 or len(own) < 3 or np.median(own) <= 3 * np.quantile(rest, 0.99):
+        return none
+    (table.note if table.options.filler else table.warn)(
+        f"Took {quoted(farthest)} under {quoted(column)} as a filler for no time, on "
+        f"{table.rows(chosen)}. If it is real, pass filler='keep'."
+    )
+    return chosen
 
 
 def _seconds(table: Reading, column: str, role: str, moments: Moments) -> tuple[Array, Mask]:

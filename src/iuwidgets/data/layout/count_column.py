@@ -8,7 +8,7 @@ from ..cells.reading import Reading
 from ..options import OF_ARRIVALS
 from ..questions import AmbiguityError, listed, quoted
 from ..table.column import Mask
-from ..table.names import named, suggests, words
+from ..table.names import is_familiar, named, suggests, words
 from ..units import DAY
 from .moments import Moments
 
@@ -39,7 +39,11 @@ def count_columns(table: Reading, moments: Moments, known: Mask) -> list[str]:
         if column not in table.all_given(*OF_ARRIVALS)
         and not _is_row_number(table, column)
         and words(column) not in (["minute"], ["min"], ["mm"])
-        and (not suggests(column, *others) or named([column], "count", but=("duration",)))
+        and (
+            not suggests(column, *others)
+            or named([column], "count", but=("duration",))
+            or re.fullmatch(r"(?i)(lane|line|server|agent|type|level|priority)\W?_?\d+", column)
+        )
     ]
     likely = named(numbers, "count", but=("duration", "date"))
     likely = [column for column in likely if not suggests(column, "label")] or likely
@@ -70,6 +74,19 @@ def count_columns(table: Reading, moments: Moments, known: Mask) -> list[str]:
     raise AmbiguityError(
         "count", "Which column holds the number of arrivals in each interval?", choices
     )
+
+
+def note_other_counts(table: Reading, counted: list[str]) -> None:
+    others = [
+        quoted(column)
+        for column in table.free("number")[:30]
+        if column not in counted
+        and not is_familiar(column)
+        and not _is_row_number(table, column)
+        and all(cell.isdecimal() for cell in table.samples[column])
+    ]
+    if others and table.options.count is None:
+        table.note(f"Did not count {listed(others)}. To add columns up, name them all in count=.")
 
 
 def warn_of_ignored_counts(table: Reading) -> None:

@@ -21,7 +21,9 @@ def like_columns(table: Reading) -> list[str]:
     check_cells(len(columns) * len(table))
     values = np.array([table.numbers(column) for column in columns])
     medians = np.array([np.median(each[each > 0]) if (each > 0).any() else 0 for each in values])
-    counting = len(table) > 4 and (np.diff(values) >= 0).all(axis=1).any()
+    counting = (
+        len(table) > 4 and not np.isnan(values[-1, -1]) and (np.diff(values) >= 0).all(axis=1).any()
+    )
     return (
         columns if not counting and (len(table) < 10 or medians.max() <= 4 * medians.min()) else []
     )

@@ -10,9 +10,9 @@ from ..arrival_data import ArrivalData
 from ..cells.reading import Reading
 from ..questions import quoted
 from ..table.column import Mask
-from ..table.names import named, suggests
+from ..table.names import is_length, named, suggests
 from ..units import DAY
-from .count_column import count_columns, warn_of_ignored_counts
+from .count_column import count_columns, note_other_counts, warn_of_ignored_counts
 from .counts import from_tallies
 from .duration_column import like_columns
 from .intervals import end_column, from_ends, interval_ends
@@ -39,6 +39,7 @@ def arrivals_in(table: Reading) -> ArrivalData:
     if count:
         table.used["count"] = " + ".join(count)
         table.note(f"Read counts from {' + '.join(map(quoted, count))}, at the times in {source}.")
+        note_other_counts(table, count)
         counts = table.counts(list(dict.fromkeys(count))).sum(axis=0)
     elif column is None:
         raise InputError(
@@ -69,7 +70,10 @@ def _refuse_rates(table: Reading) -> None:
         else []
     )
     means = gaps if table.of_kind("range") else named(gaps, "mean")
-    rates = named(table.of_kind("number"), "rate") + means
+    numbers = table.of_kind("number")
+    if table.of_kind("range") and len(numbers) == 1 and is_length(numbers[0]):
+        means = means or [column for column in numbers if not suggests(column, "duration", "queue")]
+    rates = named(numbers, "rate") + means
     if rates and not table.of_kind("date", "stamp") and not named(list(table.columns), "date"):
         what = "mean gaps" if rates[0] in means else "rates"
         raise InputError(

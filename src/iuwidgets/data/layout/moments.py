@@ -175,7 +175,18 @@ def _from_numbers(table: Reading, column: str) -> Moments:
             f"read those with read_durations. If they are gaps between arrivals, pass gaps=True; "
             f"if they are arrival times, time={column!r}."
         )
+    # Times that are merely unsorted spread over their range. Gaps crowd towards zero.
+    crowded = good.sum() >= 10 and np.nanmedian(values) < 0.35 * np.nanmax(values)
+    if shuffled and crowded and not gaps and table.options.gaps is None:
+        raise AmbiguityError(
+            "gaps",
+            f"The numbers under {quoted(column)} are not in order. What are they?",
+            {True: "Gaps between arrivals", False: "Times since opening"},
+        )
     unit = table.options.time_unit or unit_in(column)
+    serial = days and days.dated and re.fullmatch(r"\d{5}(\.0*)?", table[table.used["date"]][0])
+    if unit is None and serial and not gaps and np.nanmax(values) <= 1:
+        unit = "d"
     if unit is None:
         raise AmbiguityError(
             "time_unit",

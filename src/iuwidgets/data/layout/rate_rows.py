@@ -12,7 +12,7 @@ from ..cells.reading import Reading
 from ..limits import MAX_RATES
 from ..questions import AmbiguityError, counted, quoted
 from ..table.column import Mask
-from ..table.names import named, suggests, unit_in, words
+from ..table.names import is_length, named, suggests, unit_in, words
 from ..units import DAY, SECONDS, UNIT_LABELS, UNITS
 from .duration_column import duration_columns
 from .intervals import end_column, in_one_day
@@ -44,7 +44,9 @@ def rates_in(table: Reading) -> RateRows:
         likely = [named(numbers, "rate"), named(numbers, "gap")][:: -1 if table.options.gaps else 1]
         rate = table.only(likely[0] or likely[1] or numbers, "rate", "the rates")
     start, end, unit = _intervals(table, time)
-    if table.options.gaps is None and suggests(rate, "gap") and suggests(rate, "rate"):
+    timed = is_length(rate) and not table.options.per
+    doubtful = suggests(rate, "rate") if suggests(rate, "gap") else timed
+    if table.options.gaps is None and doubtful:
         choices = {True: "Mean gaps between arrivals", False: "Rates"}
         raise AmbiguityError("gaps", f"What does {quoted(rate)} hold?", choices)
     _refuse(table, time, np.isnan(start + end), "a time")

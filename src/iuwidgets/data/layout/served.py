@@ -10,6 +10,7 @@ from ..units import span_label
 
 # Whole days, hours, minutes and seconds, and their usual fractions, in seconds.
 _STEPS = 86400, 3600, 1800, 900, 600, 360, 300, 60, 36, 30, 15, 10, 6, 5, 1, 0.6, 0.1
+_NINES = [unit * nines for unit in (1, 60) for nines in (99, 999, 9999, 99999)]
 
 
 def service_times(
@@ -25,25 +26,42 @@ def service_times(
     if blanks := int(np.isnan(hours[stayed]).sum()):
         table.warn(f"Found no duration on {counted(blanks, 'row')} of {len(hours):,}.")
     hours = _without_filler(table, np.where(stayed, hours, np.nan))
+    _warn_of_one_huge(table, hours[hours > 0])
     step = rounding_step(hours[hours > 0])
     return _without_unserved(table, hours, step), step
 
 
 def _without_filler(table: Reading, hours: Array) -> Array:
-    """A filler is the largest value, on several rows, and far above a spread of others."""
+    """A filler is on several rows, and is far above a spread of others or is all nines."""
     values, rows = np.unique(hours[hours > 0], return_counts=True)
-    if len(values) < 6 or rows[-1] < 3 or table.options.filler == "keep":
+    if len(values) < 6 or table.options.filler == "keep":
         return hours
     rest = hours[(hours > 0) & (hours < values[-1])]
     apart = values[-1] > 3 * np.quantile(rest, 0.99) and rows[-1] >= 3 * np.median(rows[-6:-1])
-    if not apart and not table.options.filler:
+    apart = apart and rows[-1] >= 3
+    nines = [
+        i
+        for i in np.flatnonzero(np.isin(np.round(3600 * values, 3), _NINES))
+        if rows[i] >= 5 * np.median(rows[max(i - 5, 0) : i + 6])
+    ]
+    if not (apart or nines or (table.options.filler and rows[-1] >= 3)):
         return hours
+    i = nines[-1] if nines and not apart else -1
+    rest = hours[(hours > 0) & (hours != values[i])]
     (table.note if table.options.filler else table.warn)(
-        f"Left out {counted(int(rows[-1]), 'duration')} of exactly {span_label(values[-1])} as a "
+        f"Left out {counted(int(rows[i]), 'duration')} of exactly {span_label(values[i])} as a "
         f"filler, since the others average {span_label(rest.mean())}. If they are real, pass "
         "filler='keep'."
     )
-    return np.where(hours == values[-1], np.nan, hours)
+    return np.where(hours == values[i], np.nan, hours)
+
+
+def _warn_of_one_huge(table: Reading, hours: Array) -> None:
+    if len(hours) >= 20 and hours.max() > hours.sum() / 2:
+        table.warn(
+            f"One duration of {span_label(hours.max())} is longer than the other "
+            f"{len(hours) - 1:,} together. It was kept; if it is a slip, correct the file."
+        )
 
 
 def rounding_step(hours: Array) -> float | None:

@@ -67,6 +67,9 @@ def find_header(head: list[list[str]], name: str, spaced: bool) -> tuple[int | N
     header = max(candidates, key=merit)
     if not spaced and merit(header)[0] == 1 and len(head[header]) < len(head[first]) - 1:
         return None, max(candidates) + 1
+    # Words above a longer line of plain numbers are a title, not a heading for each.
+    if spaced and len(head[header]) < len(head[first]) and set(kinds[first]) == {"number"}:
+        return None, max(candidates) + 1
     return header, header + 1
 
 

@@ -10,6 +10,20 @@ from .column import LONGEST_VALUE, is_blank, shape_of
 ELAPSED = re.compile(
     r"\s*(?:(?P<d>0+) days?,? )?(?P<a>0+):(?P<b>00)(?::(?P<c>00))?(?:[.,](?P<f>0+))?\s*"
 )
+# As in "1h 5m", "4 min 30 s" and ISO 8601's "PT4M30S".
+COMPOUND = re.compile(
+    r"\s*(?:P(?=.*T))?"
+    + "".join(
+        rf"(?:(?P<{unit}>0+(?:\.0+)?) ?(?:{spelled})[, ]*)?" + "T?" * (unit == "d")
+        for unit, spelled in (
+            ("d", "d|days?"),
+            ("h", "h|hrs?|hours?"),
+            ("min", "m|mins?|minutes?"),
+            ("s", "s|secs?|seconds?"),
+        )
+    ),
+    re.IGNORECASE,
+)
 NUMBER = {
     point: re.compile(
         rf"\s*'?(?P<number>[-+]?(?=[{point}]?0)(0*|0{{1,3}}([{group} ']000)+)([{point}]0*)?"
@@ -68,7 +82,9 @@ def is_number(shape: str, *, with_unit: bool = False) -> bool:
 
 
 def is_elapsed(shape: str) -> bool:
-    return bool(ELAPSED.fullmatch(shape)) or is_number(shape, with_unit=True)
+    # Alone, "5m" may be metres.
+    compound = COMPOUND.fullmatch(shape) and re.search(r"(?i)0[a-z, ]+0|p.*0", shape)
+    return bool(compound or ELAPSED.fullmatch(shape)) or is_number(shape, with_unit=True)
 
 
 @dataclass(frozen=True)

@@ -5,16 +5,18 @@ import re
 import numpy as np
 
 from ..questions import quoted
-from .column import joined
-from .names import suggests, unit_in, words
+from .column import Mask, is_blank, joined
+from .names import is_familiar, suggests, unit_in, words
 from .table import Table
 
+_DITTOS = {'"', '""', "''", "”", "“", "〃", "ditto", "same", "^"}
 _DOTTED = re.compile(r"([01]?\d|2[0-3])\.([0-5]\d)(\.[0-5]\d)?")
 
 
 def mend(table: Table) -> None:
     for position, column in enumerate(table.columns[:200]):
-        if position < 3 and _is_merged(table, column):
+        early = position < 3 or table.of_kind("date", "stamp") in ([], [column])
+        if early and _is_merged(table, column):
             _fill_down(table, column)
         if _is_dotted(table, column):
             table.rewrite({column: table.texts[position].replace(".", ":")})
@@ -24,17 +26,23 @@ def mend(table: Table) -> None:
 def _is_merged(table: Table, column: str) -> bool:
     """Whether a day or a session is written once, above blanks, as merged cells leave it."""
     is_day = table.kinds[column] == "date" or suggests(column, "date", "day")
-    if not is_day or suggests(column, "end", "finish", "time") or len(table.samples[column]) > 150:
+    written = [cell for cell in table.samples[column] if cell.lower() not in _DITTOS]
+    if not is_day or suggests(column, "end", "finish", "time") or len(written) > 150:
         return False
-    blank = table[column].blank
+    blank = _as_above(table, column)
     codes, texts = table[column].distinct()
     once = np.diff(codes[~blank]).all()
     return bool(once and not blank[0] and blank.mean() >= 0.3 and max(map(len, texts)) <= 40)
 
 
+def _as_above(table: Table, column: str) -> Mask:
+    codes, texts = table[column].distinct()
+    return np.array([text.lower() in _DITTOS or is_blank(text) for text in texts])[codes]
+
+
 def _fill_down(table: Table, column: str) -> None:
     codes, texts = table[column].distinct()
-    above = np.maximum.accumulate(np.where(table[column].blank, 0, np.arange(len(table))))
+    above = np.maximum.accumulate(np.where(_as_above(table, column), 0, np.arange(len(table))))
     lines = np.full(table.texts[0].count("\n"), "", dtype=object)
     lines[table.keep] = np.array(texts, dtype=object)[codes[above]]
     table.rewrite({column: joined(lines)})
@@ -59,4 +67,6 @@ def _is_dotted(table: Table, column: str) -> bool:
     lengths = suggests(column, "duration", "wait", "gap") and not suggests(column, "start", "end")
     minutes = {match[2] for match in found}
     spread = len(found) == len(cells) >= 20 and len(minutes) > 10
+    alone = table.of_kind("date") and not table.of_kind("clock", "stamp", "range")
+    clock = clock or bool(alone and not is_familiar(column) and len({m[1] for m in found}) > 2)
     return clock and spread and not lengths and not unit_in(column)

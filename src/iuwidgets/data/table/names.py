@@ -2,12 +2,13 @@
 
 import re
 from functools import lru_cache
+from itertools import pairwise
 
 from ..units import UNITS
 
 _SUGGESTS = {
     "arrival": r"arr|arriv\w*|ankunft\w*|llegada",
-    "end": r"end|ends|ended|ending|exit|depart\w*|finish\w*|discharge\w*|stop|out|left|to|until",
+    "end": r"ends?|ended|ending|exit|dep|depart\w*|finish\w*|discharge\w*|stop|out|left|to|until",
     "start": r"start\w*|begin\w*|entry|from",
     "finish": (
         r"closed?|resolved|resolution|complet\w*|done|drop\w*|checkout|leave|leaves|leaving|exited"
@@ -15,7 +16,7 @@ _SUGGESTS = {
         r"|\w*ende|(out|end|stop|exit|finish)(time|date)"
     ),
     "taken": r"served|answer\w*|seen|called|taken|assigned|accepted|attended|\w*beginn|inicio",
-    "gap": r"inter|inter?arr\w*|iats?|gaps?|between|headways?|m?tba|spacing",
+    "gap": r"inter|inter?arr\w*|iats?|gaps?|between|headways?|m?tba|spacing|zwischen\w+",
     "came": r"in|enter|entered|joined|checkin|intime",
     "whole": r"system|sojourn|total|turnaround|throughput|stay|los",
     "stamp": r"at|when|created|opened|received|logged|submitted",
@@ -57,6 +58,7 @@ _SUGGESTS = {
 def suggests(column: str, *roles: str) -> bool:
     """Whether a word of the column's name points to one of the roles."""
     column = re.sub(r"(?i)(speed.of|time.to).answer", "wait", column)
+    column = re.sub(r"(?i)(since|after|from).?(the.)?(last|prev(ious)?|prior)", " gap ", column)
     pattern = "|".join(_SUGGESTS[role] for role in roles)
     return any(re.fullmatch(pattern, word) for word in words(column))
 
@@ -76,8 +78,23 @@ def words(name: str) -> list[str]:
     )
 
 
+def sixtieths_in(name: str) -> str | None:
+    """The larger unit, if a column name states two, as in "talk (mm:ss)" or "stay (h.min)"."""
+    found = re.search(r"(?i)(?<![a-z:])(m+|mins?|h+|hrs?)[:.](s+|secs?|m+|mins?)(?![a-z:.])", name)
+    return {"ms": "min", "hm": "h"}.get((found[1][0] + found[2][0]).lower()) if found else None
+
+
+def is_length(name: str) -> bool:
+    """Whether a name states a unit of time that is not the "per hour" of a rate."""
+    parts = words(name.replace("/", " per "))
+    per = any(a in ("per", "a", "an", "each") and b in UNITS for a, b in pairwise(parts))
+    return bool(unit_in(name) and not per and not suggests(name, "rate", "count"))
+
+
 def unit_in(name: str) -> str | None:
     """The unit that a column name states, as in "talk (s)" or "minutes since opening"."""
+    if unit := sixtieths_in(name):
+        return unit
     parts = words(re.sub(r"(?i)(?<=\w)(\(s\)|'s)|\b(of|per)[ _]day|_(of|per)_day", "", name))
     if re.search(r"(?i)(time|dur|duration|service|talk)\(s\)", name):
         return "s"
