@@ -15,6 +15,7 @@ from iuwidgets.data.read import read_durations_quietly
         ("talk", ["90", "3600", "45"], "seconds"),
         ("talk (min)", ["1.5", "60", "0.75"], None),
         ("service_time_sec", ["90", "3600", "45"], None),
+        ("TALKSECS", ["90", "3600", "45"], None),
         ("Duration(s)", ["90", "3600", "45"], None),
         ("duration", ["0:01:30", "1:00:00", "00:00:45"], None),
         ("duration", ["1:30", "1:00:00", "0:45"], None),

@@ -73,6 +73,7 @@ def is_familiar(heading: str) -> bool:
 
 def words(name: str) -> list[str]:
     """The words of a column name: "arrivalTime_s" has arrival, time and s."""
+    name = re.sub(r"(?i)(time|duration|talk|service|wait)(secs?|mins?|hrs|hours)\b", r"\1 \2", name)
     return re.findall(
         r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name).lower()
     )
