@@ -34,7 +34,7 @@ def says(words):
 CLAIMS = {
     "An answer from the fit": [ends("What the fit implies", 5.65, 5.75), says("misses the truth")],
     "Was that just bad luck?": [ends("Usual intervals that cover", 12, 32)],
-    "An honest interval": [change("Input uncertainty (s.d.)", 0.35, 0.65)],
+    "An honest interval": [change("Input uncertainty (s.d.)", 0.35, 0.5)],
     "Keeping score": [says("the least for these data"), ends("Pieces", 15, 25)],
     "Too few: bias": [change("Mean δ, piecewise", 0.95, 1)],
     "Too many: variance": [change("Mean δ, piecewise", 0.3, 0.5)],
@@ -43,7 +43,7 @@ CLAIMS = {
     "Choosing without the truth": [change("Spline's degrees of freedom", 0.8, 1.2)],
     "Splines against pieces": [
         lambda before, _: (
-            amount(before["Error δ, spline"]) < 0.6 * amount(before["Error δ, piecewise"])
+            amount(before["Error δ, spline"]) < 0.5 * amount(before["Error δ, piecewise"])
         ),
         says("the piecewise fit is closest"),
     ],
@@ -56,7 +56,13 @@ CLAIMS = {
     "What is to blame?": [ends("Bias", 0, 0)],
     "More data": [change("Bias", 0.22, 0.28), lambda before, _: amount(before["Bias"]) == 0.18],
     "Measuring the bend": [change("Its noise (s.e.)", 3.6, 4.4)],
-    "A test, with every input": [ends("Lack of fit (p)", 0, 0.001), ends("Power", 99, 100)],
+    "A test, with every input": [
+        ends("Lack of fit (p)", 0, 0.001),
+        ends("Power", 99, 100),
+        # The narrow design is far above the true bias of 0.15, and the wide one falls back to it.
+        change("Estimated bias", 0.4, 0.65),
+        ends("Estimated bias", 0.12, 0.18),
+    ],
     "Buy computing": [change("Root mean squared error", 0.93, 0.97)],
     "Which data?": [lambda _, after: after["explorer"].plan.alone["arrivals"] is None],
     "Appointments": [ends("Variance ÷ mean, intervals", 0.2, 0.5)],

@@ -18,7 +18,8 @@ STORY = Story(
         Step(
             "Twelve studies",
             """Twelve studies each make their own estimate. Some are too low and some too high, and
-            together they average the true 1.0. Each is about to go through the curve.""",
+            together they average the true service time, 1. Each is about to go through the
+            curve.""",
             charts=1,
             figures=("Truth",),
             rewound=True,
@@ -33,8 +34,8 @@ STORY = Story(
         ),
         Step(
             "What is to blame?",
-            """The bars show the lopsidedness: an estimate that is too high does more harm than one
-            that is equally too low.""",
+            """The bars show two estimates that are equally far out. The high one raises the answer
+            by more than the low one lowers it.""",
             guess=Guess(
                 "How much bias is left if the curve is made straight?",
                 ("All of it", "About half", "None"),
@@ -64,8 +65,8 @@ STORY = Story(
         Step(
             "Measuring the bend",
             """A real study has one estimate, and cannot see the curve. So it simulates at a few
-            points on both sides, called a *design*, and fits a parabola. Its height one standard
-            error out is the bias.""",
+            points on both sides, called a *design*, and fits a parabola. Take away its slope, and
+            its height one standard error out is the bias.""",
             {"view": "design", "size": 10},
             controls=("width",),
             guess=Guess(
@@ -90,8 +91,9 @@ STORY = Story(
                 "Wide designs are less noisy. Is there a catch at a width of 3?",
                 ("No", "The power falls", "A quadratic stops fitting"),
                 2,
-                """The lack-of-fit p-value is tiny: so far out, the response is no quadratic. The
-                estimate is precise, and cannot be trusted.""",
+                """The lack-of-fit p-value is tiny: so far out, the response is no quadratic, and
+                the estimate cannot be trusted. It lands near the true bias here by luck, since this
+                error cancels that of measuring at the estimated inputs.""",
                 {"width": 3},
                 charts=3,
             ),

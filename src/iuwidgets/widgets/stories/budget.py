@@ -17,7 +17,7 @@ STORY = Story(
         Step(
             "Buy computing",
             """The vertical line is this study. Replications lower the flat line, simulation noise.
-            Data move you to the right, down the other two.""",
+            More data move the study to the right, down the other two parts.""",
             controls=("replications",),
             charts=1,
             figures=(_ERROR,),
@@ -26,15 +26,15 @@ STORY = Story(
                 ("By 97%", "By half", "By 5%"),
                 2,
                 """Noise was under a tenth of the budget, and the sum hardly moves at the vertical
-                line. Work on the highest part, and on nothing else.""",
+                line. Work on the highest part first.""",
                 {"replications": 100_000},
             ),
         ),
         Step(
             "Buy data",
             """Input variance falls as 1/m. Squared bias falls as 1/m², so it matters only when data
-            are very few. Move the observations up until the noise is the highest part: only then
-            is computing worth buying.""",
+            are very few. Move the observations up until the noise is the highest part: then
+            computing is the better buy.""",
             {"replications": 100, "size": 400},
             controls=("size",),
             charts=1,
@@ -51,8 +51,8 @@ STORY = Story(
                 "How much more arrival data would do it alone?",
                 ("4 times", "16 times", "No amount"),
                 2,
-                """The stays hold half of the variance, so the arrivals' curve levels off near 70%.
-                Halving takes four times the data on *both*.""",
+                """The stays hold half of the variance, so with arrival data alone the uncertainty
+                levels off at about 70% of today's. Halving takes four times the data on *both*.""",
                 charts=2,
             ),
         ),

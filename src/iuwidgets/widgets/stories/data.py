@@ -20,9 +20,9 @@ STORY = Story(
             **Poisson?**, a ratio well over 1 means that the days differ by more than chance.
 
             Your data come with no true rate, so in **Fit** judge each curve against the dots, or
-            tick **Score the fits on held-out days**. **Answer** gives the honest interval, which is the
-            one to report, and **Match?** sets the model beside your days.
-            **Budget** says whether more data or more computing would help.""",
+            tick **Score the fits on held-out days**. **Answer** gives the honest interval, which is
+            the one to report, and **Match?** sets the model beside your days. **Budget** says
+            whether more data or more computing would help.""",
         "Predict: will the sample pass the Poisson check?": """
             No. Its daily totals show that weekends are much quieter than weekdays, so they vary far
             more than Poisson counts would.""",

@@ -64,9 +64,9 @@ STORY = Story(
         ),
         Step(
             "Let the data place the cuts",
-            """Pieces need not be equal. With the slider at 0, the fit cuts only where the counts
-            show a real change, called a *change point*. This rate has true jumps, and five pieces
-            find them. Try it on other rates.""",
+            """Pieces need not be equal. With the pieces set to 0, the fit cuts only where the
+            counts show a real change, called a *change point*. This rate has true jumps, and five
+            pieces find them. Try it on other rates.""",
             {
                 "shape": "steps",
                 "placement": "changes",
@@ -89,7 +89,7 @@ STORY = Story(
                     Goal("The afternoon peak", "shape", equals="peak"),
                 ),
                 {"breakpoints": (6, 9, 12, 13.5, 16.5, 19, 22)},
-                "Narrow pieces belong where the rate is steep, and not where it is high.",
+                "Narrow pieces belong where the rate is steep, and not where it is merely high.",
             ),
         ),
     ),

@@ -10,9 +10,9 @@ STORY = Story(
     steps=(
         Step(
             "A hospital, and its model",
-            """A hospital has recorded how many patients it held, hour by hour, for 30 days. Beside
-            them is the textbook's model: it starts each day empty, and every stay is drawn from
-            one exponential distribution.""",
+            """A synthetic hospital has recorded how many patients it held, hour by hour, for 30
+            days. Beside them is the textbook's model: it starts each day empty, and every stay is
+            drawn from one exponential distribution.""",
             charts=1,
             figures=_MEANS,
         ),
@@ -35,16 +35,16 @@ STORY = Story(
         Step(
             "Let people stay the night",
             """The repair is to start each day with the patients that the day before left behind.
-            That will make the daily mean almost exactly right.""",
+            That will make the mean over the whole day almost exactly right.""",
             {"days": 30},
             controls=("carry_over",),
             charts=1,
             figures=(*_MEANS, _APART),
             guess=Guess(
-                "Will the hours then be right too?",
+                "How many of the 24 hours will then be right?",
                 ("Nearly all", "Hardly any"),
                 1,
-                """The mean number present depends only on the arrivals and the *mean* stay, so it
+                """The mean over the day depends only on the arrivals and the *mean* stay, so it
                 can be right while almost every hour is wrong. A roster made from this model would
                 put staff at the wrong times.""",
                 {"carry_over": True},
@@ -76,7 +76,7 @@ STORY = Story(
         ),
         Step(
             "Challenge: repair a help line",
-            """A new system, and every repair is off again. Its model's waits are far too long. The
+            """A new system, and every repair is off again. The model's waits are far too long. The
             sentence under the charts has clues.""",
             {
                 "system": "help_line",

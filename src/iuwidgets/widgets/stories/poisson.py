@@ -10,15 +10,16 @@ STORY = Story(
         Step(
             "Variance should equal the mean",
             """Most simulations assume Poisson arrivals, whose counts have a variance equal to their
-            mean. Each dot tests that for one hour of the day, on its counts over 30 days.""",
+            mean. Each dot is variance ÷ mean for one hour's counts over 30 days, so it should be
+            near 1.""",
             charts=1,
             figures=(_HOURS,),
         ),
         Step(
             "What chance alone does",
             """These arrivals are truly Poisson, and still the dots scatter. About one in twenty
-            falls outside the band, so one or two are no cause for alarm. Draw new data a few times
-            to get a feel for it.""",
+            falls outside the band, so one or two are no cause for alarm. Press **Draw new data** a
+            few times to get a feel for it.""",
             controls=("Draw new data",),
             charts=1,
             figures=(_HOURS, "p-value"),
@@ -41,8 +42,9 @@ STORY = Story(
         ),
         Step(
             "Busy days",
-            """More often the trouble is the weather, or the news: whole days are about 20% busier
-            or quieter than usual. The second chart tests the running total since midnight.""",
+            """More often the trouble is the weather, or the news. Suppose that whole days are about
+            20% busier or quieter than usual. The second chart tests the running total since
+            midnight.""",
             {"variability": 1},
             controls=("busyness",),
             guess=Guess(
@@ -62,8 +64,10 @@ STORY = Story(
             controls=("variability", "busyness"),
             challenge=Challenge(
                 (
-                    Goal("Intervals between 0.9 and 1.1", _HOURS, at_least=0.9, at_most=1.1),
-                    Goal("Totals of 3 or more", _DAYS, at_least=3),
+                    Goal(
+                        "A ratio of 0.9 to 1.1 for the intervals", _HOURS, at_least=0.9, at_most=1.1
+                    ),
+                    Goal("A ratio of 3 or more for the totals", _DAYS, at_least=3),
                 ),
                 {"busyness": 0.2, "variability": 0.8},
                 "Two faults can cancel within the hour. Always check the daily totals too.",

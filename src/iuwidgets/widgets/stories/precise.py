@@ -72,8 +72,9 @@ STORY = Story(
                 "What would halve the honest interval?",
                 ("4 times the replications", "Twice the data", "4 times the data"),
                 2,
-                """With 400 observations of each input it is about half as wide. Replications buy
-                precision, but only data bring the answer closer to the truth.""",
+                """Four times the data halve it on average, and with these 400 observations it does
+                a little better. Replications buy precision, but only data bring the answer closer
+                to the truth.""",
                 {"size": 400},
             ),
         ),

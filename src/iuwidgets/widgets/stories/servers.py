@@ -9,14 +9,16 @@ STORY = Story(
     steps=(
         Step(
             "A help line",
-            """A help line wants at most 20% of its callers to wait over half a minute, in every
-            hour. It has nine agents on all day, and you can drag any shift up or down.""",
+            """A synthetic help line wants at most 20% of its callers to wait over half a minute, in
+            every hour. It has nine agents, or *servers*, on all day, and you can drag any shift up
+            or down.""",
             figures=_OWN,
         ),
         Step(
             "Move the hours to the calls",
-            """Nine agents are too many at opening time and too few at the peaks, where the second
-            chart crosses the target. That roster costs 108 server-hours.""",
+            """Nine agents are too many at opening time and too few at the peaks, where the share of
+            late callers in the second chart crosses the target. That roster costs 108
+            server-hours.""",
             controls=("plan",),
             figures=_OWN,
             guess=Guess(
@@ -31,10 +33,11 @@ STORY = Story(
         Step(
             "But the demand is an estimate",
             """The lean roster just meets the target at the *fitted* inputs, and they come from ten
-            days. The band allows for their error, and in most hours it reaches over the target.""",
+            days. The blue band allows for their error, and in most hours it reaches over the
+            target.""",
             figures=_OWN,
             guess=Guess(
-                "What does it cost to be 90% sure of every hour?",
+                "What does it cost to be 90% sure of each hour?",
                 ("Nothing", "About 10% more", "About 50% more"),
                 1,
                 """About one more agent in each hour. That is the price of not knowing the inputs,

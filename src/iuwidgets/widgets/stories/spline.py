@@ -10,6 +10,7 @@ STORY = Story(
             """Real demand rarely jumps on the hour, but rises and falls smoothly. A *spline* fits a
             smooth curve to the dots, which are 15 days of arrivals from the dashed rate.""",
             charts=1,
+            figures=("Arrivals",),
         ),
         Step(
             "A sum of bumps",
@@ -44,9 +45,9 @@ STORY = Story(
         ),
         Step(
             "Choosing without the truth",
-            """That valley was drawn from the truth, which you never have. This score uses the data
-            alone: it rewards a close fit and charges for freedom. The penalty "auto" is its lowest
-            point.""",
+            """That valley was drawn from the truth, which you never have. The score in the second
+            chart uses the data alone: it rewards a close fit and charges for freedom. The penalty
+            "auto" is its lowest point.""",
             {"penalty": 1, "detail": "criterion"},
             controls=("Draw new data",),
             guess=Guess(
@@ -59,8 +60,7 @@ STORY = Story(
         ),
         Step(
             "Splines against pieces",
-            """On this smooth rate the spline's error is about half that of the piecewise fit, or
-            less.""",
+            "On this smooth rate the spline's error is less than half that of the piecewise fit.",
             {"n_basis": 46, "piecewise": True, "detail": "error"},
             controls=("shape",),
             figures=("Error δ, piecewise", "Error δ, spline"),
@@ -75,12 +75,12 @@ STORY = Story(
         ),
         Step(
             "Challenge: beat the automatic choice",
-            "You can see the truth, and the score cannot. Use that.",
+            "You can see the truth, and the score cannot. Find a better penalty than its choice.",
             {"shape": "peak", "piecewise": False, "detail": "tries"},
             controls=("penalty",),
             challenge=Challenge(
                 (
-                    Goal("An error δ of 5.3 or less", "Error δ, spline", at_most=5.3),
+                    Goal("An error δ of 5 or less", "Error δ, spline", at_most=5),
                     Goal("At most 15 days", "days", at_most=15),
                     Goal("The afternoon peak", "shape", equals="peak"),
                 ),

@@ -8,16 +8,16 @@ STORY = Story(
         Step(
             "Make too many, then discard some",
             """A simulation needs arrival times, and all it has is a rate that changes through the
-            day. *Thinning* scatters candidates evenly, at a rate that is too high, and throws some
-            away.""",
+            day. *Thinning* scatters *candidates* at random, at a steady rate that is too high, and
+            throws some away.""",
             charts=1,
             figures=("Candidates", "Arrivals", "Efficiency"),
         ),
         Step(
             "Keep or thin?",
             """Each candidate gets a random height under the top line, the *majoriser*. If it falls
-            under the rate too, it becomes an arrival. Call this one, and press **Step** for the
-            verdict. Go on for a few more.""",
+            under the rate too, it becomes an arrival. Decide for the ringed one, and press **Step**
+            for the verdict. Go on for a few more.""",
             {"vote": True},
             charts=1,
             figures=("Expected",),
@@ -41,24 +41,25 @@ STORY = Story(
         ),
         Step(
             "A tempting shortcut",
-            """Why not draw each gap at whatever the rate was at the last arrival? Try it on a rate
-            with a quiet night and a morning rush.""",
+            """Why not draw each gap at whatever the rate was at the last arrival? That comes to
+            judging each candidate by that old rate. Try it on a quiet night followed by a midday
+            rush.""",
             {"shape": "night", "majoriser": "constant"},
             controls=("method",),
             figures=("Expected", "Mean of 400 days"),
             guess=Guess(
-                "What will the shortcut do to the morning rush?",
+                "What will the shortcut do to the rush?",
                 ("Get it right", "Start it early", "Start it late"),
                 2,
                 """After an arrival in the night it goes on using the night's rate, and can sleep
-                through the morning. A single day would not prove it wrong, so always check a
+                through the whole rush. A single day would not prove it wrong, so always check a
                 generator on many.""",
                 {"method": "mistake"},
             ),
         ),
         Step(
             "Challenge: waste little",
-            "A narrow spike forces a flat majoriser up for the whole day.",
+            "A narrow spike forces a flat majoriser up for the whole day. Choose a closer one.",
             {"shape": "spike", "method": "thinning"},
             controls=("majoriser", "pieces"),
             challenge=Challenge(
@@ -69,8 +70,8 @@ STORY = Story(
                     Goal("Plain thinning", "method", equals="thinning"),
                 ),
                 {"majoriser": "linear", "pieces": 8},
-                """The efficiency is the share of the area under the majoriser that the rate
-                fills. The check beside it has not moved.""",
+                """On average, the efficiency is the share of the area under the majoriser that the
+                rate fills. The second chart shows that the arrivals still follow the rate.""",
             ),
         ),
     ),
@@ -78,9 +79,9 @@ STORY = Story(
         "Why thinning works": """
             Arrivals at a constant rate are easy to simulate. Thinning draws *candidates* at a
             simple rate that is never less than the real one, and gives each a random height under
-            it. The points then cover that area evenly, so the number that fall under the real rate
-            in any stretch of time is Poisson, with the area there as its mean. The share kept is
-            the *efficiency*.""",
+            it. The points then lie at random all over that area, so the number that fall under the
+            real rate in any stretch of time is Poisson, with the area there as its mean. The share
+            kept is the *efficiency*.""",
         "How to read the animation": """
             Press **Start again**, then **Step** to see a candidate and then its verdict, or
             **Play** to watch the whole day. Dots are kept candidates, and crosses are thinned ones.

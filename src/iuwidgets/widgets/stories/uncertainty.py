@@ -10,8 +10,8 @@ STORY = Story(
         Step(
             "Five numbers, all estimated",
             """Customers visit a hall at a different rate in each of four hours, and we want the
-            mean number inside. The four rates and the mean visit are estimated from ten days, so
-            each is a little wrong, and so is the answer.""",
+            mean number inside. The four rates and the mean length of a visit, the *service time*,
+            are estimated from ten days, so each is a little wrong.""",
             {"view": "answer"},
             figures=("Usual interval", "Truth"),
         ),
@@ -27,7 +27,7 @@ STORY = Story(
             "Standard error times slope",
             """An input matters if it is poorly known *and* the answer reacts to it. So multiply its
             standard error by the answer's slope, and square. These *contributions* add up to the
-            input variance.""",
+            input variance, and the bars show their shares.""",
             {"view": "intervals"},
             controls=("Draw new data",),
             figures=_ERRORS,
@@ -35,8 +35,8 @@ STORY = Story(
                 "What will 40 days, in place of 10, do to the shares?",
                 ("Even them out", "Leave them alone"),
                 1,
-                """The input uncertainty halves, but every input gained alike. The visits keep half
-                of it, and the busy second hour leads the rates.""",
+                """The input uncertainty halves, but every input gained alike. The service time
+                keeps half of the variance, and the busy second hour leads the rates.""",
                 {"size": 40},
             ),
         ),
@@ -74,8 +74,9 @@ STORY = Story(
                 "Which input leads now?",
                 ("The call length", "The evening's rate", "The night's rate"),
                 2,
-                """The night's rate rests on few calls, and its small team has no slack. Which data
-                are worth collecting depends on the decision that you are studying.""",
+                """Waits fall to seconds, and the evening no longer matters. The night's rate rests
+                on few calls, and its small team has no slack. Which data are worth collecting
+                depends on the decision that you are studying.""",
                 {"staffing": "proportional"},
             ),
         ),
