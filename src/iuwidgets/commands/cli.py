@@ -15,6 +15,7 @@ from ..errors import InputError
 from . import launch
 from .reading import add_reading_flags, check_readable, flag, reading_options, with_flags
 from .report import add_report_arguments
+from .site import add_site_arguments
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -69,6 +70,11 @@ def _parser() -> argparse.ArgumentParser:
     add_report_arguments(report)
     for command in (app, report):
         add_reading_flags(command)
+
+    site = commands.add_parser(
+        "site", help="write the explainers as pages that need no server", allow_abbrev=False
+    )
+    add_site_arguments(site)
 
     commands.add_parser(
         "compile", help="compile the simulator for every user of this installation"
