@@ -55,7 +55,7 @@ def run_all(tab):
 
 def test_a_lesson_runs_and_its_explorer_moves(lab, tab):
     # Tall enough for JupyterLab to draw every cell.
-    tab.page.set_viewport_size({"width": 1400, "height": 5000})
+    tab.page.set_viewport_size({"width": 1400, "height": 8000})
     cells = open_notebook(tab, lab, lessons()[0].name)
     run_all(tab)
     tab.settle()
@@ -63,10 +63,11 @@ def test_a_lesson_runs_and_its_explorer_moves(lab, tab):
     prompts = tab.page.locator(".jp-CodeCell .jp-InputPrompt")
     numbers = [f"[{i + 1}]:" for i in range(sum(cell["cell_type"] == "code" for cell in cells))]
     until(lambda: prompts.all_text_contents() == numbers)
-    figures = tab.settle().page.locator(".iu-figures").first
+    explorer = tab.settle().page.locator(".iu-explorer").last
+    figures = explorer.locator(".iu-figures")
     before = figures.inner_text()
     with tab.changing():
-        tab.slider("Replications").first.press("End")
+        explorer.get_by_role("slider", name="Replications").press("End")
     until(lambda: figures.inner_text() != before)
     assert tab.page.locator('[data-mime-type="application/vnd.jupyter.stderr"]').count() == 0
 

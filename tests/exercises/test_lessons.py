@@ -1,20 +1,20 @@
 """The notebooks' structure, their solutions, and the truth of what they say. nbval runs them."""
 
+import base64
 import html
+import itertools
 import json
 import re
-from functools import cache
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import nbformat
 import numpy as np
 import pytest
-from jupyter_app_launcher.utils import parse_config
 
 import iuwidgets as iu
 from iuwidgets import course, exercises
 
-ROOT = Path(__file__).parents[2]
 LESSONS = course.lessons()
 NOTEBOOKS = [*LESSONS, course.notebook_folder() / "tour.ipynb"]
 each_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
@@ -35,21 +35,20 @@ def prose(path):
 
 def printed(lesson, pattern):
     """The numbers in the lines of a lesson's stored output that start with the pattern."""
-    text = "".join(out.text for cell in cells(LESSONS[lesson - 1], "code") for out in cell.outputs)
+    text = "".join(
+        out.get("text", "") for cell in cells(LESSONS[lesson - 1], "code") for out in cell.outputs
+    )
     lines = re.findall(rf"(?m)^{pattern}(.*)", text)
     return np.array([re.findall(r"-?\d+\.?\d*(?:e[+-]\d+)?", line) for line in lines], dtype=float)
 
 
 @pytest.fixture
 def opened():
-    """Opens a page of the app, or the nth explorer of a lesson as its own cell does."""
+    """Opens the nth explorer of a lesson as its own cell does."""
     panels = []
 
-    def open_one(where, nth=0):
-        if isinstance(where, str):
-            panels.append(iu.widgets.App(where if "=" in where else f"page={where}"))
-            return panels[-1].explorer
-        code = "\n".join(cell.source for cell in cells(LESSONS[where - 1], "code"))
+    def open_one(lesson, nth=0):
+        code = "\n".join(cell.source for cell in cells(NOTEBOOKS[lesson - 1], "code"))
         panels.append(eval(re.findall(r"iu\.widgets\.\w+\(.*\)", code)[nth]))
         return panels[-1]
 
@@ -65,8 +64,10 @@ def width(interval):
 # Structure
 
 
-def test_there_are_eight_lessons():
-    assert [path.name[:2] for path in LESSONS] == [f"{n}-" for n in range(1, 9)]
+def test_the_lessons_are_numbered_as_the_topics_are():
+    numbers = [int(path.name.split("-")[0]) for path in LESSONS]
+    assert numbers == sorted({topic.lesson for topic in course.TOPICS.values()})
+    assert numbers == list(range(1, 11))
 
 
 @each_notebook
@@ -74,7 +75,7 @@ def test_a_notebook_is_small_and_portable(path):
     raw = path.read_bytes()
     nbformat.validate(json.loads(raw))
     assert raw.isascii()
-    assert len(raw) < 50_000
+    assert len(raw) < 100_000
     assert json.loads(raw)["metadata"] == {
         "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
         "language_info": {"name": "python"},
@@ -83,39 +84,38 @@ def test_a_notebook_is_small_and_portable(path):
 
 
 @each_notebook
-def test_only_pictures_escape_comparison(path):
-    code = cells(path, "code")
-    for cell, following in zip(code, [*code[1:], None], strict=True):
-        explorer = re.search(r"(\w+) = iu\.widgets\.", cell.source)
-        picture = bool(explorer) or "iu.plot(" in cell.source
+def test_only_pictures_escape_comparison_and_each_is_stored(path):
+    for cell in cells(path, "code"):
+        picture = bool(re.search(r"iu\.widgets\.|iu\.plot\(|\bdraw\(", cell.source))
         assert ("nbval-ignore-output" in cell.metadata.get("tags", ())) == picture
         assert cell.execution_count
-        assert [out.name for out in cell.outputs] == ["stdout"] * bool(
-            re.search(r"\b(print|check)\(", cell.source)
-        )
-        if explorer:
-            # nbval cannot see an error in an explorer's thread until something waits for it.
-            assert re.search(rf"\b{explorer[1]}\..*(result|wait\(\))", following.source)
+        shown = [out.data["image/png"] for out in cell.outputs if out.get("name") != "stdout"]
+        assert [base64.b64decode(image)[1:4] for image in shown] == [b"PNG"] * picture
 
 
 @each_lesson
 def test_a_lesson_has_every_part(path):
-    headings = re.findall(r"(?m)^## (.*)", prose(path))
-    assert prose(path).startswith(f"# {path.name[0]}. ")
-    assert {"Goals", "The same in code", "Exercises", "References"} <= set(headings)
+    headings = re.findall(r"(?m)^## ([^:\n]*)", prose(path))
+    assert prose(path).startswith(f"# {path.name.split('-')[0]}. ")
+    wanted = {
+        "Goals",
+        "Predict, then try",
+        "Write it",
+        "Exercises",
+        "What to remember",
+        "References",
+    }
+    assert wanted <= set(headings)
     assert "$$" in prose(path)
     everything = cells(path)
-    explorers = [i for i, cell in enumerate(everything) if "= iu.widgets." in cell.source]
-    assert explorers
-    for i in explorers:
-        assert re.search(
-            r"(?s)## Predict, then try.*<details>.*</details>$", everything[i - 1].source
-        )
+    for cell, following in itertools.pairwise(everything):
+        if "## Predict, then try" in cell.source:
+            assert cell.source.endswith("</details>")
+            assert "= iu.widgets." in following.source
 
 
-@cache
-def on_screen():
-    """The labels of every page's controls, options and figures, and the scripts' own words."""
+def on_screen(explorer):
+    """The labels of an explorer's controls, options and figures, and the scripts' own words."""
     static = Path(iu.__file__).parent / "widgets" / "static"
     labels = {
         text for js in static.glob("*.js") for text in re.findall(r'"(.*?)"', js.read_text("utf-8"))
@@ -128,53 +128,79 @@ def on_screen():
         for child in getattr(widget, "children", ()):
             gather(child)
 
-    app = iu.widgets.App("")
-    for page in course.TOPICS:
-        explorer = app.go(page).explorer.wait()
-        gather(explorer)
-        if page == "data":
-            explorer = explorer.go("fit")
-            gather(explorer)
+    gather(explorer.wait())
+    if not isinstance(explorer, iu.widgets.DataExplorer):
         labels.update(name for name, _ in explorer._settled().figures)
-    gather(app.go("precise").explorer.set(repeat=True))
-    app.close()
     return labels
 
 
 @each_notebook
-def test_bold_words_are_labels_on_the_screen(path):
+def test_the_explorers_open_and_bold_words_are_their_labels(path, opened):
+    """nbval cannot see an error in an explorer's thread until something waits for it."""
+    count = sum("= iu.widgets." in cell.source for cell in cells(path, "code"))
+    labels = [on_screen(opened(NOTEBOOKS.index(path) + 1, nth)) for nth in range(count)]
     text = re.sub(r"(?s)```.*?```", "", prose(path))
     bold = {" ".join(words.split()) for words in re.findall(r"(?s)\*\*(.+?)\*\*", text)}
     assert bold
-    assert bold - on_screen() == set()
+    assert bold.difference(*labels) == set()
 
 
 # Exercises
 
 
+def solutions(path):
+    """Each exercise's name, its cell, and the code folded under it."""
+    for cell, below in itertools.pairwise(cells(path)):
+        if {"exercise", "write-it"} & set(cell.metadata.get("tags", ())):
+            assert below.metadata.tags == ["solution"]
+            code = re.fullmatch(r"(?s)<details>.*```python\n(.*)```\s*</details>", below.source)[1]
+            yield re.search(r'check\("(.*?)"', cell.source)[1], cell, code
+
+
 @each_lesson
 def test_every_solution_is_accepted(path, capsys):
-    names = [name for name in exercises._KEYS if name[0] == path.name[0]]
-    assert len(names) >= 3
-    blanks = [cell.source for cell in cells(path, tag="exercise")]
-    assert blanks == [f'answer = ...\ncheck("{name}", answer)' for name in names]
+    lesson, found = path.name.split("-")[0], list(solutions(path))
+    names = [x for x in [*exercises._TASKS, *exercises._KEYS] if x.startswith(f"{lesson}.")]
+    assert [name for name, *_ in found] == names
+    assert cells(path, tag="write-it")
+    assert len(cells(path, tag="exercise")) >= 3
 
     variables = {}
     for cell in [cells(path, "code")[0], *cells(path, tag="setup")]:
         exec(cell.source, variables)
     capsys.readouterr()
-    for name, cell in zip(names, cells(path, tag="solution"), strict=True):
-        code = re.fullmatch(r"(?s)<details>.*```python\n(.*)```\s*</details>", cell.source)[1]
-        assert f'check("{name}", answer)' in code
+    for name, cell, code in found:
+        assert code.strip().splitlines()[-1] == cell.source.splitlines()[-1]
         exec(code, dict(variables))
-        assert capsys.readouterr().out == "Correct.\n"
+        assert re.fullmatch(r"Correct( on all \d cases)?\.\n", capsys.readouterr().out)
+        if name in exercises._TASKS:
+            assert code.splitlines()[0] == cell.source.splitlines()[0]
+            assert any(f'draw("{name}"' in c.source.replace("(\n    ", "(") for c in cells(path))
+
+
+@pytest.fixture
+def drawn(capsys):
+    """The numbers in the caption of a picture, drawn with the lesson's own solution."""
+
+    def draw(name, **options):
+        lesson, variables = LESSONS[int(name.split(".")[0]) - 1], {}
+        code = next(code for found, _, code in solutions(lesson) if found == name)
+        exec(f"{cells(lesson, 'code')[0].source}\n{code}", variables)
+        capsys.readouterr()
+        exercises.draw(name, variables[exercises._TASKS[name].solution.__name__], **options)
+        plt.close("all")
+        return [
+            float(x) for x in re.findall(r"\d+\.?\d*", capsys.readouterr().out.replace(",", ""))
+        ]
+
+    return draw
 
 
 # Claims
 
 
 def test_replications_shrink_only_the_usual_interval_and_data_the_honest_one(opened):
-    explorer = opened(1)
+    explorer = opened(1, 1)
     assert (explorer.settings["size"], explorer.settings["replications"]) == (100, 500)
     first = explorer.result
     assert first.shares["arrivals"].sum() == pytest.approx(0.5, abs=0.1)
@@ -195,8 +221,29 @@ def test_the_first_lessons_intervals_close_in_on_the_wrong_number():
     assert abs(estimate - 5) > 10 * half_width
 
 
+def test_more_replications_make_the_students_usual_intervals_cover_less(drawn):
+    _, usual, honest = drawn("1.A")
+    assert usual == pytest.approx(22, abs=3 * np.sqrt(22 * 0.78))
+    assert honest == pytest.approx(95, abs=3 * np.sqrt(95 * 0.05))
+    assert drawn("1.A", replications=20_000)[1] < usual / 2
+
+
+def test_the_students_fits_are_best_between_the_extremes(drawn):
+    few, middling, many = (drawn("2.A", pieces=k)[0] for k in (4, 20, 96))
+    assert middling < min(few, many)
+    errors = [drawn("3.A", penalty=penalty)[1] for penalty in (0, 1, 10, 100, 10_000)]
+    assert np.argmin(errors) == 2
+
+
+def test_lesson_2_offers_no_spline_settings_and_does_not_blame_its_best_fit(opened):
+    explorer = opened(2).set(pieces=20)
+    assert "noise" not in explorer._settled().sentence
+    for name in ("penalty", "criterion", "n_basis", "cyclic"):
+        assert explorer.controls[name].layout.display == "none"
+
+
 def test_pieces_trade_bias_for_variance(opened):
-    explorer = opened(2).set(placement="equal", draws=100)
+    explorer = opened(2)
     few, middling, many = (explorer.set(pieces=k).result.bundles["piecewise"] for k in (2, 20, 48))
     assert middling.deltas.mean() < min(few.deltas.mean(), many.deltas.mean())
     assert few.squared_bias > 0.95 * few.mse
@@ -225,10 +272,6 @@ def test_the_penalty_and_not_the_basis_sets_the_smoothness(opened):
     finer = explorer.set(n_basis=100).result["spline"]
     assert finer.effective_df == pytest.approx(chosen["spline"].effective_df, rel=0.2)
     assert iu.fit_error(finer, chosen["spline"]).delta < chosen.errors["spline"].delta / 3
-
-    _, likelihood, roughness, delta = printed(3, "x ").T
-    assert likelihood.argmax() == roughness.argmax() == 0
-    assert delta.argmin() == 1
 
 
 def test_each_estimator_wins_on_its_own_kind_of_rate(opened):
@@ -265,10 +308,17 @@ def test_the_mistake_sleeps_through_the_morning(opened):
     assert rate(t).max() <= 10.2 + 1e-6
     assert t[rate(t).argmax()] == pytest.approx(13)
 
-    expected = printed(4, "expected")[0]
-    for method in ("thinning", "inversion"):
-        assert (abs(printed(4, method)[0] - expected) < 4 * np.sqrt(expected / 100)).all()
-    assert printed(4, "mistake")[0, 1] < 0.7 * expected[1]
+
+def test_the_students_thinning_gives_the_expected_number(drawn):
+    found, expected = drawn("4.A")
+    assert abs(found - expected) < 4 * np.sqrt(expected / 200)
+
+
+def test_one_study_foresees_the_spread_of_many(drawn):
+    for name in ("5.A", "5.B"):
+        one, _, many = drawn(name)
+        assert one == pytest.approx(many, rel=0.2)
+    assert drawn("5.A", days=40)[2] == pytest.approx(drawn("5.A")[2] / 2, rel=0.06)
 
 
 def test_four_times_the_days_halve_the_input_uncertainty(opened):
@@ -284,10 +334,23 @@ def test_four_times_the_days_halve_the_input_uncertainty(opened):
         assert explorer.set(size=10, method=method).result.sd == pytest.approx(first.sd, rel=0.25)
     assert not explorer.result.contributions
     assert len(printed(5, r"  \w+ alone: never enough")) == 2
+    assert printed(5, r"  in proportion: 30 days of arrivals").size
+
+
+def test_the_bend_makes_the_bias_and_data_quarter_it(opened, drawn):
+    explorer = opened(6)
+    first = explorer.result.bias
+    assert abs(explorer.set(bend=0).result.bias) < first / 100
+    assert explorer.set(bend=1, size=40).result.bias / first == pytest.approx(0.25, abs=0.02)
+    _, formula, truth = drawn("6.A")
+    assert formula == pytest.approx(truth, rel=0.15)
+    (narrow, exact), (wide, _) = (drawn("6.B", width=a) for a in (0.3, 3))
+    assert exact == formula
+    assert abs(narrow - exact) < 0.03 * exact < 0.1 * abs(wide - exact)
 
 
 def test_the_width_trades_noise_for_lack_of_fit(opened):
-    explorer = opened(6)
+    explorer = opened(6, 1)
     assert (explorer.settings["width"], explorer.settings["size"]) == (0.6, 40)
     assert explorer.scenario.model.capacity == 10
     first, narrow = explorer.result, explorer.set(width=0.3).result
@@ -295,9 +358,6 @@ def test_the_width_trades_noise_for_lack_of_fit(opened):
     wide = explorer.set(width=3).result
     assert wide.power > 0.99
     assert wide.lack_of_fit_p < 0.001
-    true_bias = explorer.scenario.true_bias
-    assert true_bias(40) > 0
-    assert true_bias(400) / true_bias(40) == pytest.approx(0.1, abs=0.02)
 
 
 def test_the_staffing_decides_which_data_matter(opened):
@@ -310,14 +370,14 @@ def test_the_staffing_decides_which_data_matter(opened):
         assert shares.max() > (0.5 if staffing == "constant" else spread.shares["service"].sum())
 
 
-def test_the_call_centres_error_is_mostly_input_variance():
+def test_the_call_centres_error_is_mostly_input_variance(drawn):
     assert printed(7, "The counts are consistent with Poisson").size
     assert width(printed(7, "Honest interval")[0]) > 3 * width(printed(7, "Usual interval")[0])
     relevant, power = printed(7, "Relevant bias")[0]
     assert power >= 95
     assert abs(printed(7, "Bias")[0, 0]) < relevant / 2
-    others = printed(7, "(?:simulation noise|bias squared)").sum()
-    assert printed(7, "input variance")[0, 0] > 5 * others
+    now, computing, data = drawn("7.A")
+    assert data < now / 2 < 0.95 * now < computing
     assert printed(7, "By hand:")[0, 0] == printed(7, "Planner:")[0, 0]
 
 
@@ -347,7 +407,10 @@ def test_busy_days_show_in_the_totals_and_appointments_in_the_hours(opened):
     assert np.mean(regular.dispersion < regular.dispersion_limits[0]) > 0.5
 
 
-def test_the_sample_is_poisson_on_weekdays_only(opened):
+def test_the_sample_is_poisson_on_weekdays_only(opened, drawn):
+    mixed, weekdays = drawn("8.A")
+    assert (mixed > 4, weekdays) == (True, 0)
+    assert printed(8, "Weekdays")[0, 0] > 1.25 * printed(8, "All days")[0, 0]
     desk = opened(8, 1)
     assert desk.go("poisson").result.overdispersed
     desk.go("file").set(weekdays="Mon-Fri")
@@ -363,30 +426,38 @@ def test_the_fax_centre_hangs_on_its_entry_times():
     assert honest[0] == pytest.approx(80, abs=5)
 
 
-# The launcher
+def test_data_do_not_cure_the_hospitals_model_and_its_repairs_do(opened, drawn):
+    for days in (30, 100):
+        assert drawn("9.A", days=days) == pytest.approx([43, 37], abs=1)
+    hospital = iu.scenarios.real_system("hospital")
+    assert iu.simulate(hospital.model, hospital.inputs, 2000, rng=1).mean() == pytest.approx(
+        43, abs=0.8
+    )
+    assert printed(9, "From").max(axis=0)[-1] < 40
+
+    def apart():
+        return int(dict(explorer._settled().figures)["Intervals outside the band"].split()[0])
+
+    explorer = opened(9).set(carry_over=True)
+    assert explorer.result.agrees
+    assert apart() > 12
+    explorer.set(by_time=True, shape=True)
+    assert apart() <= 2
+    explorer.set(system="help_line", carry_over=False, by_time=False, shape=False)
+    assert explorer.result.difference < 0 < explorer.set(patience=True).result.difference
 
 
-def test_the_launcher_has_a_tile_for_each_notebook_and_page(monkeypatch):
-    monkeypatch.setenv("IUWIDGETS_ROUTE", "/user/someone/iuwidgets")
-    folder = ROOT / "jupyter" / "jupyter_app_launcher"
-    config = folder / "jp_app_launcher_iuwidgets.yaml"
-    assert config.read_bytes().isascii()
-    tiles = parse_config(str(folder), str(config))
-    assert all(tile["icon"].startswith("<svg") for tile in tiles)
-    assert len({tile["title"] for tile in tiles}) == len(tiles)
+@pytest.mark.slow
+def test_assurance_has_a_price_that_data_lower(opened, drawn):
+    _, lean_short, lean, _, assured_short, assured = drawn("10.A")
+    assert lean_short > 35
+    assert assured_short < 15
+    *_, lean_later, _, _, assured_later = drawn("10.A", days=40)
+    assert (assured_later - lean_later) / (assured - lean) == pytest.approx(0.5, abs=0.1)
 
-    notebooks, pages = tiles[: len(NOTEBOOKS)], tiles[len(NOTEBOOKS) :]
-    for tile, path in zip(notebooks, NOTEBOOKS, strict=True):
-        assert (tile["type"], tile["catalog"]) == ("notebook", "iuwidgets lessons")
-        assert Path(tile["source"]) == folder / "iuwidgets" / path.name
-        assert re.fullmatch(r"[\w ]+", tile["title"]), "The title becomes a file's name."
-    assert [tile["source"].removeprefix("/user/someone/iuwidgets") for tile in pages] == [
-        "",
-        *(f"?page={page}" for page in course.TOPICS),
-    ]
-    for tile, topic in zip(pages[1:], course.TOPICS.values(), strict=True):
-        assert (tile["title"], tile["description"]) == (topic.title, topic.summary)
-    allowed = ["same-origin", "scripts", "downloads", "modals", "popups"]
-    for tile in pages:
-        assert (tile["type"], tile["catalog"]) == ("url", "iuwidgets apps")
-        assert tile["args"]["sandbox"] == [f"allow-{what}" for what in allowed]
+    explorer = opened(10)
+    first, later = explorer.lean, explorer.set(size=60).lean
+    assert first.plain.server_hours <= 108
+    assert first.price / first.plain.server_hours == pytest.approx(0.1, abs=0.04)
+    assert later.price < first.price / 3
+    assert printed(10, "Lean")[0, 1] > 24 > 20 >= printed(10, "Assured")[0, 1]

@@ -15,7 +15,12 @@ from tornado.web import authenticated
 from ..course import TOPICS, lessons, notebook_folder
 from .launch import LESSON_FOLDER
 
-_TITLES = {"7-call-centre": "7 The call centre", "tour": "Tour of iuwidgets"}
+_TITLES = {
+    "7-call-centre": "7 The call centre",
+    "9-does-the-model-match": "9 Does the model match?",
+    "10-how-many-servers": "10 How many servers?",
+    "tour": "Tour of iuwidgets",
+}
 _SANDBOX = ["allow-same-origin", "allow-scripts", "allow-downloads", "allow-modals", "allow-popups"]
 
 

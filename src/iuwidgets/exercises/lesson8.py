@@ -1,0 +1,111 @@
+"""Lesson 8: your data and model."""
+
+import math
+from statistics import mean, pvariance, variance
+from typing import Annotated
+
+import numpy as np
+from scipy.special import chdtri
+
+import iuwidgets as iu
+
+from .._checks import Array
+from ..charts.axis import Axis
+from ..charts.marks import Chart, Mark, Points, bars
+from ._functions import Case, Function, Task
+from ._numbers import Key, Keys
+from ._pictures import Picture
+
+
+def dispersion(counts: Array) -> Array:
+    return counts.var(axis=0, ddof=1) / counts.mean(axis=0)
+
+
+def _ratios(dispersion: Function | None, intervals: Annotated[int, 1, 24] = 8) -> Picture:
+    edges, charts, highest = np.linspace(0, 24, intervals + 1), [], []
+    kinds = {"All 28 days": None, "The 20 weekdays": "Mon-Fri"}
+    counts = [iu.read_arrivals(iu.sample_csv(), weekdays=x).counts(edges) for x in kinds.values()]
+    found = [dispersion(each) for each in counts] if dispersion else []
+    x = Axis("Time of day", 0, 24, named=tuple((h, f"{h:02}:00") for h in range(0, 25, 6)))
+    y = Axis.around("Variance ÷ mean", *found, [4], zero=True)
+    for i, title in enumerate(kinds):
+        freedom = len(counts[i]) - 1
+        low, high = chdtri(freedom, [0.975, 0.025]) / freedom
+        marks: list[Mark] = [bars(0, 24, low, high, "data", "Poisson, 19 times in 20", opacity=0.2)]
+        if found:
+            marks.append(Points((edges[1:] + edges[:-1]) / 2, found[i], "fit", "Yours", size=5))
+            highest.append(np.sum(found[i] > high))
+        charts.append(Chart(title, x, y, tuple(marks), ""))
+    caption = "Intervals above the band: {} with all the days, and {} with weekdays alone."
+    return charts, caption.format(*highest) if found else ""
+
+
+TASKS = {
+    "8.A": Task(
+        dispersion,
+        "one ratio for each interval, which is a column",
+        [
+            Case((np.array([[2, 10], [4, 20], [6, 30]]),), [1, 5]),
+            Case((np.array([[5, 1, 8], [5, 7, 12]]),), [0, 4.5, 0.8]),
+        ],
+        "Down each column (axis=0), divide the sample variance by the mean.",
+        {
+            "A sample variance divides by m − 1: use ddof=1.": lambda x: x.var(0) / x.mean(0),
+            "Use the variance, not the standard deviation.": lambda x: x.std(0, ddof=1) / x.mean(0),
+            "That compares a day's intervals. Compare the days: axis=0.": lambda x: dispersion(x.T),
+            "That pools all the intervals, whose rates differ. Use axis=0.": (
+                lambda x: dispersion(x.ravel())
+            ),
+            "Each interval has its own mean: use axis=0 there too.": (
+                lambda x: x.var(0, ddof=1) / x.mean()
+            ),
+        },
+        _ratios,
+    )
+}
+
+KEYS = Keys()
+
+
+@KEYS.add("8.1")
+def _dispersion() -> Key:
+    counts = 31, 45, 28, 52, 39, 45
+    return Key(
+        variance(counts) / mean(counts),
+        "Divide the counts' sample variance by their mean.",
+        {
+            pvariance(counts) / mean(counts): "A sample variance divides by m − 1: use ddof=1.",
+            math.sqrt(variance(counts)) / mean(counts): "Use the variance, not the s.d.",
+        },
+    )
+
+
+@KEYS.add("8.2")
+def _understated() -> Key:
+    ratio = 1 + 0.1**2 * 400
+    return Key(
+        math.sqrt(ratio),
+        "Work out variance ÷ mean for a day's total. A standard error goes as its square root.",
+        {
+            ratio: "That is the ratio of the variances. Take its square root.",
+            math.sqrt(ratio - 1): "The Poisson variance is still there: add the 1.",
+            math.sqrt(1 + 0.1 * 400): "The formula has c², not c.",
+        },
+    )
+
+
+@KEYS.add("8.3")
+def _weekends() -> Key:
+    weekends, all_days = (
+        iu.check_poisson(iu.read_arrivals(iu.sample_csv(), weekdays=days))
+        for days in ("Sat-Sun", None)
+    )
+    return Key(
+        weekends.total_dispersion,
+        'Read iu.sample_csv() with weekdays="Sat-Sun", and pass it to iu.check_poisson.',
+        {
+            all_days.total_dispersion: "That is for all seven days. Keep only the weekends.",
+            weekends.overall_dispersion: "That is within intervals. Use total_dispersion.",
+        },
+        tolerance=0.02,
+    )
