@@ -14,6 +14,7 @@ from pathlib import Path
 import psutil
 
 PATIENCE = float(os.environ.get("IUWIDGETS_TEST_SECONDS", 90))
+_FORKING = "iuwidgets.commands.kernel_parent"
 _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "chrome", "msedge")
 _FLAGS = [
     "--disable-gpu",
@@ -28,7 +29,7 @@ _SETTLED = """() => {
   const shown = (query) => [...document.querySelectorAll(query)].filter((e) => e.offsetParent);
   const done = (view) => ["settled", "failed"].includes(view.dataset.state);
   const views = shown(".iu-view");
-  if (shown(".iu-leaving, .iu-desk progress").length) return false;
+  if (shown(".iu-first-view, .iu-leaving, .iu-desk progress").length) return false;
   return shown(".iu-front").length || (views.length && views.every(done));
 }"""
 _PIXELS = """() => [...document.querySelectorAll(".iu-view canvas")].filter((e) => e.offsetParent)
@@ -112,7 +113,8 @@ class Server:
         found = []
         for child in self.process.children(recursive=True):
             with contextlib.suppress(psutil.Error):
-                if "ipykernel_launcher" in child.cmdline():
+                forked = all(_FORKING in each.cmdline() for each in (child, child.parent()))
+                if forked or "ipykernel_launcher" in child.cmdline():
                     found.append(child)
         return found
 

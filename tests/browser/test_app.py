@@ -1,5 +1,7 @@
 """The app under Voila."""
 
+import re
+
 import psutil
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -97,7 +99,7 @@ def test_breakpoints_follow_the_pointer_and_the_keyboard(app, tab):
         handle.press("ArrowLeft")
     assert handle.get_attribute("aria-valuetext") == "17:45"
     with tab.changing():
-        tab.page.locator("canvas").first.dblclick(position={"x": 90, "y": 120})
+        tab.page.locator("canvas:visible").first.dblclick(position={"x": 90, "y": 120})
     assert tab.figures()["Pieces"] == "4"
     with tab.changing():
         handle.press("Delete")
@@ -131,11 +133,45 @@ def test_the_animation_plays_without_the_kernel(app, tab):
     assert caption.inner_text() == paused
     tab.button("Skip to the end").click()
     assert tab.pixels() == finished
-    # A click may also ask whether the kernel is still there, which nothing waits for.
-    assert [frame for frame in sent[before:] if '"alive"' not in str(frame)] == []
+    # The page may also ask if the kernel is still there, or name a slider. Nothing waits for that.
+    assert [frame for frame in sent[before:] if not re.search("alive|expect", str(frame))] == []
     with tab.changing():
         tab.page.get_by_label("Majoriser", exact=True).select_option(label="Piecewise linear")
     assert int(tab.figures()["Efficiency"][:-1]) > 75
+
+
+def test_a_move_is_drawn_from_a_scene_sent_ahead_and_then_confirmed(app, browser):
+    tab, before, received = Tab(browser), set(app.kernels()), []
+    tab.page.on("websocket", lambda socket: socket.on("framereceived", received.append))
+    first = tab.open(f"{app.url}?page=poisson").figures()
+    [kernel] = set(app.kernels()) - before
+    tab.slider("Days observed").focus()
+    until(lambda: tab.page.wait_for_timeout(50) or sum('"at":' in str(x) for x in received) > 2)
+    kernel.suspend()
+    try:
+        tab.slider("Days observed").press("ArrowRight")
+        early, pixels = tab.figures(), tab.pixels()
+        assert early != first
+        assert tab.page.locator(".iu-view").get_attribute("data-state") != "settled"
+        tab.slider("Days observed").press("ArrowLeft")
+        assert tab.figures() == first
+        tab.slider("Days observed").press("ArrowRight")
+    finally:
+        kernel.resume()
+    assert (tab.settle().figures(), tab.pixels()) == (early, pixels)
+    tab.close()
+
+
+@pytest.mark.parametrize("link", ["page=bias", "page=</script><img src=x>"])
+def test_the_first_picture_needs_none_of_voilas_scripts_and_then_gives_way(app, tab, link):
+    held = []
+    tab.page.route("**/voila.js*", lambda route: held.append(route))
+    tab.page.goto(f"{app.url}?{link}", wait_until="commit")
+    tab.page.wait_for_function("performance.getEntriesByName('iu-first-view').length")
+    assert tab.page.locator(".iu-first-view").bounding_box()["height"] > 500
+    until(lambda: tab.page.wait_for_timeout(50) or held)
+    held[0].continue_()
+    tab.settle().page.locator(".iu-first-view").wait_for(state="detached")
 
 
 def test_a_fast_drag_ends_on_its_last_value_and_a_link_shows_the_same(app, browser, tab):

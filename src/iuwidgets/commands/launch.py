@@ -11,6 +11,7 @@ from ..course import APP_NOTEBOOK, lessons, notebook_folder
 from ..errors import InputError
 
 LESSON_FOLDER = "iuwidgets-lessons"
+_PREPARING = "Preparing the simulator..."
 _WARM_UP = "from iuwidgets.models.queue import warm_up; warm_up()"
 # A page that closes ends its kernel at once. This catches the pages that could not say goodbye.
 CULL_SECONDS = 120
@@ -37,9 +38,10 @@ def voila_options() -> dict[str, Any]:
 
 def serve_app(*, host: str, port: int | None, browser: bool) -> None:
     _use_this_python()
-    _compile_ahead()
     from traitlets.config import Config
     from voila.app import Voila
+
+    from .forking import PROVISIONER, ForkingProvisioner
 
     config = Config(
         Voila={
@@ -60,6 +62,11 @@ def serve_app(*, host: str, port: int | None, browser: bool) -> None:
         # With Jupyter's cookie name, the app would log the user out of a JupyterLab on this host.
         IdentityProvider={"cookie_name": "iuwidgets"},
     )
+    print(_PREPARING, file=sys.stderr, flush=True)
+    if ForkingProvisioner.prepare():
+        config.KernelProvisionerFactory.default_provisioner_name = PROVISIONER
+    else:
+        _warm_up()
     if port is not None:
         config.Voila.update(port=port, port_retries=0)
     Voila.launch_instance([str(notebook_folder() / APP_NOTEBOOK)], config=config)
@@ -67,7 +74,8 @@ def serve_app(*, host: str, port: int | None, browser: bool) -> None:
 
 def serve_lab(folder: Path, *, port: int | None, browser: bool) -> None:
     _use_this_python()
-    _compile_ahead()
+    print(_PREPARING, file=sys.stderr, flush=True)
+    _warm_up()
     from jupyterlab.labapp import LabApp
 
     arguments = [
@@ -104,13 +112,8 @@ def compile_for_everyone() -> None:
             raise InputError("The simulator did not compile. The error is above.")
 
 
-def _compile_ahead() -> None:
-    """Fill numba's cache once, so that no kernel compiles while someone waits at a slider."""
-    print("Preparing the simulator...", file=sys.stderr, flush=True)
-    _warm_up()
-
-
 def _warm_up(**options: Any) -> bool:
+    """Fill numba's cache once, so that no kernel compiles while someone waits at a slider."""
     # In a process of its own, so that a server does not hold on to the compiler's memory.
     command = [sys.executable, "-c", _WARM_UP]
     return subprocess.call(command, cwd=Path(sys.executable).parent, **options) == 0

@@ -12,6 +12,7 @@ import traitlets
 from ..course import TOPICS, number
 from ..errors import InputError
 from .frame.assets import static
+from .frame.first_view import MIME_TYPE, first_view
 from .frame.narrator import Narrator
 from .frame.panel import Panel, computing_once, making_parts
 from .stories import story_of
@@ -19,6 +20,8 @@ from .stories import story_of
 # The parts of an address that are about the whole app, or that Voila and Jupyter read themselves.
 _NOT_SETTINGS = ("projector", "reopen", "theme", "template", "token")
 _LONGEST_LINK = 8000
+# A first picture that needs more computing than this does not hold up the rest of the page.
+_FIRST_SECONDS = 1.5
 
 
 class _Navigation(anywidget.AnyWidget):
@@ -85,6 +88,16 @@ class App(Panel):
     def release(self) -> None:
         self._stage.children = list(self._pages.values())
         self._pages, self._narrators = {}, {}
+
+    def _repr_mimebundle_(self, **options: Any) -> Any:
+        bundle, page = super()._repr_mimebundle_(**options), self._navigation.page
+        if bundle and "VOILA_REQUEST_URL" in os.environ:
+            if not page:
+                bundle[MIME_TYPE] = first_view("", navigation=self._navigation)
+            elif page in self._narrators and self.explorer._worker.first_answer(_FIRST_SECONDS):
+                parts = {"navigation": self._navigation, "view": self.explorer._view}
+                bundle[MIME_TYPE] = first_view(story_of(page).question, **parts)
+        return bundle
 
     def _follow(self, link: str) -> None:
         values = {key: value for key, value in parse_qsl(link, True) if key not in _NOT_SETTINGS}

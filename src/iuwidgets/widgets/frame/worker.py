@@ -88,6 +88,17 @@ class Worker:
         self._flush()
         return self._update
 
+    def first_answer(self, seconds: float) -> bool:
+        """Block until there is an answer, or this process has computed for so long without one."""
+        limit = time.process_time() + seconds
+        while self._update.answer is None and time.process_time() < limit:
+            if self._idle.wait(0.005):
+                break
+        # An only answer is known to be final a moment after it is given.
+        self._idle.wait(3 * _SENDING_SECONDS)
+        self._flush()
+        return self._update.answer is not None
+
     def close(self) -> None:
         with self._lock:
             self._deliver = lambda update: None
@@ -117,7 +128,7 @@ class Worker:
             except Exception as error:
                 self._post(finished=True, error=error)
 
-    def _do_chore(self, chore: Job) -> None:
+    def _do_chore(self, job: Job) -> None:
         def progress(done: int, total: int) -> None:
             if self._next or self._chore:
                 raise Superseded
@@ -126,7 +137,7 @@ class Worker:
         with contextlib.suppress(Exception):
             self._stand_aside()
             progress(0, 1)
-            for act in chore(progress):
+            for act in job(progress):
                 self._on_loop(act)
                 self._stand_aside()
                 progress(0, 1)

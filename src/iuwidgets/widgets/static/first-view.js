@@ -1,0 +1,41 @@
+// Draws the app from its opening state (frame/first_view.py), and gives way to the live one.
+
+function standIn(state) {
+  const hearers = [];
+  return {
+    get: (name) => state[name],
+    on: (type, hear) => type === "msg:custom" && hearers.push(hear),
+    send: (message) => message.type === "alive" && hearers.forEach((hear) => hear(message)),
+  };
+}
+
+function showFirstView(question, { navigation, view }) {
+  const host = element("div", "iu-first-view", document.body);
+  host.inert = true;
+  // Apart from the page, so that neither its styles nor its scripts meet those of the live app.
+  const root = element("div", "", host.attachShadow({ mode: "closed" }));
+  Object.assign(root.dataset, document.body.dataset);
+  const endings = [], draw = ({ state, css, script }, el) => {
+    element("style", "", root, css);
+    endings.push(script.render({ model: standIn(state), el }));
+  };
+  const app = element("div", "iu-app widget-box", root);
+  draw(navigation, element("div", "", app));
+  if (view) {
+    const explorer = element("div", "iu-explorer widget-box", app);
+    element("h2", "", element("div", "iu-heading", explorer), question);
+    const body = element("div", "iu-body widget-box", explorer), el = element("div", "", body);
+    element("p", "iu-controls iu-opening", body, "Starting the controls…");
+    draw(view, el);
+  }
+  element("style", "", root, "button, select { opacity: 0.55; } .iu-card { opacity: 1; } .iu-heading { margin: 2px; display: flow-root; }");
+  requestAnimationFrame(() => performance.mark("iu-first-view"));
+
+  const live = view ? ".iu-app .iu-view :is(canvas, .iu-error:not([hidden]))" : ".iu-app .iu-front";
+  const look = () => {
+    if (![...document.querySelectorAll(live)].some((each) => each.offsetParent)) return setTimeout(look, 50);
+    endings.forEach((end) => end());
+    host.remove();
+  };
+  look();
+}
