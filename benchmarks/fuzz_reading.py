@@ -4,7 +4,7 @@
     python benchmarks/fuzz_reading.py FOLDER -max_total_time=300
 
 FOLDER holds the corpus, and is started with a few synthetic files. The first two bytes of an input
-choose the reader and its options. Keep each finding in tests/data/test_fuzzed.py.
+choose the reader and its options. Keep each finding as a test in tests/data.
 """
 
 import gzip
@@ -38,6 +38,8 @@ SEEDS = [
     '{"items": [{"at": "Tue, 13 May 2025 09:01:09 GMT", "service_s": 4}, {"at": 1747126869}]}',
     '::1 - - [13/May/2025:09:01:09 +0000] "GET /" 200 4\n' * 2,
     "session,at\n" + BURST,
+    "at,way,talk (min.sec),wait\n2025-05-13 9:01,IN,4.30,1m 5s\n2025-05-13 9:07,OUT,999,PT4.5S\n",
+    "date,arrival,end\n" + "".join(f"45790,0.{i},0.{i}5\n^,0.{i}1,0.99\n" for i in range(10, 22)),
     arrivals_csv(iu.ArrivalData.from_times([[1], []], waits=[0], observed=[(1, 2), []])),
     arrivals_csv(iu.ArrivalData.from_counts([[1, 2]], [0, 1, 2])),
 ]

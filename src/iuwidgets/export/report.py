@@ -11,6 +11,7 @@ from ..data import ArrivalData
 from ..inputs import check_poisson
 from ..models import Schedule, replay_profile
 from ..studies import Roster, Study
+from ..studies._wording import period_word
 from .findings import Findings
 from .page import page, section
 
@@ -45,13 +46,14 @@ def report_html(
 
 def brief(found: Findings) -> dict[str, str]:
     study, output = found.study, output_of(found.study)
+    word = period_word(study.inputs["arrivals"])
     rows = {
         output.label: output.text(study.estimate),
         "95% interval, with input uncertainty": output.span(study.interval()),
-        "8 single periods in 10": output.span(study.spread()),
+        f"8 single {word}s in 10": output.span(study.spread()),
     }
     if (check := study.check) is not None:
-        rows["Replaying the recorded periods"] = output.text(check.recorded_mean)
+        rows[f"Replaying the recorded {word}s"] = output.text(check.recorded_mean)
     if (bias := found.bias) is not None:
         rows["Bias"] = f"{output.text(bias.bias, 2)}. {bias.verdict}"
     if found.roster is not None:

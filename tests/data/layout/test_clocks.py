@@ -154,3 +154,12 @@ def test_a_spreadsheets_day_numbers_and_fractions_of_a_day():
     data = read(written(pd.DataFrame(columns | {"Start": part["began"], "End": part["ended"]})))
     assert_allclose(data.arrival_durations * 3600, V.service, atol=0.01)
     same_arrivals(data, V)
+
+
+def test_service_that_starts_a_second_early_by_another_clock_has_no_wait():
+    log = visits()
+    began = log.came - pd.Timedelta(seconds=1)
+    ended = began + pd.to_timedelta(log.service, unit="s")
+    data = read(written({"arrival": log.came, "start": began, "end": ended}))
+    assert_allclose(data.durations * 3600, log.service)
+    assert (data.waits == 0).all()

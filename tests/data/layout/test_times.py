@@ -100,3 +100,11 @@ def test_gaps_under_other_headings_are_not_taken_for_times():
     assert_allclose(read(unclear, opens=9, gaps=True).times[0], expected)
     unsorted = written({"Arrival (min)": np.random.default_rng(1).permutation(gaps.cumsum())})
     assert_allclose(read(unsorted, opens=9).times[0], expected)
+
+
+@pytest.mark.parametrize(
+    "text", ["start,end,servers\n0:00,8:00,4\n8:00,16:00,6", "hour,Staff\n8,4\n9,6"]
+)
+def test_a_roster_is_not_taken_for_arrivals(text):
+    with pytest.raises(ValueError, match="seems to be a roster"):
+        read(text)

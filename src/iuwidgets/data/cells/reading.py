@@ -138,7 +138,7 @@ class Reading(Table):
                 )
             self.warn(
                 f"Left out {counted(len(bad), 'unreadable cell')} under {quoted(column)} "
-                f"({self.rows(bad)}). Correct the file to use them."
+                f"({self.rows(bad)}), as not {wanted}. Correct the file to use them."
             )
         return np.where(good, values, np.nan)
 

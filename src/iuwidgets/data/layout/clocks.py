@@ -16,6 +16,9 @@ from .duration_column import mostly_minutes
 from .moments import Moments, read_moments
 from .time_column import all_midnight, numeric_stamp
 
+# Two clocks in one log may differ by a few seconds, so that service seems to start too early.
+_SKEW = 5
+
 
 def clock_columns(table: Reading, role: str) -> list[str]:
     """The columns that may say when service had its "start" or its "end"."""
@@ -67,7 +70,7 @@ def from_clocks(
             start
             if end is None or abandoned is None
             else np.where(abandoned & np.isnan(start), end, start)
-        )
+        ).clip(0)
         table.note(f"Waits run from {time} to {quoted(table.used['start'])}.")
     if wants_durations and not listing and (end is None or (start is None and waits is None)):
         _offer_other_times(table, "end" if end is None else "start")
@@ -122,7 +125,7 @@ def _since_arrival(table: Reading, role: str, moments: Moments) -> Array | None:
         return None
     is_blank |= np.isnan(moments.second + moments.days.number) | table[column].blank
     is_blank |= _placeholders(table, column, np.where(is_blank, np.nan, seconds))
-    good = seconds >= 0
+    good = seconds >= (-_SKEW if role == "start" else 0)
     if not asked and (not good.any() or (~good & ~is_blank).sum() > 0.1 * good.sum()):
         table.note(f"{quoted(column)} was not read, as it is often not {wanted}.")
         return None
@@ -144,7 +147,7 @@ def _placeholders(table: Reading, column: str, seconds: Array) -> Mask:
     rest, own = seconds[known & ~chosen], seconds[known & chosen]
     if len(rest) < 5 or len(own) < 3 or np.median(own) <= 3 * np.quantile(rest, 0.99):
         return none
-    (table.note if table.options.filler else table.warn)(
+    (table.note if table.options.filler or not farthest.strip("0:") else table.warn)(
         f"Took {quoted(farthest)} under {quoted(column)} as a filler for no time, on "
         f"{table.rows(chosen)}. If it is real, pass filler='keep'."
     )

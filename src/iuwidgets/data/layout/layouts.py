@@ -31,6 +31,7 @@ def arrivals_in(table: Reading) -> ArrivalData:
         if (days := day_headings(table)) and table.of_kind("clock", "range", "number"):
             return from_day_columns(table, days)
         _refuse_rates(table)
+        _refuse_roster(table)
     column = time_column(table)
     moments = read_moments(table, column)
     known = table.known(moments.days.number + moments.second)
@@ -79,6 +80,18 @@ def _refuse_rates(table: Reading) -> None:
         raise InputError(
             f"{quoted(rates[0])} holds {what}, not observed arrivals. Read the table with "
             f"read_rates, or pass count={rates[0]!r} if these are one day's counts."
+        )
+
+
+def _refuse_roster(table: Reading) -> None:
+    rest = [column for column in table.columns if table.kinds[column] not in ("clock", "range")]
+    staff = [column for column in rest if column.lower() in ("servers", "staff", "agents")]
+    times = named(rest, "start", "end", "hour", but=("duration",))
+    timed = table.options.time or named(list(table.columns), "arrival") or table.of_kind("stamp")
+    if staff and len(staff) + len(times) == len(rest) and len(table) <= 48 and not timed:
+        raise InputError(
+            f"The table has only times and {quoted(staff[0])}, so it seems to be a roster. Open "
+            "it as one, or name its column of arrival times with time=."
         )
 
 

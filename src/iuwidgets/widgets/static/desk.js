@@ -57,13 +57,15 @@ function render({ model, el }) {
   const ask = element("div", "iu-ask iu-row", el);
   ask.setAttribute("role", "group");
   ask.setAttribute("aria-label", "A question about the file");
-  const notice = element("p", "iu-notice", el);
   const steps = element("nav", "iu-row iu-steps", el);
   steps.setAttribute("aria-label", "Steps");
   const tabs = model.get("steps").map(([name, title], i) => [
     name,
     button(steps, `${i + 1} ${title}`, () => { model.set("step", name); model.save_changes(); }),
   ]);
+
+  // Below the steps, so that they stay put as it comes and goes.
+  const notice = element("p", "iu-notice", el);
 
   const rows = element("details", "iu-rows", el);
   rows.open = true;

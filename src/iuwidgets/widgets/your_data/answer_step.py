@@ -12,6 +12,7 @@ from ...export import roster_csv
 from ...export.findings import gather, results_csv, usual_goal
 from ...export.report import decision, report_html
 from ...studies import Study
+from ...studies._wording import period_word
 from ..frame.controls import action, seed
 from ..frame.explorer import Explorer
 from ..frame.scene import Scene
@@ -118,7 +119,7 @@ def _scene(study: Study, script: Script) -> Scene:
     figures = [
         (output.label, output.text(study.estimate)),
         ("95% interval", output.span(study.interval())),
-        ("8 single periods in 10", output.span(study.spread())),
+        (f"8 single {period_word(study.inputs['arrivals'])}s in 10", output.span(study.spread())),
     ]
     if check is not None:
         verdict = ("Model check", "Passed" if check.agrees else "Failed")

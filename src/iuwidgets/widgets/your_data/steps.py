@@ -16,6 +16,7 @@ from ...errors import InputError
 from ...inputs import Rate
 from ...inputs.spline import usual_basis
 from ...scenarios.sample import sample_csv
+from ...studies.check import cannot_check
 from ..explorers.bias import BiasExplorer
 from ..explorers.budget import BudgetExplorer
 from ..explorers.fit import FitExplorer
@@ -30,7 +31,7 @@ from ..frame.script import Script
 from ..frame.worker import Progress, Update, Worker
 from .answer_step import AnswerStep, ReportStep
 from .desk import Desk
-from .file_step import FileStep
+from .file_step import FileStep, in_controls
 from .holdings import File, Holdings
 from .service_step import ServiceStep
 
@@ -206,7 +207,7 @@ class DataExplorer(Panel):
             else:
                 kept = " The data are unchanged." if self._holdings.arrivals else ""
                 self._ask(None, None)
-                self._desk.tell(message=f"{file.name}: {plain_words(error)}{kept}")
+                self._desk.tell(message=f"{file.name}: {in_controls(plain_words(error))}{kept}")
 
     def _ask(self, file: File | None, question: Question | None) -> None:
         self._asking = (file, question) if file and question else None
@@ -328,6 +329,8 @@ class DataExplorer(Panel):
             return AnswerStep(study, lambda: self._desk.tell(notice=self._notice(self._desk.step)))
         if step == "match":
             _require_arrivals(study, "Go on to the next step.")
+            if reason := cannot_check(study["data"]):
+                raise InputError(f"{reason} Go on to the next step.")
             return MatchExplorer(study)
         if step == "servers":
             return StaffingExplorer(study)
