@@ -48,7 +48,7 @@ class Task:
     returns: str
     cases: Sequence[Case]
     hint: str
-    slips: Mapping[str, Function]
+    slips: Mapping[str, Any]
     picture: Function
     tidy: Callable[[Array], Array] = np.asarray
 

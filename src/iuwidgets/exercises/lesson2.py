@@ -28,6 +28,7 @@ def _steps(
     truth, edges = iu.true_rate("peak"), np.linspace(0, 24, pieces + 1)
     data = iu.generate(truth, days, rng=1)
     chart = rate_chart({}, data=data, truth=truth)
+    assert data.times is not None
     if piece_rates is None:
         return [chart], ""
     t, heights = stair(edges, piece_rates(np.sort(np.concatenate(data.times)), days, edges))

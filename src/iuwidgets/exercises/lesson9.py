@@ -20,12 +20,12 @@ def present(arrivals: Array, stays: Array, times: Array) -> Array:
 
 
 def _by(events: Array, times: Array) -> Array:
-    return np.searchsorted(np.sort(events), times, side="right")
+    return np.searchsorted(np.sort(events), times, side="right").astype(float)
 
 
 def _census(present: Function | None, days: Annotated[int, 3, 100] = 30) -> Picture:
-    log, hours = iu.scenarios.real_system("hospital").log(days, rng=1), np.arange(24) + 0.5
-    assert log.durations is not None
+    log, hours = iu.scenarios.real_system("hospital").log(days, rng=1), np.linspace(0.5, 23.5, 24)
+    assert log.times is not None
     inputs = iu.Inputs(
         arrivals=iu.fit_piecewise(log, range(25)),
         service=iu.fit_distribution(log.durations, "exponential"),
