@@ -156,7 +156,7 @@ def test_a_users_model_is_never_run_ahead(make, study):
 
 def sliders_of_every_page():
     for page in TOPICS:
-        for name in set(story_of(page).sliders) - {"pieces", "penalty"}:
+        for name in set(story_of(page).sliders):
             yield page, name
 
 

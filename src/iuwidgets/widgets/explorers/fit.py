@@ -17,6 +17,7 @@ from ...inputs import FitBundle, Rate, fit_bundle, fit_error, score_held_out
 from ...inputs.spline import usual_basis
 from ...scenarios.rates import DAY
 from ..frame.controls import Choice, Control, Numbers, Slider, Switch, Whole, action, show
+from ..frame.drafts import Settings
 from ..frame.explorer import Explorer
 from ..frame.scene import Scene
 from ..frame.script import Script
@@ -42,6 +43,7 @@ _DETAILS = {
 }
 _OF_TRIES, _OF_SPLINE = ("tries", "tradeoff"), ("components", "criterion")
 _PIECED = ("piecewise", "linear", "quadratic")
+_TRIED = ("pieces", "penalty")
 _HEIGHTS = (1, 1, 1.5, 4, 8, 6, 4, 4, 6, 9, 5, 2, 1)
 _HIGHEST = 12
 _MOST_DRAWS, _RIVAL_DRAWS = 500, 16
@@ -174,11 +176,18 @@ class FitExplorer(Explorer):
         c = self.controls
         if changed in _ESTIMATORS:
             c["tried"].value = ""
-        name = next((name for name in (*_PIECED, "spline") if c[name].value), None)
-        if name and c["detail"].value in _OF_TRIES and changed in ("detail", "pieces", "penalty"):
+        if changed in ("detail", *_TRIED):
             with contextlib.suppress(InputError):  # A mistyped list is reported when it is read.
-                values = {*c["tried"].read(), c[tries.setting_of(name)].value}
-                c["tried"].accept("tried", sorted(tries.allowed(name, values)))
+                settings = {name: c[name].value for name in (*_ESTIMATORS, "detail", *_TRIED)}
+                c["tried"].accept("tried", _tried({**settings, "tried": c["tried"].read()}))
+
+    def _foresee(self, settings: Settings, name: str, value: Any) -> Settings | None:
+        if settings.get("draws"):
+            return None
+        moved = {**settings, name: value}
+        if name == "pieces":
+            moved["breakpoints"] = ()
+        return {**moved, "tried": _tried(moved)} if name in _TRIED else moved
 
     def _tries(
         self, result: Fits, s: SimpleNamespace, script: Script, progress: Progress
@@ -326,6 +335,15 @@ class FitExplorer(Explorer):
 
     def _draw_more(self) -> None:
         self.set(draws=min(self.controls["draws"].value + 100, _MOST_DRAWS))
+
+
+def _tried(settings: Settings) -> tuple[float, ...]:
+    """The values tried, with the slider's among them if the second chart shows tries."""
+    name = next((name for name in (*_PIECED, "spline") if settings[name]), None)
+    if name is None or settings["detail"] not in _OF_TRIES:
+        return tuple(settings["tried"])
+    values = {*settings["tried"], settings[tries.setting_of(name)]}
+    return tuple(sorted(tries.allowed(name, values)))
 
 
 def _options(name: str, s: SimpleNamespace, data: ArrivalData, script: Script) -> dict[str, Any]:
