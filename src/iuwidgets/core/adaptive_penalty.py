@@ -122,7 +122,7 @@ def _second_differences(size: int, cyclic: bool) -> tuple[Array, Array, Array]:
     """The matrix that takes them, the one that undoes it, and the lines that it cannot see."""
     around = np.eye(size)[np.arange(size + cyclic) % size]
     differences = np.diff(around, 2, axis=0)
-    return differences, np.linalg.pinv(differences), null_space(differences)
+    return differences, np.asarray(np.linalg.pinv(differences), float), null_space(differences)
 
 
 @lru_cache(maxsize=4)
