@@ -6,6 +6,8 @@ from invented import visits, written
 
 import iuwidgets as iu
 
+ROSTER = b"start,end,servers\n00:00,12:00,36\n12:00,24:00,48\n"
+
 
 @pytest.fixture(scope="module")
 def app(browser, tmp_path_factory):
@@ -38,21 +40,42 @@ def test_the_file_goes_through_every_step(app, tab):
         ("2 Poisson?", "Days observed"),
         ("3 Fit", "Days observed"),
         ("4 Thinning", None),
-        ("5 Service and staffing", "Utilisation"),
-        ("6 Uncertainty", "Days observed"),
-        ("7 Bias", "Design width"),
-        ("8 Budget", "Replications"),
+        ("5 Service and staffing", "roster"),
+        ("8 Uncertainty", "Days observed"),
+        ("9 Bias", "Design width"),
+        ("10 Budget", "Replications"),
     ]:
         with tab.changing():
             tab.button(step).click()
         before = tab.page.locator(".iu-answer:visible").inner_text()
         with tab.changing():
-            if control:
+            if control == "roster":
+                roster = {"name": "r.csv", "mimeType": "text/csv", "buffer": ROSTER}
+                with tab.page.expect_file_chooser() as chooser:
+                    tab.button("Open a roster…").click()
+                chooser.value.set_files(roster)
+            elif control:
                 tab.slider(control).press("Home")
             else:
                 tab.button("Draw a new day").click()
         assert tab.page.locator(".iu-answer:visible").inner_text() != before, step
         assert tab.page.locator(".iu-error:visible").count() == 0, step
+
+
+@pytest.mark.slow
+def test_a_small_log_ends_on_a_roster_and_a_report(app, tab):
+    tab.open(app.url)
+    log = visits(days=5)
+    with tab.changing():
+        upload(tab, "log.csv", written({"arrival": log.came, "service_s": log.service}).encode())
+    for step in "6 Answer", "7 Match?", "11 Servers?", "12 Report":
+        with tab.changing():
+            tab.button(step).click()
+        assert tab.page.locator(".iu-error:visible").count() == 0, step
+    for button, text in ("the report", "How many servers?"), ("the results table", "Servers, lean"):
+        with tab.page.expect_download() as download:
+            tab.button(f"Download {button}").click()
+        assert text in download.value.path().read_text(encoding="utf-8")
 
 
 def test_uploads_large_bad_and_oversized(app, tab):
