@@ -1,15 +1,17 @@
 """A class of browser sessions against one `iuwidgets app` on loopback, all moving sliders at once.
 
-The browsers share the machine with the server, so the latencies are pessimistic.
+The browsers share the machine with the server, so the latencies are pessimistic. `--against`
+names a Python that has another release installed, to be measured in the same run.
 """
 
 import argparse
 import statistics
+import sys
 import time
 
 import psutil
 from _markdown import table
-from explorers import MOVE, VIEWS, Tab, chromium, iuwidgets, until
+from explorers import MOVE, VIEWS, WATCH, Server, Tab, chromium, until
 
 import iuwidgets as iu
 
@@ -18,7 +20,9 @@ from driving import screen
 
 MOVES = 8
 THINKING_MS = 4000
-PAGES = [view for name, view in VIEWS.items() if "call centre" not in name]
+# Pages that every release has.
+TOPICS = "Fit, piecewise", "Fit, spline", "Thinning", "Poisson or not?", "Uncertainty", "Bias"
+PAGES = [VIEWS[name] for name in (*TOPICS, "Budget")]
 
 
 def expected_figures(link):
@@ -29,24 +33,33 @@ def expected_figures(link):
     return figures
 
 
-def main(students=30):
-    with chromium() as browser, iuwidgets("app") as app:
+def measure(python, students):
+    with chromium() as browser, Server(python, "-m", "iuwidgets", "app") as app:
+        # The lecturer has been there first, so nothing is left to compile.
+        Tab(browser).open(f"{app.url}?page=uncertainty").close()
+        until(lambda: not app.kernels())
+
+        def cpu():
+            own = [app.process, *app.process.children(recursive=True)]
+            return sum(sum(each.cpu_times()[:2]) for each in own)
+
         tabs = [Tab(browser) for _ in range(students)]
         views = [PAGES[i % len(PAGES)] for i in range(students)]
-        start = time.perf_counter()
+        for tab in tabs:
+            tab.context.set_default_timeout(300_000)
+            tab.page.add_init_script(WATCH)
+        start, before = time.time(), cpu()
         for seed, (tab, (link, _)) in enumerate(zip(tabs, views, strict=True)):
-            tab.context.set_default_timeout(240_000)
             tab.page.evaluate("(url) => { location.href = url; }", f"{app.url}?{link}&seed={seed}")
         for tab in tabs:
-            tab.settle()
-        joined = time.perf_counter() - start
+            tab.page.wait_for_function("window.liveAt", polling=500)
+        seen, live = (
+            max(tab.page.evaluate(name) for tab in tabs) / 1000 - start
+            for name in ("seenAt", "liveAt")
+        )
         kernels = app.kernels()
         assert len(kernels) == students
         until(lambda: psutil.cpu_percent(1) < 50, 300)
-
-        def cpu():
-            return sum(sum(each.cpu_times()[:2]) for each in [app.process, *kernels])
-
         opening = cpu()
         for tab, (_, slider) in zip(tabs, views, strict=True):
             begin = f"(handle, how) => {{ window.moving = ({MOVE})(handle, how); }}"
@@ -58,7 +71,7 @@ def main(students=30):
         for seed, tab in enumerate(tabs):
             link = tab.page.url.partition("?")[2]
             assert f"seed={seed}&" in f"{link}&", link
-            assert tab.figures() == expected_figures(link), link
+            assert python != sys.executable or tab.figures() == expected_figures(link), link
             assert not tab.faults, tab.faults
         start = time.perf_counter()
         for tab in tabs:
@@ -67,23 +80,31 @@ def main(students=30):
         ended = time.perf_counter() - start
 
     own = statistics.mean(each.uss for each in memory)
-    rows = {
+    return {
         "Sessions that failed, or saw another's state": f"0 of {students}",
-        "All arrive at once, until the last has its chart": f"{joined:.0f} s",
-        "Server CPU to open a page": f"{opening / students:.1f} s",
+        "All arrive at once, until the last has a chart": f"{seen:.0f} s",
+        "Until the last has working controls": f"{live:.0f} s",
+        "Server CPU to open a page": f"{(opening - before) / students:.1f} s",
         "Server CPU for a move": f"{1000 * moving / len(waits):.0f} ms",
         f"Move to first new pixels, each moving every {THINKING_MS / 1000:g} s": (
             f"median {statistics.median(waits):.0f} ms, 95% within "
             f"{waits[int(0.95 * len(waits))]:.0f} ms"
         ),
         "Largest kernel, resident": f"{max(each.rss for each in memory) / 1e6:.0f} MB",
-        "Memory a student, not counting shared libraries": f"{own / 1e6:.0f} MB",
+        "Memory a student, not counting what is shared": f"{own / 1e6:.0f} MB",
         "All pages close, until the last kernel has ended": f"{ended:.0f} s",
     }
-    table(f"A class of {students}", ("Measure", "Result"), rows.items())
+
+
+def main(students=30, against=None):
+    pythons = {"This release": sys.executable, **({"The other": against} if against else {})}
+    columns = [measure(python, students) for python in pythons.values()]
+    rows = [(name, *(column[name] for column in columns)) for name in columns[0]]
+    table(f"A class of {students}", ("Measure", *pythons), rows)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--students", type=int, default=30, choices=range(1, 101), metavar="N")
-    main(parser.parse_args().students)
+    parser.add_argument("--against", metavar="PYTHON")
+    main(**vars(parser.parse_args()))

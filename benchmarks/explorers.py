@@ -1,4 +1,4 @@
-"""Time the explorers under Voila in Chromium, beside a bare label and an empty page."""
+"""Time the explorers under Voila in Chromium, beside a bare slider and its label."""
 
 import json
 import statistics
@@ -8,6 +8,7 @@ import time
 from contextlib import contextmanager
 from pathlib import Path
 
+import numpy as np
 from _markdown import run_parts, scaled, table
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
@@ -21,6 +22,7 @@ w.VBox([slider, label.add_class("bare")])
 """
 # The slider to move on each page.
 VIEWS = {
+    "Precise but wrong": ("page=precise&replications=20", "Replications"),
     "Fit, piecewise": ("page=fit", "Days observed"),
     "Fit, spline": ("page=spline", "Days observed"),
     "Thinning": ("page=thinning&majoriser=step", "Pieces of the majoriser"),
@@ -28,9 +30,21 @@ VIEWS = {
     "Uncertainty": ("page=uncertainty", "Days observed"),
     "Bias": ("page=bias", "Observations"),
     "Budget": ("page=budget", "Observations"),
+    "Does the model match?": ("page=match&days=10", "Days recorded"),
+    "How many servers?": ("page=servers&size=3", "Days observed"),
     "Uncertainty, call centre": ("page=uncertainty&scenario=call_centre", "Days observed"),
     "Bias, call centre": ("page=bias&scenario=call_centre", "Days observed"),
 }
+# Each jump goes five stops, beyond those made ahead. The steps between keep it from going back.
+JUMPS = ["PageUp", "ArrowRight", "PageDown", "ArrowRight"] * 2 + ["PageUp"]
+# Notes when a page first shows something, whether that is the app's still or a live widget.
+WATCH = """(function look() {
+  const shown = (query) => [...document.querySelectorAll(query)].some((each) => each.offsetParent);
+  const live = shown(".bare, .iu-card, .iu-view canvas");
+  if (live || performance.getEntriesByName("iu-first-view").length) window.seenAt ??= Date.now();
+  if (live) window.liveAt = Date.now();
+  else setTimeout(look, 20);
+})();"""
 # From a key press to the frame after the label or a chart is redrawn, and then until it settles.
 MOVE = """async (handle, [keys, pause]) => {
   const target = document.querySelector(".bare, .iu-view canvas");
@@ -89,78 +103,70 @@ def bare_voila(code):
             yield server
 
 
-def moves(tab, slider, count):
-    """Milliseconds to first new pixels, and to a settled picture. No value is visited twice."""
-    keys = ["ArrowRight"] * count
-    return zip(*slider.evaluate(MOVE, [keys, 200]), strict=True)
+def moves(browser, url, slider, keys):
+    """Milliseconds to first new pixels, and to a settled picture, at about two moves a second."""
+    tab = Tab(browser)
+    tab.page.goto(url)
+    handle = tab.slider(slider) if slider else tab.page.locator(".noUi-handle")
+    handle.focus()
+    if slider:
+        tab.settle()
+    tab.page.wait_for_timeout(2500)
+    times = handle.evaluate(MOVE, [keys, 400])
+    assert not tab.faults, tab.faults
+    tab.close()
+    return times
 
 
 def latency(effort):
+    steps = ["ArrowRight"] * min(scaled(9, effort), 9)
+
+    def median(times, which=0):
+        return statistics.median(each[which] for each in times)
+
+    def rows(browser, app, bare):
+        def beside(times):
+            return f"{median(times):.0f} ms, {median(times) / bare:.1f}×"
+
+        yield "A bare label", f"{bare:.0f} ms", "", ""
+        for name, (link, slider) in VIEWS.items():
+            near = moves(browser, f"{app.url}?{link}", slider, steps)
+            far = moves(browser, f"{app.url}?{link}", slider, JUMPS)[::2]
+            yield name, beside(near), beside(far), f"{median(far, 1) / 1000:.2f} s"
+
     with chromium() as browser:
         with bare_voila(LABEL) as server:
-            tab = Tab(browser)
-            tab.page.goto(server.url)
-            tab.page.locator(".bare").wait_for()
-            bare = statistics.median(next(moves(tab, tab.page.locator(".noUi-handle"), 40)))
-            tab.close()
-
-        def rows(app):
-            yield "A bare label", f"{bare:.0f} ms", "1×", "", ""
-            for name, (link, slider) in VIEWS.items():
-                tab = Tab(browser).open(f"{app.url}?{link}")
-                tab.page.wait_for_timeout(1500)
-                first, settled = moves(tab, tab.slider(slider), min(scaled(11, effort), 11))
-                middle = statistics.median(first)
-                yield (
-                    name,
-                    f"{middle:.0f} ms",
-                    f"{middle / bare:.1f}×",
-                    f"{first[0]:.0f} ms",
-                    f"{statistics.median(settled) / 1000:.2f} s",
-                )
-                assert not tab.faults, tab.faults
-                tab.close()
-
+            bare = median(moves(browser, server.url, None, ["ArrowRight"] * 40))
         with iuwidgets("app") as app:
-            header = "View", "Median", "Against the label (target 4×)", "The first move", "Settled"
-            table("From a control to first new pixels", header, rows(app))
+            header = "View", "A step (target 3×)", "A jump", "The jump has settled"
+            table("From a control to first new pixels", header, rows(browser, app, bare))
 
 
 def loading(effort):
-    def seconds(browser, url, selector):
-        tab, start = Tab(browser), time.perf_counter()
+    def seconds(browser, url):
+        tab = Tab(browser)
+        tab.page.add_init_script(WATCH)
+        start = time.time()
         tab.page.goto(url, wait_until="commit")
-        tab.page.wait_for_function(
-            f"document.querySelector({selector!r})?.offsetParent", polling=10
-        )
-        took = time.perf_counter() - start
+        tab.page.wait_for_function("window.liveAt", polling=200)
+        took = [at / 1000 - start for at in tab.page.evaluate("[seenAt, liveAt]")]
         tab.close()
         time.sleep(1.5)
         return took
 
-    with chromium() as browser, bare_voila("print('ready')") as empty, iuwidgets("app") as app:
-        pages = {
-            "An empty Voila page": (empty.url, ".jp-RenderedText"),
-            "The app's front page": (app.url, ".iu-card"),
-            "A link to the fit, with its chart": (f"{app.url}?page=fit", ".iu-view canvas"),
-            "A link to the call centre's bias, first estimate": (
-                f"{app.url}?page=bias&scenario=call_centre",
-                ".iu-view canvas",
-            ),
-        }
+    with chromium() as browser, bare_voila(LABEL) as bare, iuwidgets("app") as app:
+        pages = {"A bare slider": bare.url, "The front page": app.url}
+        pages |= {name: f"{app.url}?{link}" for name, (link, _) in VIEWS.items()}
         rounds = [
-            [seconds(browser, *page) for page in pages.values()] for _ in range(scaled(5, effort))
+            [seconds(browser, url) for url in pages.values()] for _ in range(scaled(3, effort))
         ]
-    medians = [statistics.median(times) for times in zip(*rounds, strict=True)]
+    medians = np.median(rounds, axis=0)
     rows = [
-        (name, f"{took:.2f} s", f"{took / medians[0]:.2f}×")
-        for name, took in zip(pages, medians, strict=True)
+        (name, *(f"{took:.1f} s, {took / medians[0, 0]:.2f}×" for took in times))
+        for name, times in zip(pages, medians, strict=True)
     ]
-    table(
-        "Loading, with a new kernel and an empty cache",
-        ("Page", "Median", "Against empty (target 2×)"),
-        rows,
-    )
+    header = "Page", "First picture (target 1×)", "Controls work"
+    table("Loading, with a new kernel and an empty browser cache", header, rows)
 
 
 def memory(effort):
