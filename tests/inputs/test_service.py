@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import stats
 
 from iuwidgets import InputError
 from iuwidgets.data import ArrivalData
@@ -57,3 +58,11 @@ def test_the_moments_are_those_of_the_mixture():
 def test_bad_input_is_named(call, words):
     with pytest.raises(InputError, match=words):
         call()
+
+
+def test_draws_come_from_the_mixture_of_the_blocks():
+    blocks = [Distribution("exponential", [1]), Distribution("exponential", [5])]
+    draws = ServiceByTime([0, 12, 24], blocks, shares=[3, 1]).sample(20_000, rng=0)
+    mixture = lambda x: 1 - 0.75 * np.exp(-x) - 0.25 * np.exp(-x / 5)  # noqa: E731
+    assert stats.kstest(draws, mixture).pvalue > 0.001
+    assert stats.kstest(draws[:2000], mixture).pvalue > 0.001

@@ -16,7 +16,7 @@ from .rate import checked_covariance
 
 FAMILY_NAMES = (*FAMILIES, "empirical")
 _THEORY = {**FAMILIES, "triangular": TRIANGULAR}
-_MOST_DRAWS = 200_000_000
+MOST_DRAWS = 200_000_000
 
 
 class Distribution(Input):
@@ -111,7 +111,7 @@ class Distribution(Input):
 
     def sample(self, n: int, rng: Seed = None) -> Array:
         """n independent draws."""
-        n = _checks.whole(n, "n", at_least=0, at_most=_MOST_DRAWS)
+        n = _checks.whole(n, "n", at_least=0, at_most=MOST_DRAWS)
         rng = _checks.generator(rng)
         if self.family == "gamma":  # Its quantiles are slow.
             return rng.gamma(self.theta[0], self.theta[1], n)

@@ -10,12 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.linalg import block_diag
 
 from .. import _checks
-from .._checks import Array
+from .._checks import Array, Seed
 from ..data.arrival_data import ArrivalData, for_fitting, time_unit
 from ..errors import InputError
 from . import clock
 from .base import Input
-from .distributions import FAMILY_NAMES, Distribution, fit_distribution
+from .distributions import FAMILY_NAMES, MOST_DRAWS, Distribution, fit_distribution
 from .ranking import rank_families
 
 MOST_BLOCKS = 168
@@ -103,6 +103,16 @@ class ServiceByTime(Input):
     def block_of(self, t: ArrayLike) -> NDArray[np.intp]:
         """The index of the block for an arrival at t."""
         return np.searchsorted(self.edges[1:-1], _checks.array(t, "t", ndim=None), side="right")
+
+    def sample(self, n: int, rng: Seed = None) -> Array:
+        """n independent draws for customers of any time of day, so that it can stand in for a
+        `Distribution`. For someone who arrives at t, draw from `blocks[block_of(t)]`.
+        """
+        n, rng = _checks.whole(n, "n", at_least=0, at_most=MOST_DRAWS), _checks.generator(rng)
+        owners, draws = rng.choice(len(self.blocks), n, p=self.shares), np.empty(n)
+        for j, block in enumerate(self.blocks):
+            draws[owners == j] = block.sample(np.count_nonzero(owners == j), rng)
+        return draws
 
     def at(self, theta: ArrayLike) -> "ServiceByTime":
         theta = self._parameters(theta)
