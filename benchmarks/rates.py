@@ -18,7 +18,8 @@ import iuwidgets as iu
 
 SEED = 2018
 GRID = (np.arange(960) + 0.5) / 40
-PEAKS = list(itertools.product((15, 30, 100), (1, 3, 5), (1, 5, 10)))
+PEAK_DAYS, SHAPE_DAYS = (15, 30, 100), (3, 15, 100)
+PEAKS = list(itertools.product(PEAK_DAYS, (1, 3, 5), (1, 5, 10)))
 DISPERSIONS = {"poisson": 1.0, "underdispersed": 0.5, "overdispersed": 1.5}
 PARTS = (*DISPERSIONS, "shapes", "unseen", "closed")
 
@@ -137,15 +138,16 @@ def print_table(title, head, rows):
         print("|", " | ".join(cells), "|", flush=True)
 
 
-def print_cases(title, heading, labels, results):
+def print_shapes(title, heading, labels, sizes, results):
+    """The default spline on each shape. `results` is shapes × numbers of days × `measure`'s."""
     rows = []
-    for label, (delta, _, coverage, *_) in zip(labels, results, strict=True):
-        bands = [f"{coverage[row].mean():.0%}" for row in (ADAPTIVE, RIC)]
-        ratio = ratio_to_pygam(delta[None], ADAPTIVE)
-        rows.append([label, *(f"{mean:.2f}" for mean in delta.mean(axis=1)), ratio, *bands])
-    print_table(
-        title, [heading, *ESTIMATORS, "adaptive / pyGAM", "adaptive band", "RIC band"], rows
-    )
+    for label, cases in zip(labels, results, strict=True):
+        delta, coverage = cases[:, 0], cases[:, 2, ADAPTIVE].mean(axis=1)
+        ratios = delta[:, ADAPTIVE].mean(axis=1) / delta[:, PYGAM].mean(axis=1)
+        bands = ", ".join(f"{each:.0%}" for each in coverage)
+        rows.append([label, ratio_to_pygam(delta, ADAPTIVE), *(f"{x:.2f}" for x in ratios), bands])
+    head = [heading, "δ / pyGAM's", *(f"m = {m}" for m in sizes), "Band covers, by m"]
+    print_table(title, head, rows)
 
 
 def print_summary(title, results):
@@ -184,12 +186,13 @@ def compare_peaks(part, data_sets):
     )
     print_summary(f"{part.capitalize()} arrivals, {data_sets} data sets a case", results)
     if part == "poisson":
-        labels = [", ".join(map(str, case)) for case in PEAKS]
-        print_cases("Mean δ in each Poisson case", "m, κ, ξ", labels, results)
+        labels = [f"{height}, {duration}" for _, height, duration in PEAKS[:9]]
+        by_shape = results.reshape(3, 9, *results.shape[1:]).swapaxes(0, 1)
+        print_shapes("Each peak", "κ, ξ", labels, PEAK_DAYS, by_shape)
 
 
 def compare_shapes(title, shapes, stream, data_sets):
-    cases = list(itertools.product(shapes, (3, 15, 100)))
+    cases = list(itertools.product(shapes, SHAPE_DAYS))
     results = np.array(
         [
             measure(shapes[name], days, data_sets, (stream, i))
@@ -197,9 +200,8 @@ def compare_shapes(title, shapes, stream, data_sets):
         ]
     )
     print_summary(f"{title} shapes, {data_sets} data sets a case", results)
-    if shapes is UNSEEN:
-        labels = [f"{name}, {days}" for name, days in cases]
-        print_cases("Mean δ for each unseen shape", "Shape, m", labels, results)
+    by_shape = results.reshape(len(shapes), 3, *results.shape[1:])
+    print_shapes(f"Each {title.lower()} shape", "Shape", shapes, SHAPE_DAYS, by_shape)
 
 
 def cover_closed_hours(data_sets):
