@@ -122,7 +122,8 @@ function render({ model, el }) {
   };
   whenInside(el, ".iu-app", (app) => watchKernel(app, kernelChanged, listening.signal), listening.signal);
   const ask = () => {
-    if (ended || silence || Date.now() - asked < PATIENCE) return;
+    // A page that is closing is hidden too, and has already let its kernel go.
+    if (document.hidden || ended || silence || Date.now() - asked < PATIENCE) return;
     asked = Date.now();
     silence = setTimeout(() => ended || warn("The server is not answering, so this is its last picture."), PATIENCE);
     model.send({ type: "alive" });
