@@ -3,6 +3,7 @@ from html.parser import HTMLParser
 import numpy as np
 import pandas as pd
 import pytest
+from invented import read, visits, written
 
 import iuwidgets as iu
 from iuwidgets.commands.cli import main
@@ -60,6 +61,25 @@ def test_flags_override_the_study_and_a_failed_check_comes_first(tmp_path):
     assert page.text.split("In brief")[1].strip().startswith("The model does not match")
     for expected in ("exponential, mean", "2 to 5 servers", "Busy days none. As asked"):
         assert expected in page.text
+
+
+@pytest.mark.slow
+def test_a_report_on_a_log_in_which_people_give_up(tmp_path):
+    log = visits(days=4, each=100)
+    outcome = np.where(np.arange(len(log)) % 4, "served", "abandoned")
+    columns = {"at": log.came, "wait_s": log.wait, "talk_s": log.service, "outcome": outcome}
+    (tmp_path / "calls.csv").write_text(written(columns))
+    page, table = report("--servers=2 --measure=abandon_fraction", tmp_path)
+    study = iu.study(
+        read(written(columns)),
+        servers=2,
+        measure="abandon_fraction",
+        replications=50,
+        rng=1,
+    )
+    assert study.inputs["patience"].censored.any()
+    assert table.loc[study.output_label].value == pytest.approx(study.estimate)
+    assert repr(study.inputs) in page.text
 
 
 @pytest.mark.slow

@@ -54,6 +54,7 @@ def _data(data: ArrivalData, truth: Any = None) -> Chart:
 
 def _distribution(distribution: inputs.Distribution, unit: str = "") -> Chart:
     testable = distribution.samples is not None and distribution.family != "empirical"
+    testable = testable and distribution.censored is None
     return (checks.qq_chart if testable else checks.cdf_chart)(distribution, unit=unit)
 
 
