@@ -217,7 +217,7 @@ def reading(source: Any, *, name: str | None = None, **given: Any) -> Iterator[R
     if table.alike:
         choices = {table.alike: "Join them all", table.alike[0]: f"Only {table.alike[0]}"}
         names = listed([quoted(each) for each in table.alike])
-        question = f"{names} have the same columns. Are they parts of one log?"
+        question = f"Are {names} parts of one log?"
         table.ask(Question("sheet", question, choices), warn=f"Read only {quoted(table.alike[0])}.")
     try:
         yield table

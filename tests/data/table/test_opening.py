@@ -136,6 +136,24 @@ def test_a_sheet_or_a_file_for_each_day(names, labels):
         assert data.labels == labels
 
 
+def test_daily_sheets_are_joined_by_their_headings():
+    sheets = daily(["Tue", "Wed", "Thu"])
+    sheets["Tue"] = sheets["Tue"].assign(remarks="rain")
+    sheets["Wed"] = sheets["Wed"].iloc[:, ::-1].rename(columns=str.upper)
+    same(read_quietly(workbook(sheets)))
+    sheets["Thu"] = sheets["Thu"].rename(columns={"service_s": "service_min"})
+    data = read_quietly(workbook(sheets))
+    assert (data.total, "Read only 'Tue'" in data.warnings[0]) == (12, True)
+    with pytest.raises(iu.InputError, match="'Tue' and 'Thu' have different columns"):
+        read_quietly(workbook(sheets), sheet=list(sheets))
+
+
+@pytest.mark.parametrize("form", ["{:.12e}", '"{:,.8f}"'])
+def test_day_numbers_in_any_number_format(form):
+    days = (V.came - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1)
+    same_arrivals(read("\n".join(["arrival_time", *map(form.format, days)])), V)
+
+
 def test_sheets_that_may_be_sites_are_asked_about():
     content = workbook(daily(["North", "South", "East"]))
     data = read_quietly(content)

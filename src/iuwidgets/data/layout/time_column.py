@@ -83,7 +83,7 @@ def numeric_stamp(table: Reading, column: str) -> str | None:
     timed = suggests(column, "date", "time", "arrival", "start", "end", "finish", "stamp")
     if timed and not suggests(column, "label"):
         patterns |= {"s": r"1\d{9}([.,]\d*)?", "ms": r"1\d{12}"}
-    cells = table.samples[column]
+    cells = [_written_out(cell) for cell in table.samples[column]]
     if any(re.search(r"[.,]0*[1-9]", cell) for cell in cells):
         unit = table.options.time_unit or unit_in(column)
         # Seconds since midnight reach these sizes too, but spread much further.
@@ -99,3 +99,10 @@ def numeric_stamp(table: Reading, column: str) -> str | None:
         if sum(bool(re.fullmatch(pattern, cell)) for cell in cells) > 0.9 * len(cells):
             return form
     return None
+
+
+def _written_out(cell: str) -> str:
+    """A number without its exponent, or its thousands separator if it has a decimal mark too."""
+    if re.fullmatch(r"[0-9]\.[0-9]{8,}[eE]\+?[0-9]{1,2}", cell):
+        return repr(float(cell)).removesuffix(".0")
+    return re.sub(r"^([0-9]{2})[,. ']([0-9]{3}[.,][0-9]+)$", r"\1\2", cell)

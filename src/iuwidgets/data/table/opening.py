@@ -109,9 +109,15 @@ def _among(
         alike = tuple(
             each
             for each in heads
-            if each in visible and _heading(heads[each]) == _heading(heads[first])
+            if each in visible
+            and (
+                _heading(heads[each]).keys() == _heading(heads[first]).keys()
+                or (_names_a_time(each) and _names_a_time(first))
+            )
         )
-        joins = len(alike) > 1 and all(map(_names_a_time, alike))
+        joins = len(alike) > 1 and all(
+            _names_a_time(each) and _joinable(heads[first], heads[each]) for each in alike
+        )
         chosen = alike if joins else (first,)
         alike = (
             () if joins or len(alike) < 2 else (first, *(each for each in alike if each != first))
@@ -126,8 +132,29 @@ def _among(
     return replace(table, sheets=names, alike=alike)
 
 
-def _heading(table: Table) -> list[str]:
-    return [column.lower() for column in table.columns]
+def _heading(table: Table) -> dict[str, int]:
+    """Where each column is, by its name in any letter case."""
+    lower = [column.lower() for column in table.columns]
+    names = lower if len(set(lower)) == len(lower) else table.columns
+    return {name: i for i, name in enumerate(names)}
+
+
+def _joinable(one: Table, other: Table) -> bool:
+    """Whether two sheets differ only in their columns' order, and in extra ones such as remarks."""
+    ours, theirs = _heading(one), _heading(other)
+    shared = ours.keys() & theirs.keys()
+    extra = [
+        (table.columns[i], table.kinds[table.columns[i]])
+        for table, heading in ((one, ours), (other, theirs))
+        for name, i in heading.items()
+        if name not in shared
+    ]
+    nested = len(shared) == min(len(ours), len(theirs))
+    return bool(shared) and all(
+        kind in ("text", "blank")
+        or (nested and kind == "number" and not re.fullmatch(r"column \d+", column))
+        for column, kind in extra
+    )
 
 
 def _label(name: str) -> str:
@@ -150,21 +177,32 @@ def _joined(tables: dict[str, Table]) -> Table:
     if not rest:
         return table
     for each, other in rest:
-        if _heading(other) != _heading(table):
+        if not _joinable(table, other):
             raise InputError(
                 f"The sheets {quoted(first)} and {quoted(each)} have different columns, so they "
                 "cannot be joined. Give them the same headings."
             )
     sizes = [other.texts[0].count("\n") for other in tables.values()]
-    check_shape(rows=sum(sizes))
-    check_text(sum(len(text) for other in tables.values() for text in other.texts), 0)
+    headings = [_heading(other) for other in tables.values()]
+    columns: dict[str, str] = {}
+    for other, heading in zip(tables.values(), headings, strict=True):
+        columns |= {name: other.columns[i] for name, i in heading.items() if name not in columns}
+    check_shape(rows=sum(sizes), columns=len(columns))
+    blanks = sum(n * (len(columns) - len(each)) for n, each in zip(sizes, headings, strict=True))
+    check_text(sum(len(text) for other in tables.values() for text in other.texts), blanks)
     starts, rows = [0, *accumulate(sizes)], [(each, other.row) for each, other in tables.items()]
 
     def row(line: int) -> str:
         i = bisect_right(starts, line) - 1
         return f"{rows[i][1](line - starts[i])} of {quoted(rows[i][0])}"
 
-    texts = {c: "".join(t.texts[i] for t in tables.values()) for i, c in enumerate(table.columns)}
+    texts = {
+        column: "".join(
+            other.texts[heading[name]] if name in heading else "\n" * n
+            for other, heading, n in zip(tables.values(), headings, sizes, strict=True)
+        )
+        for name, column in columns.items()
+    }
     days = table.of_kind("date", "stamp") or named(list(table.columns), "day", but=("time", "hour"))
     if not days:
         labels = (joined([_label(each)[:40]]) * n for each, n in zip(tables, sizes, strict=True))

@@ -24,8 +24,8 @@ from .sheet_reader import as_text
 class Table:
     """Columns of text. `keep` holds the lines of each column that are data.
 
-    `row` says where in the file a line was. `alike` are the sheets that have these columns, if
-    only the first was read.
+    `row` says where in the file a line was. `alike` are the sheets that may be parts of one log,
+    if only the first was read.
     """
 
     name: str
