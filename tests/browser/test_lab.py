@@ -5,7 +5,7 @@ import json
 import pytest
 from browsing import iuwidgets, offline_lab, until
 
-from iuwidgets.course import TOPICS, lessons
+from iuwidgets.course import TOPICS, lessons, number
 
 COUNT = (
     "import gc, ipywidgets; gc.collect(); print('widgets', "
@@ -94,6 +94,8 @@ def test_the_launcher_opens_an_app_and_the_lesson_that_is_there(lab, tab):
     assert course.last.bounding_box()["y"] < apps.first.bounding_box()["y"]
     numbers = [title.split()[0] for title in course.locator("p").all_inner_texts()]
     assert numbers[:-1] == [str(i + 1) for i in range(len(lessons()))]
+    numbers = [title.split()[0] for title in apps.locator("p").all_inner_texts()]
+    assert numbers[1:] == [number(page) for page in TOPICS]
 
     before = len(lab.kernels())
     tab.open_and_close_tile("Thinning")

@@ -12,7 +12,7 @@ from jupyter_server.services.contents.handlers import ContentsHandler
 from jupyter_server.utils import url_path_join
 from tornado.web import authenticated
 
-from ..course import TOPICS, lessons, notebook_folder
+from ..course import TOPICS, lessons, notebook_folder, number
 from .launch import LESSON_FOLDER
 
 _TITLES = {
@@ -29,7 +29,8 @@ def add_tiles(server: Any, route: str) -> None:
     tiles = [_lesson_tile(notebook, Path(server.root_dir)) for notebook in notebooks]
     tiles.append(_page_tile("home", "All topics", "The app's front page.", route))
     for page, topic in TOPICS.items():
-        tiles.append(_page_tile(page, topic.title, topic.summary, f"{route}?page={page}"))
+        title = f"{number(page)} {topic.title}"
+        tiles.append(_page_tile(page, title, topic.summary, f"{route}?page={page}"))
     # The launcher's own YAML files could know neither the server's address nor the user's files.
     JupyterAppLauncher.config_data.extend(tiles)
 
@@ -58,8 +59,8 @@ class _CopyWhenOpened(ContentsHandler):
 
 
 def _lesson_tile(notebook: Path, root: Path) -> dict[str, Any]:
-    number, _, words = notebook.stem.partition("-")
-    title = _TITLES.get(notebook.stem, f"{number} {words.replace('-', ' ').capitalize()}")
+    lesson, _, words = notebook.stem.partition("-")
+    title = _TITLES.get(notebook.stem, f"{lesson} {words.replace('-', ' ').capitalize()}")
     # A copy may be the tile's own, that of `iuwidgets lab`, Binder's, or named after the tile.
     places = [f"{folder}{notebook.name}" for folder in (f"{LESSON_FOLDER}/", "", "notebooks/")]
     copies = [place for place in [*places, f"{title}.ipynb"] if (root / place).is_file()]
@@ -70,7 +71,7 @@ def _lesson_tile(notebook: Path, root: Path) -> dict[str, Any]:
         "catalog": "iuwidgets lessons",
         "title": title,
         "description": f"Opens {path}",
-        "icon": _icon(pages.get(number, "home")),
+        "icon": _icon(pages.get(lesson, "home")),
         "type": "jupyterlab-commands",
         "source": [{"label": title, "id": "docmanager:open", "args": {"path": path}}],
     }
