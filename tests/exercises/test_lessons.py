@@ -242,6 +242,7 @@ def test_lesson_2_offers_no_spline_settings_and_does_not_blame_its_best_fit(open
         assert explorer.controls[name].layout.display == "none"
 
 
+@pytest.mark.slow
 def test_pieces_trade_bias_for_variance(opened):
     explorer = opened(2)
     few, middling, many = (explorer.set(pieces=k).result.bundles["piecewise"] for k in (2, 20, 48))
@@ -274,6 +275,7 @@ def test_the_penalty_and_not_the_basis_sets_the_smoothness(opened):
     assert iu.fit_error(finer, chosen["spline"]).delta < chosen.errors["spline"].delta / 3
 
 
+@pytest.mark.slow
 def test_each_estimator_wins_on_its_own_kind_of_rate(opened):
     explorer = opened(3, 1).set(draws=25)
 
@@ -426,6 +428,7 @@ def test_the_fax_centre_hangs_on_its_entry_times():
     assert honest[0] == pytest.approx(80, abs=5)
 
 
+@pytest.mark.slow
 def test_data_do_not_cure_the_hospitals_model_and_its_repairs_do(opened, drawn):
     for days in (30, 100):
         assert drawn("9.A", days=days) == pytest.approx([43, 37], abs=1)
