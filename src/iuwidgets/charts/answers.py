@@ -4,7 +4,7 @@ import numpy as np
 
 from .._checks import Array
 from ..studies import Comparison, ModelCheck, Study
-from .marks import Chart, Mark, Points, Text, rule, segments
+from .marks import Chart, Mark, Points, Text, bars, rule, segments, shadow
 from .output import Output, rows
 
 _MOST_DOTS = 150
@@ -52,12 +52,15 @@ def days_chart(recorded: Array, simulated: Array, output: Output, about: str) ->
         shown, mean = output.scale * days[:_MOST_DOTS], output.scale * days.mean()
         # Multiples of the golden ratio spread the dots evenly, and the same way every time.
         heights = 0.5 * (np.arange(len(shown)) * 0.618 % 1) - 0.25 - row
+        low, high = output.scale * np.quantile(days, [0.1, 0.9])
         marks += [
+            bars(low, high, -0.3 - row, 0.3 - row, role, "8 days in 10" * (not row), opacity=0.2),
             Points(shown, heights, role, size=2.8, opacity=0.6),
-            segments(mean, -0.3 - row, mean, 0.3 - row, "truth", "Mean", ghost=row == 1),
+            segments(mean, -0.3 - row, mean, 0.3 - row, "truth", "Mean"),
             Text(mean, 0.25 - row, "truth", texts=(output.text(days.mean()),)),
         ]
-    x = output.axis(recorded[:_MOST_DOTS], simulated[:_MOST_DOTS], zero=True)
+    marks.append(shadow([low, high], -1.35))
+    x = output.axis(recorded[:_MOST_DOTS], simulated[:_MOST_DOTS])
     return Chart("A dot for each day", x, rows("Recorded", "Simulated"), tuple(marks), about)
 
 

@@ -26,8 +26,9 @@ def curve_chart(curve: ResponseCurve, output: Output) -> Chart:
     answers, frames, end = output.scale * curve(estimates), np.arange(1, _RAYS + 1), _RAYS + 1
     truth, mean = output.scale * curve.truth, output.scale * curve.mean_answer
     ray: dict[str, Any] = {"frames": frames, "width": 1, "opacity": 0.45}
+    waiting = y.low + 0.12 * (floor - y.low)
     routes = [
-        [(i, at, y.low, "input"), (i, at, answer, "input"), (i, x.low, answer, "bias")]
+        [(0, at, waiting, "input"), (i, at, answer, "input"), (i, x.low, answer, "bias")]
         for i, at, answer in zip(frames.tolist(), estimates, answers, strict=True)
     ]
     gap = f"Bias {signed(output, curve.bias)}" if curve.bias else "No bias"

@@ -62,7 +62,8 @@ def roster_chart(roster: Roster) -> Chart:
 
 
 def _beside(model: Profile, recorded: Profile) -> Chart:
-    output, t = profile_output(recorded), _middles(recorded)
+    typical = float(np.nan_to_num(recorded.values).mean())
+    output, t = profile_output(recorded, typical), _middles(recorded)
     scale, days = output.scale, recorded.periods[:_MOST_DAYS]
     low, high = recorded.band()
     marks = (

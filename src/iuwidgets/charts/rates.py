@@ -13,7 +13,20 @@ from ..errors import InputError
 from ..inputs import FitBundle, HeldOutScores, Rate, SplineRate, clock, watching
 from ..uncertainty.result import counted_in
 from .axis import UNIT_NAMES, Axis, number
-from .marks import COLOURS, Chart, Line, Mark, Points, Text, band, bars, curves, rule, segments
+from .marks import (
+    COLOURS,
+    Chart,
+    Line,
+    Mark,
+    Points,
+    Text,
+    band,
+    bars,
+    curves,
+    rule,
+    segments,
+    shadow,
+)
 from .output import counted, percent, rows
 
 _MOST_CURVES = 100
@@ -214,6 +227,7 @@ def bias_variance_chart(bundles: Mapping[str, FitBundle]) -> Chart:
     marks = (
         bars(0, squared, at - 0.2, at + 0.2, "bias", "Bias²"),
         bars(squared, total, at - 0.2, at + 0.2, "noise", "Variance"),
+        *(shadow([0, each], y - 0.26) for each, y in zip(total, at, strict=True)),
     )
     about = " ".join(
         f"{_titled(name)}: bias² {number(each.squared_bias, 2)}, variance "

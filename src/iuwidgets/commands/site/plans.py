@@ -42,7 +42,7 @@ _INTERVALS = {"size": _OBSERVATIONS, "replications": _RUNS, "seed": (6, 7, 8)}
 _PRECISE = Plan(
     _INTERVALS,
     {
-        "A car park": {"size": (10, 100, 1000), "seed": (6, 7, 8)},
+        "A car park": {"size": (10, 100, 1000), "seed": (1, 2, 3)},
         "All that the planner knows": _DATA,
         "A fit to the observations": _DATA,
         "An answer from the fit": {

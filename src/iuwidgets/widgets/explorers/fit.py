@@ -176,7 +176,7 @@ class FitExplorer(Explorer):
         c = self.controls
         if changed in _ESTIMATORS:
             c["tried"].value = ""
-        if changed in ("detail", *_TRIED):
+        if changed in ("detail", "tried", *_TRIED):
             with contextlib.suppress(InputError):  # A mistyped list is reported when it is read.
                 settings = {name: c[name].value for name in (*_ESTIMATORS, "detail", *_TRIED)}
                 c["tried"].accept("tried", _tried({**settings, "tried": c["tried"].read()}))

@@ -5,7 +5,7 @@ _APART = "Intervals outside the band"
 
 STORY = Story(
     question="Does the model match the real system?",
-    sliders=("days", "carry_over", "by_time", "patience", "shape", "busyness"),
+    sliders=("days",),
     cover=(0, {}),
     steps=(
         Step(
@@ -62,8 +62,8 @@ STORY = Story(
         ),
         Step(
             "Good days and bad days",
-            """The average day now matches. The second chart has a dot for each day, and the real
-            ones are more spread out than the model's.""",
+            """The average day now matches. The second chart has a dot for each day, and a box round
+            the middle eight in ten. The real days are more spread out than the model's.""",
             controls=("busyness",),
             guess=Guess(
                 "What will letting some days be busier do to the hourly means?",
@@ -82,6 +82,7 @@ STORY = Story(
                 "system": "help_line",
                 **dict.fromkeys(("carry_over", "by_time", "shape", "busyness"), False),
             },
+            controls=("carry_over", "by_time", "patience", "shape", "busyness"),
             challenge=Challenge(
                 (
                     Goal("The check passes: p of 0.05 or more", "Check (p)", at_least=0.05),

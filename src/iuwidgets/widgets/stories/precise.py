@@ -9,14 +9,15 @@ STORY = Story(
             "A car park",
             """Cars arrive at 5 an hour and stay for an hour, so on average 5 are parked. A planner
             who does not know that simulates the car park to find out.""",
-            {"view": "system"},
+            # A typical day. The one of the study that follows opens with twelve cars.
+            {"view": "system", "seed": 1},
         ),
         Step(
             "All that the planner knows",
             """Nobody hands a planner the true rates. Someone stood at the gate and timed 100 gaps
             between cars, and 100 stays. Press **Draw new data** to see what they might have noted
             on another day.""",
-            {"view": "data"},
+            {"view": "data", "seed": 6},
             controls=("Draw new data",),
         ),
         Step(

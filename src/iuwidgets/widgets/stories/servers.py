@@ -37,7 +37,7 @@ STORY = Story(
             target.""",
             figures=_OWN,
             guess=Guess(
-                "What does it cost to be 90% sure of each hour?",
+                "What does it cost to be 90% sure that no hour misses?",
                 ("Nothing", "About 10% more", "About 50% more"),
                 1,
                 """About one more agent in each hour. That is the price of not knowing the inputs,

@@ -54,8 +54,9 @@ STORY = Story(
                 "With 100 bumps in place of 46, how wiggly is the curve?",
                 ("Twice as wiggly", "About the same"),
                 1,
-                "Once there are enough bumps, the penalty alone decides how smooth the curve is.",
-                {"n_basis": 100},
+                """The bumps are half as wide, and their sum is the same. Once there are enough of
+                them, the penalty alone decides how smooth the curve is.""",
+                {"n_basis": 100, "detail": "components"},
             ),
         ),
         Step(

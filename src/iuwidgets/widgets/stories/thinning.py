@@ -20,7 +20,7 @@ STORY = Story(
             for the verdict. Go on for a few more.""",
             {"vote": True},
             charts=1,
-            figures=("Expected",),
+            figures=("Candidates",),
         ),
         Step(
             "Does it work?",

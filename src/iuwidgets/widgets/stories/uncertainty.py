@@ -29,7 +29,7 @@ STORY = Story(
             standard error by the answer's slope, and square. These *contributions* add up to the
             input variance, and the bars show their shares.""",
             {"view": "intervals"},
-            controls=("Draw new data",),
+            controls=("size", "Draw new data"),
             figures=_ERRORS,
             guess=Guess(
                 "What will 40 days, in place of 10, do to the shares?",
@@ -51,12 +51,13 @@ STORY = Story(
         ),
         Step(
             "A call centre",
-            """Now there is a queue. The same number of agents work all day, and this is the evening
-            peak. The answer is the mean wait, and the inputs are the call length and a rate for
-            each part of the day.""",
+            """Now there is a queue: the same agents work all day, and this is the evening peak.
+            Set **Callers give up** to watch some leave it. The answer is the mean wait, from the
+            call length and a rate for each part of the day.""",
             {"scenario": "call_centre", "staffing": "constant", "view": "system"},
+            controls=("patience",),
             guess=Guess(
-                "Which input causes most of the uncertainty?",
+                "If nobody gives up, which input causes most of the uncertainty?",
                 ("The call length", "The evening's rate", "The night's rate"),
                 1,
                 """In the evening the agents are at full stretch, so a few more calls add a great
