@@ -83,6 +83,19 @@ def test_a_report_on_a_log_in_which_people_give_up(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize("days", [None, 30])
+def test_a_report_on_a_table_of_rates(days, tmp_path):
+    (tmp_path / "calls.csv").write_text("period,arrival rate\n8-9am,20\n9-10am,40\n")
+    flags = "--mean-service=3 --servers=inf --measure=mean_in_system"
+    page, table = report(flags + f" --days={days}" * bool(days), tmp_path)
+    assert ("treated as exact" in page.text.split("The model, and why")[0]) == (days is None)
+    if days:
+        # About 3 minutes for each of a Poisson total of 60 a day, spread over two hours.
+        sd = np.sqrt(60 / days) * 0.05 / 2
+        assert table.loc["Input uncertainty, s.d."].value == pytest.approx(sd, rel=0.3)
+
+
+@pytest.mark.slow
 def test_a_target_staffs_the_study(tmp_path):
     _, table = report("--target=10% --late-after=1 --weekdays=Mon-Fri", tmp_path)
     inputs = iu.choose_model(iu.read_arrivals("calls.csv", weekdays="Mon-Fri")).inputs
@@ -142,6 +155,7 @@ def test_a_report_takes_service_times_from_their_own_file(tmp_path):
         ("-o out.html --utilisation=nan", "utilisation"),
         ("-o out.html --seed=-1", "seed"),
         ("-o out.html --service=beta", "family"),
+        ("-o out.html --days=5 --weekdays=Mon", "rates, which takes no --weekdays"),
         ("-o out.html --where=site", "COLUMN=VALUE"),
         ("-o out.html --target=soon", "--target takes"),
         ("-o out.html --target=0", "cannot be met"),

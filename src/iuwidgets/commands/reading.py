@@ -45,10 +45,7 @@ def check_readable(file: Path, options: dict[str, Any]) -> None:
     from ..widgets.your_data.holdings import File, Holdings
 
     try:
-        print(
-            with_flags(repr(Holdings().with_file(File(file, file.name, options=options)).arrivals)),
-            flush=True,
-        )
+        print(with_flags(repr(Holdings().with_file(File.of(file, options)).arrivals)), flush=True)
     except AmbiguityError as error:
         print(f"The app will ask: {error.question}", flush=True)
 
@@ -73,7 +70,7 @@ def with_flags(message: str) -> str:
     message = re.sub(
         rf"(?<![\w'-])({'|'.join(ABOUT)})=", lambda found: flag(found[1]) + "=", message
     )
-    message = message.replace("read_rates", "iuwidgets app").replace(
+    message = message.replace("read_rates", "--rate=COLUMN").replace(
         "read_durations", "--service-file"
     )
     return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", message)

@@ -1,16 +1,20 @@
 """The `iuwidgets report` command."""
 
 import argparse
+import inspect
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .. import _checks
+from ..data.options import RATES_ONLY
+from ..data.questions import HoldsRates
 from ..errors import InputError
-from .reading import reading_options, with_flags
+from .reading import flag, reading_options, with_flags
 
 if TYPE_CHECKING:
     from ..data import ArrivalData
+    from ..inputs import Rate
 
 _ASSUMED_MINUTES = 5.0
 _OFF = ("auto", "off")
@@ -42,7 +46,7 @@ _EXCLUSIVE = ("service_file", "mean_service"), ("servers", "roster", "utilisatio
 
 
 def add_report_arguments(report: argparse.ArgumentParser) -> None:
-    report.add_argument("file", type=Path, metavar="FILE", help="an arrivals file")
+    report.add_argument("file", type=Path, metavar="FILE", help="arrivals, or a table of rates")
     report.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.html")
     report.add_argument(
         "--table", type=Path, metavar="OUT.csv", help="write the results as CSV too"
@@ -58,7 +62,7 @@ def add_report_arguments(report: argparse.ArgumentParser) -> None:
 
 
 def _report(args: argparse.Namespace) -> None:
-    from ..data.read import read_durations_quietly, read_quietly
+    from ..data.read import read_durations_quietly
     from ..export.files import write_text
     from ..export.findings import results_csv
     from ..export.report import report_html
@@ -70,10 +74,10 @@ def _report(args: argparse.Namespace) -> None:
         its_own = {name: options[name] for name in ("duration", "duration_unit") if name in options}
         durations, log = read_durations_quietly(args.service_file, **its_own)
         options, said = {**options, "duration": False, "duration_unit": None}, log.warnings
-    data = read_quietly(args.file, **options)
+    data, warnings = _read(args.file, options)
     print(with_flags("\n".join([repr(data), *said])), file=sys.stderr)
-    warnings = [*data.warnings, *said, *(question.question for question in data.questions)]
-    if durations is None and data.durations is None and args.mean_service is None:
+    warnings = [with_flags(sentence) for sentence in (*warnings, *said)]
+    if durations is None and getattr(data, "durations", None) is None and args.mean_service is None:
         args.mean_service = _ASSUMED_MINUTES
     if args.mean_service is not None:
         warnings.append(
@@ -92,6 +96,27 @@ def _report(args: argparse.Namespace) -> None:
         write_text(args.table, [results_csv(found)])
     print(with_flags("\n".join([*found.study.warnings, found.study.headline])), file=sys.stderr)
     print(f"Wrote {args.output}")
+
+
+def _read(file: Path, options: dict[str, Any]) -> tuple["ArrivalData | Rate", list[str]]:
+    """The arrivals, or the rates if the flags or the headings say that the file holds those."""
+    from ..data.read import read_quietly
+    from ..inputs.rate_table import read_rates, read_rates_quietly
+
+    if not options.keys() & RATES_ONLY:
+        try:
+            data = read_quietly(file, **options)
+        except HoldsRates:
+            pass
+        else:
+            return data, [*data.warnings, *(question.question for question in data.questions)]
+    takes = inspect.signature(read_rates).parameters
+    if stray := [name for name, value in options.items() if value and name not in takes]:
+        raise InputError(
+            f"{file.name} is read as a table of rates, which takes no {flag(stray[0])}."
+        )
+    rate, table = read_rates_quietly(file, **{k: v for k, v in options.items() if k in takes})
+    return rate, table.warnings
 
 
 def _check(args: argparse.Namespace) -> None:
@@ -114,7 +139,9 @@ def _check(args: argparse.Namespace) -> None:
         taken.append(output)
 
 
-def _choices(args: argparse.Namespace, data: "ArrivalData", durations: Any) -> dict[str, Any]:
+def _choices(
+    args: argparse.Namespace, data: "ArrivalData | Rate", durations: Any
+) -> dict[str, Any]:
     """The options of `choose_model`."""
     from ..export import read_roster
     from ..export.findings import MINUTE
@@ -146,7 +173,7 @@ def _choices(args: argparse.Namespace, data: "ArrivalData", durations: Any) -> d
     }
 
 
-def _findings(args: argparse.Namespace, data: "ArrivalData", choices: dict[str, Any]) -> Any:
+def _findings(args: argparse.Namespace, data: "ArrivalData | Rate", choices: dict[str, Any]) -> Any:
     from tqdm import tqdm
 
     from ..export.findings import gather, usual_goal
@@ -196,8 +223,8 @@ def _target(args: argparse.Namespace, chosen: Any) -> dict[str, Any]:
     return goal | {"measure": model.measure, "threshold": model.threshold, "target": target}
 
 
-def _number(text: str, flag: str, takes: str) -> float:
+def _number(text: str, name: str, takes: str) -> float:
     try:
-        return _checks.number(float(text), flag)
+        return _checks.number(float(text), name)
     except ValueError:
-        raise InputError(f"{flag} takes {takes}, not {_checks.shown(text)}.") from None
+        raise InputError(f"{name} takes {takes}, not {_checks.shown(text)}.") from None

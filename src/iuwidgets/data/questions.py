@@ -45,6 +45,10 @@ class AmbiguityError(InputError):
         return str(Question(self.option, self.question, self.choices))
 
 
+class HoldsRates(InputError):
+    """A table was to be read as arrivals, but its headings say that it holds rates or mean gaps."""
+
+
 @dataclass(frozen=True, eq=False)
 class Origin:
     """The table that arrivals were read from.

@@ -13,6 +13,7 @@ body { max-width: 62em; margin: 2em auto; padding: 0 1em; font: 16px/1.5 system-
 h1, p, li, td { overflow-wrap: anywhere; }
 h2 { margin-top: 1.8em; border-bottom: 1px solid #ccc; }
 .charts { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(26em, 100%), 1fr)); }
+table { margin-bottom: 1em; }
 img { max-width: 100%; }
 pre { padding: 0.7em; background: #f4f4f4; font-size: 0.9em; white-space: pre-wrap; }
 th { padding-right: 1.5em; text-align: left; vertical-align: top; }

@@ -1,14 +1,16 @@
 """The report: a whole study on one page, from what to beware of to how many servers."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from importlib.metadata import version
 
 from ..charts.axis import Axis, number
 from ..charts.catalogue import chart, output_of
+from ..charts.marks import Chart
 from ..charts.output import Output, percent
 from ..charts.profiles import profile_output
 from ..data import ArrivalData
-from ..inputs import check_poisson
+from ..inputs import Distribution, Inputs, check_poisson
 from ..models import Schedule, replay_profile
 from ..studies import Roster, Study
 from ..studies._wording import period_word
@@ -86,7 +88,7 @@ def _data(data: ArrivalData) -> list[str]:
 
 def _model(study: Study) -> str:
     inputs, servers = study.inputs, study.model.servers
-    charts = [chart(inputs, name) for name in inputs]
+    charts = [_input_chart(inputs, name) for name in inputs]
     if isinstance(servers, Schedule) or servers < float("inf"):
         window = inputs["arrivals"].window
         edges, counts = (
@@ -98,6 +100,13 @@ def _model(study: Study) -> str:
     table = {each.title: f"{each.value}. {each.reason}" for each in study.choices.values()}
     remarks = study.notes[len(study.warnings) :]
     return section("The model, and why", " ".join(remarks), charts, table=table, printed=[inputs])
+
+
+def _input_chart(inputs: Inputs, name: str) -> Chart:
+    """A distribution's chart does not say which input it is of."""
+    drawn = chart(inputs, name)
+    plain = isinstance(inputs[name], Distribution)
+    return replace(drawn, title=f"{name.capitalize()}: {drawn.title}") if plain else drawn
 
 
 def _check(found: Findings) -> str:

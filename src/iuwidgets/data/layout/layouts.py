@@ -8,7 +8,7 @@ from ..._checks import Array
 from ...errors import InputError
 from ..arrival_data import ArrivalData
 from ..cells.reading import Reading
-from ..questions import quoted
+from ..questions import HoldsRates, quoted
 from ..table.column import Mask
 from ..table.names import is_length, named, suggests
 from ..units import DAY
@@ -77,7 +77,7 @@ def _refuse_rates(table: Reading) -> None:
     rates = named(numbers, "rate") + means
     if rates and not table.of_kind("date", "stamp") and not named(list(table.columns), "date"):
         what = "mean gaps" if rates[0] in means else "rates"
-        raise InputError(
+        raise HoldsRates(
             f"{quoted(rates[0])} holds {what}, not observed arrivals. Read the table with "
             f"read_rates, or pass count={rates[0]!r} if these are one day's counts."
         )

@@ -342,7 +342,7 @@ class DataExplorer(Panel):
                 if service.controls[k].layout.display != "none"
             }
             settings = {**(file.options if file else {}), **shown}
-            warnings = [each for said in self._holdings.warnings.values() for each in said]
+            warnings = [in_controls(s) for said in self._holdings.warnings.values() for s in said]
             return ReportStep(study, goal, file.name if file else "your data", settings, warnings)
         if not any(x.sample_size or x.covariance.any() for x in study["inputs"].values()):
             raise InputError(
