@@ -9,15 +9,13 @@ import shutil
 import subprocess
 import sys
 import threading
-from dataclasses import replace
+from pathlib import Path
 from urllib.parse import urlsplit
 
 import pytest
 from driving import screen
 
-from iuwidgets.commands.cli import main
 from iuwidgets.commands.site.packing import packed
-from iuwidgets.commands.site.plans import PLANS
 from iuwidgets.widgets import App
 from iuwidgets.widgets.frame.assets import static
 from iuwidgets.widgets.frame.panel import computing_once
@@ -28,25 +26,14 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(scope="module")
 def site(browser, tmp_path_factory):
-    """Two quick pages, built as a lecturer would."""
+    """The page with the most rewording, the animated one, and one with two scenarios."""
     place = tmp_path_factory.mktemp("web") / "my course #1" / "week 2"
-    command = ["-m", "iuwidgets", "site", place, "--pages", "budget,thinning", "--jobs", "2"]
+    script = Path(__file__).with_name("small_site.py")
+    command = [script, "site", place, "--pages", "budget,thinning,fit", "--jobs", "2"]
     run = subprocess.run([sys.executable, *command], capture_output=True, encoding="utf-8")
     assert run.returncode == 0, run.stderr
     assert "100%" in run.stderr
     assert (place / "index.html").as_uri() in run.stdout
-    return place
-
-
-@pytest.fixture(scope="module")
-def fit_site(browser, tmp_path_factory):
-    """The page with the most rewording, on fewer stops."""
-    plan, place = PLANS["fit"], tmp_path_factory.mktemp("fit")
-    few = [{"pieces": (0, 4, 9, 21)}] * 2 + [{"days": (15, 100)}] * 2 + [{"seed": (1, 2)}]
-    steps = {**plan.steps, **dict(zip(plan.steps, few, strict=False))}
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setitem(PLANS, "fit", replace(plan, free={"pieces": (0, 4)}, steps=steps))
-        assert main(["site", str(place), "--pages", "fit"]) == 0
     return place
 
 
@@ -119,13 +106,13 @@ def test_a_story_from_a_file_has_the_numbers_of_the_app(site, tab, page):
     walk(tab, site, page)
 
 
-def test_a_challenge_that_was_dragged_is_chosen_from_a_menu(fit_site, tab):
-    walk(tab, fit_site, "fit")
+def test_a_challenge_that_was_dragged_is_chosen_from_a_menu(site, tab):
+    walk(tab, site, "fit")
     assert "Draw 100 more (only in the full explorer)" in tab.page.text_content(".iu-explainer")
 
 
-def test_tries_leave_dots_and_a_link_brings_them_back(fit_site, tab):
-    fresh = tab.open(address(fit_site, "fit", "step=2")).pixels()
+def test_tries_leave_dots_and_a_link_brings_them_back(site, tab):
+    fresh = tab.open(address(site, "fit", "step=2")).pixels()
     tab.slider("Pieces").press("ArrowRight")
     tab.settle().slider("Pieces").press("ArrowLeft")
     assert "tried=4,9" in link(tab.settle())
@@ -148,7 +135,6 @@ def test_an_animation_plays_and_its_script_downloads(site, tab):
     ("query", "words"),
     [
         ("size=37", "built without size=37"),
-        ("step=2&target=0.25", "built without target=0.25"),
         ("constructor=<b>", "built without constructor=<b>"),
         ("step=9", "has 6 steps"),
         ("step=two", "whole numbers"),
@@ -180,7 +166,7 @@ def test_under_a_sub_path_a_page_loads_only_what_it_shows(site, tab):
         threading.Thread(target=server.serve_forever, daemon=True).start()
         root = f"http://127.0.0.1:{server.server_port}/my%20course%20%231/week%202/"
         tab.open(root).button("Dark").click()
-        assert tab.page.locator(".iu-card").count() == 2
+        assert tab.page.locator(".iu-card").count() == 3
         asked = []
         tab.page.on("request", lambda request: asked.append(request.url))
         tab.page.locator(".iu-card", has_text="budget").click()

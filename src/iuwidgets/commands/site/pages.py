@@ -8,7 +8,7 @@ from typing import Any
 
 from ...course import TOPICS, number
 from ...widgets.app import _Navigation
-from ...widgets.frame.assets import static
+from ...widgets.frame.assets import as_expression, literal, static
 from ...widgets.frame.view import View
 from .folder import FILES
 from .plans import PLANS
@@ -52,12 +52,14 @@ _EXPLORER = """<div class="iu-explorer widget-box">
 
 def shared_files() -> dict[str, bytes]:
     """The styles and then the script: the widgets' own, and the site's stand-in for a kernel."""
-    # A page at a file:// address cannot import modules, so each becomes a function's result.
+    # A page at a file:// address cannot import modules.
     modules = [
-        f"const {name} = (() => {{\n{str(widget._esm).replace('export default', 'return')}\n}})();"
+        f"const {name} = {as_expression(widget._esm)};"
         for name, widget in (("view", View), ("navigation", _Navigation))
     ]
-    own = static("dom.js", "site-store.js", "site-controls.js", "site-explorer.js", "site.js")
+    own = static(
+        "dom.js", "stand-in.js", "site-store.js", "site-controls.js", "site-explorer.js", "site.js"
+    )
     texts = {
         "css": "\n".join([str(View._css), static("app.css", "site.css")]),
         "js": "\n".join(['"use strict";\n(() => {', *modules, own, "})();\n"]),
@@ -87,6 +89,6 @@ def summary(page: str) -> str:
 def _html(title: str, body: str, data: Mapping[str, Any], pages: Sequence[str]) -> bytes:
     styles, script = shared_files()
     topics = [(page, number(page), TOPICS[page].title, summary(page)) for page in pages]
-    text = json.dumps({**data, "topics": topics, "folder": FILES}, separators=(",", ":"))
-    parts = {"title": html.escape(title), "body": body, "data": text.replace("<", "\\u003c")}
+    text = literal({**data, "topics": topics, "folder": FILES})
+    parts = {"title": html.escape(title), "body": body, "data": text}
     return _PAGE.format(**parts, styles=styles, script=script).encode()

@@ -1,14 +1,5 @@
 // Draws the app from its opening state (frame/first_view.py), and gives way to the live one.
 
-function standIn(state) {
-  const hearers = [];
-  return {
-    get: (name) => state[name],
-    on: (type, hear) => type === "msg:custom" && hearers.push(hear),
-    send: (message) => message.type === "alive" && hearers.forEach((hear) => hear(message)),
-  };
-}
-
 function showFirstView(question, { navigation, view }) {
   const host = element("div", "iu-first-view", document.body);
   host.inert = true;
@@ -17,7 +8,9 @@ function showFirstView(question, { navigation, view }) {
   Object.assign(root.dataset, document.body.dataset);
   const endings = [], draw = ({ state, css, script }, el) => {
     element("style", "", root, css);
-    endings.push(script.render({ model: standIn(state), el }));
+    // Unanswered, the top bar would soon say that the server had gone.
+    const model = new StandIn(state, () => {}, (message) => message.type === "alive" && model.tell("msg:custom", message));
+    endings.push(script.render({ model, el }));
   };
   const app = element("div", "iu-app widget-box", root);
   draw(navigation, element("div", "", app));

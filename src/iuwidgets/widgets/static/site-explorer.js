@@ -1,28 +1,6 @@
 // Stands in for an explorer and its narrator. Each place in the story has a grid of scenes
 // (commands/site/grids.py), and `at` holds the stop of each of that grid's controls.
 
-// As much of a widget's model as the views use. What a view sets goes to `asked`, to act on.
-class StandIn {
-  constructor(values, asked, told = () => {}) {
-    Object.assign(this, { values, set: asked, send: told, listeners: [] });
-  }
-
-  get(name) { return this.values[name]; }
-
-  on(event, listener) { this.listeners.push([event, listener]); }
-
-  save_changes() {}
-
-  tell(event, ...details) {
-    for (const [heard, listener] of this.listeners) if (heard === event) listener(...details);
-  }
-
-  change(name, value) {
-    this.values[name] = value;
-    this.tell(`change:${name}`);
-  }
-}
-
 // A link may write one value in several ways: 1 and 1.0, True and 1, "3,6" and "3, 6".
 function plain(value) {
   const words = String(value).toLowerCase().split(/[\s,;]+/).filter(Boolean);

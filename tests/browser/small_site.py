@@ -1,0 +1,39 @@
+"""`iuwidgets`, with few stops to each slider of three pages, so that a site is quick to build.
+
+The plans are cut on import, since that is all of this script that a worker process runs.
+"""
+
+import sys
+from dataclasses import replace
+
+from iuwidgets.commands.cli import main
+from iuwidgets.commands.site.grids import idle_explorer
+from iuwidgets.commands.site.plans import PLANS, Menu
+from iuwidgets.widgets.stories import story_of
+
+# Stops that the tests name.
+NAMED = {"fit": {"pieces": 9}, "thinning": {}, "budget": {"size": 400}}
+
+
+def fewer(offer, *needed):
+    """The last stop of each long list, and those in any of the `needed` settings."""
+    return {
+        name: stops
+        if isinstance(stops, Menu) or len(stops) <= 3
+        else [x for x in stops if x == stops[-1] or any(x == each.get(name) for each in needed)]
+        for name, stops in offer.items()
+    }
+
+
+for page, named in NAMED.items():
+    plan, story, steps = PLANS[page], story_of(page), {}
+    with idle_explorer(page) as explorer:
+        opening = explorer.settings
+    for number, step in enumerate(story.steps, start=1):
+        told = [opening | story.settings(number, guessed=guessed) for guessed in (False, True)]
+        solution = step.challenge.solution if step.challenge else {}
+        steps[step.title] = fewer(plan.steps[step.title], *told, solution, named)
+    PLANS[page] = replace(plan, free=fewer(plan.free, opening, named), steps=steps)
+
+if __name__ == "__main__":
+    sys.exit(main())
