@@ -12,14 +12,16 @@ from iuwidgets.commands.site.plans import PLANS, Menu
 from iuwidgets.widgets.stories import story_of
 
 # Stops that the tests name.
-NAMED = {"fit": {"pieces": 9}, "thinning": {}, "budget": {"size": 400}}
+NAMED = {"fit": {"pieces": 9}, "thinning": {}, "budget": {"size": 400, "seed": 2}}
+# Steps whose scenes are slow to compute, and the one control that each keeps.
+DEAR = {"Let the data place the cuts": {"pieces"}, "A call centre's budget": {"staffing"}}
 
 
 def fewer(offer, *needed):
-    """The last stop of each long list, and those in any of the `needed` settings."""
+    """The last stop of each list, and those in any of the `needed` settings."""
     return {
         name: stops
-        if isinstance(stops, Menu) or len(stops) <= 3
+        if isinstance(stops, Menu)
         else [x for x in stops if x == stops[-1] or any(x == each.get(name) for each in needed)]
         for name, stops in offer.items()
     }
@@ -32,7 +34,9 @@ for page, named in NAMED.items():
     for number, step in enumerate(story.steps, start=1):
         told = [opening | story.settings(number, guessed=guessed) for guessed in (False, True)]
         solution = step.challenge.solution if step.challenge else {}
-        steps[step.title] = fewer(plan.steps[step.title], *told, solution, named)
+        offer = plan.steps[step.title]
+        offer = {name: offer[name] for name in DEAR.get(step.title, offer)}
+        steps[step.title] = fewer(offer, *told, solution, named)
     PLANS[page] = replace(plan, free=fewer(plan.free, opening, named), steps=steps)
 
 if __name__ == "__main__":

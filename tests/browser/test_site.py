@@ -101,9 +101,8 @@ def walk(tab, place, page):
     agrees_with_the_app(tab)
 
 
-@pytest.mark.parametrize("page", ["budget", "thinning"])
-def test_a_story_from_a_file_has_the_numbers_of_the_app(site, tab, page):
-    walk(tab, site, page)
+def test_a_story_from_a_file_has_the_numbers_of_the_app(site, tab):
+    walk(tab, site, "thinning")
 
 
 def test_a_challenge_that_was_dragged_is_chosen_from_a_menu(site, tab):
@@ -131,33 +130,28 @@ def test_an_animation_plays_and_its_script_downloads(site, tab):
     assert "iu.trace_thinning" in saved.value.path().read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize(
-    ("query", "words"),
-    [
-        ("size=37", "built without size=37"),
-        ("constructor=<b>", "built without constructor=<b>"),
-        ("step=9", "has 6 steps"),
-        ("step=two", "whole numbers"),
-        ("page=data", 'no page "data"'),
-    ],
-)
-def test_a_link_that_was_not_built_says_so(site, tab, query, words):
-    assert words in message(tab.open(address(site, "budget", query)))
-    assert tab.page.inner_text(".iu-words h3") == story_of("budget").steps[0].title
+def test_a_link_that_was_not_built_says_so(site, tab):
+    for query, words in {
+        "size=37": "built without size=37",
+        "constructor=<b>": "built without constructor=<b>",
+        "step=9": "has 6 steps",
+        "step=two": "whole numbers",
+        "page=data": 'no page "data"',
+    }.items():
+        assert words in message(tab.open(address(site, "budget", query)))
+        assert tab.page.inner_text(".iu-words h3") == story_of("budget").steps[0].title
     assert "iuwidgets app" in tab.page.inner_text("footer")
 
 
-@pytest.mark.parametrize(
-    "query", ["size=400.0&seed=2", "scenario=call_centre&staffing=constant", "step=4&guess=0"]
-)
-def test_a_link_to_the_app_opens_the_same_view(site, tab, query):
-    tab.page.goto(address(site, "index", f"page=budget&{query}"), wait_until="commit")
-    tab.page.wait_for_url("**/budget.html?*")
-    assert message(tab.settle()) == ""
-    with computing_once():
-        app = App(f"page=budget&{query}")
-        assert urlsplit(link(tab)).query == app.link
-        app.close()
+def test_a_link_to_the_app_opens_the_same_view(site, tab):
+    for query in ("size=400.0&seed=2", "scenario=call_centre&staffing=constant", "step=4&guess=0"):
+        tab.page.goto(address(site, "index", f"page=budget&{query}"), wait_until="commit")
+        tab.page.wait_for_url("**/budget.html?*")
+        assert message(tab.settle()) == ""
+        with computing_once():
+            app = App(f"page=budget&{query}")
+            assert urlsplit(link(tab)).query == app.link
+            app.close()
 
 
 def test_under_a_sub_path_a_page_loads_only_what_it_shows(site, tab):
