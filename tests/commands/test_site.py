@@ -129,6 +129,13 @@ def test_no_story_asks_for_a_drag_on_a_chart(page):
     assert re.findall(r"drag(?! the penalty)|handles|arrow keys", words) == []
 
 
+def test_a_roster_that_cannot_be_changed_is_named_for_what_it_is():
+    with idle_explorer("servers") as explorer:
+        free = grids("servers", explorer)["0"]
+    assert free.start["roster"].split() == ["9"] * 12
+    assert ["own", "Nine all day"] in free.described["controls"][0]["stops"]
+
+
 def test_an_absent_control_is_said_to_be_so_and_a_fixed_goal_goes():
     story = retold(story_of("fit"), {}, {"Draw 100 more"}, {"shape"})
     assert "<strong>Draw 100 more</strong> (only in the full explorer)" in story.reading_html()

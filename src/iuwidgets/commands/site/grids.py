@@ -1,7 +1,7 @@
 """A page's plan, worked out on its explorer: every setting that each place in the story offers."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import product
@@ -15,6 +15,7 @@ from ...widgets.frame.controls import Choice, Switch
 from ...widgets.frame.panel import computing_once
 from ...widgets.stories import story_of
 from .plans import PLANS, Menu, Offer
+from .words import reworded
 
 Settings = dict[str, Any]
 
@@ -81,7 +82,7 @@ def grids(page: str, explorer: Any) -> dict[str, Grid]:
         explorer._reset(opening, {key: start[key] for key in start.keys() & {"scenario"}})
         usual = _texts(explorer)
         explorer._reset(opening, start)
-        found[place] = grid = _grid(explorer, offer, before)
+        found[place] = grid = _grid(explorer, offer, before, PLANS[page].wording)
         grid.described["usual"] = {
             k: x for k, x in usual.items() if x != grid.described["start"][k]
         }
@@ -96,7 +97,7 @@ def buttons(widget: Any) -> Iterator[str]:
         yield from buttons(child)
 
 
-def _grid(explorer: Any, offer: Offer, before: Settings) -> Grid:
+def _grid(explorer: Any, offer: Offer, before: Settings, wording: Mapping[str, str]) -> Grid:
     start, controls = explorer.settings, explorer.controls
     texts = _texts(explorer)
     stops: dict[str, list[Any]] = {}
@@ -106,7 +107,7 @@ def _grid(explorer: Any, offer: Offer, before: Settings) -> Grid:
         for value in _values(offered):
             control.accept(name, value)
             stops[name].append(control.read())
-            shown.append([control.text(), str(getattr(control, "label", value))])
+            shown.append([control.text(), reworded(str(getattr(control, "label", value)), wording)])
         if start[name] not in stops[name]:
             raise ValueError(f"The story has {name} at {start[name]}, which is not a stop.")
         explorer.set(**start)

@@ -24,7 +24,7 @@ Offer = Mapping[str, Sequence[Any] | Menu]
 @dataclass(frozen=True)
 class Plan:
     """What is offered outside the story and at each step, by title. `wording` replaces passages
-    of the story and the scenes; a note that it empties is left out."""
+    of the story, the menus and the scenes; a note that it empties is left out."""
 
     free: Offer
     steps: Mapping[str, Offer]
@@ -256,6 +256,7 @@ _SERVERS = Plan(
         "Drag the shifts, or use the arrow keys on them. Take from the quiet hours first.": (
             "Choose among six rosters. Predict from the first chart which will do."
         ),
+        "Yours": "Nine all day",
         "The roster: drag a shift": "The roster",
         "Drag a roster over the demand": "Set a roster against the demand",
     },
