@@ -38,7 +38,7 @@ def verdict(key: Key, answer: Any) -> str:
     try:
         given = _read(answer) if isinstance(answer, str) else float(np.asarray(answer).item())
     except (TypeError, ValueError, ArithmeticError):
-        comma = " Leave out any comma." if isinstance(answer, tuple | str) else ""
+        comma = " Use a decimal point, and no comma." if isinstance(answer, tuple | str) else ""
         return f'The answer should be one number, such as 2.5 or "75%".{comma} Hint: {key.hint}'
 
     def near(value: float) -> bool:

@@ -26,6 +26,7 @@ def _by(events: Array, times: Array) -> Array:
 def _census(present: Function | None, days: Annotated[int, 3, 100] = 30) -> Picture:
     log, hours = iu.scenarios.real_system("hospital").log(days, rng=1), np.linspace(0.5, 23.5, 24)
     assert log.times is not None
+    assert log.durations is not None
     inputs = iu.Inputs(
         arrivals=iu.fit_piecewise(log, range(25)),
         service=iu.fit_distribution(log.durations, "exponential"),
