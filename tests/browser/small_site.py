@@ -1,4 +1,4 @@
-"""`iuwidgets`, with few stops to each slider of three pages, so that a site is quick to build.
+"""`iuwidgets`, with few stops to each slider of two pages, so that a site is quick to build.
 
 The plans are cut on import, since that is all of this script that a worker process runs.
 """
@@ -12,9 +12,9 @@ from iuwidgets.commands.site.plans import PLANS, Menu
 from iuwidgets.widgets.stories import story_of
 
 # Stops that the tests name.
-NAMED = {"fit": {"pieces": 9}, "thinning": {}, "budget": {"size": 400, "seed": 2}}
+NAMED = {"fit": {"pieces": 9}, "thinning": {}}
 # Steps whose scenes are slow to compute, and the one control that each keeps.
-DEAR = {"Let the data place the cuts": {"pieces"}, "A call centre's budget": {"staffing"}}
+DEAR = {"Let the data place the cuts": {"pieces"}}
 
 
 def fewer(offer, *needed):

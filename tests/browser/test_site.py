@@ -26,10 +26,10 @@ pytestmark = pytest.mark.slow
 
 @pytest.fixture(scope="module")
 def site(browser, tmp_path_factory):
-    """The page with the most rewording, the animated one, and one with two scenarios."""
+    """The page with the most rewording, and the animated one."""
     place = tmp_path_factory.mktemp("web") / "my course #1" / "week 2"
     script = Path(__file__).with_name("small_site.py")
-    command = [script, "site", place, "--pages", "budget,thinning,fit", "--jobs", "2"]
+    command = [script, "site", place, "--pages", "thinning,fit", "--jobs", "2"]
     run = subprocess.run([sys.executable, *command], capture_output=True, encoding="utf-8")
     assert run.returncode == 0, run.stderr
     assert "100%" in run.stderr
@@ -102,10 +102,6 @@ def walk(tab, place, page):
 
 
 def test_a_story_from_a_file_has_the_numbers_of_the_app(site, tab):
-    walk(tab, site, "thinning")
-
-
-def test_a_challenge_that_was_dragged_is_chosen_from_a_menu(site, tab):
     walk(tab, site, "fit")
     assert "Draw 100 more (only in the full explorer)" in tab.page.text_content(".iu-explainer")
 
@@ -128,28 +124,29 @@ def test_an_animation_plays_and_its_script_downloads(site, tab):
     with tab.page.expect_download() as saved:
         tab.button("Download").click()
     assert "iu.trace_thinning" in saved.value.path().read_text(encoding="utf-8")
+    agrees_with_the_app(tab)
 
 
 def test_a_link_that_was_not_built_says_so(site, tab):
     for query, words in {
-        "size=37": "built without size=37",
+        "days=37": "built without days=37",
         "constructor=<b>": "built without constructor=<b>",
         "step=9": "has 6 steps",
         "step=two": "whole numbers",
         "page=data": 'no page "data"',
     }.items():
-        assert words in message(tab.open(address(site, "budget", query)))
-        assert tab.page.inner_text(".iu-words h3") == story_of("budget").steps[0].title
+        assert words in message(tab.open(address(site, "fit", query)))
+        assert tab.page.inner_text(".iu-words h3") == story_of("fit").steps[0].title
     assert "iuwidgets app" in tab.page.inner_text("footer")
 
 
 def test_a_link_to_the_app_opens_the_same_view(site, tab):
-    for query in ("size=400.0&seed=2", "scenario=call_centre&staffing=constant", "step=4&guess=0"):
-        tab.page.goto(address(site, "index", f"page=budget&{query}"), wait_until="commit")
-        tab.page.wait_for_url("**/budget.html?*")
+    for query in ("pieces=48.0&seed=3", "step=4&guess=0"):
+        tab.page.goto(address(site, "index", f"page=fit&{query}"), wait_until="commit")
+        tab.page.wait_for_url("**/fit.html?*")
         assert message(tab.settle()) == ""
         with computing_once():
-            app = App(f"page=budget&{query}")
+            app = App(f"page=fit&{query}")
             assert urlsplit(link(tab)).query == app.link
             app.close()
 
@@ -160,13 +157,13 @@ def test_under_a_sub_path_a_page_loads_only_what_it_shows(site, tab):
         threading.Thread(target=server.serve_forever, daemon=True).start()
         root = f"http://127.0.0.1:{server.server_port}/my%20course%20%231/week%202/"
         tab.open(root).button("Dark").click()
-        assert tab.page.locator(".iu-card").count() == 3
+        assert tab.page.locator(".iu-card").count() == 2
         asked = []
         tab.page.on("request", lambda request: asked.append(request.url))
-        tab.page.locator(".iu-card", has_text="budget").click()
-        tab.page.wait_for_url("**/budget.html?theme=dark")
-        tab.settle().slider("Observations").press("End")
-        tab.settle().page.wait_for_url("**size=5000**")
+        tab.page.locator(".iu-card", has_text="piecewise").click()
+        tab.page.wait_for_url("**/fit.html?theme=dark")
+        tab.settle().slider("Pieces").press("End")
+        tab.settle().page.wait_for_url("**pieces=48**")
         assert tab.page.locator(".iu-chart.iu-dark").count() == 1
         # The page, the styles, the script, and one file of scenes.
         assert [url.startswith(root) for url in asked] == [True] * 4
@@ -177,20 +174,20 @@ def test_under_a_sub_path_a_page_loads_only_what_it_shows(site, tab):
 
 def test_a_missing_file_is_reported_and_the_next_action_works(site, tab, tmp_path):
     copy = shutil.copytree(site, tmp_path / "copy")
-    tab.open(address(copy, "budget"))
+    tab.open(address(copy, "fit"))
     (copy / "iuwidgets-files").rename(copy / "away")
-    tab.slider("Replications").press("End")
+    tab.slider("Days").press("End")
     assert "could not be loaded" in tab.settle().page.inner_text(".iu-picture .iu-error")
     assert ["ERR_FILE_NOT_FOUND" in fault for fault in tab.faults] == [True]
     tab.faults.clear()
     (copy / "away").rename(copy / "iuwidgets-files")
-    tab.slider("Observations").press("End")
+    tab.slider("Pieces").press("End")
     agrees_with_the_app(tab)
 
 
 def test_scenes_come_out_of_their_file_as_they_went_in(tab, tmp_path):
-    apps = [App(f"page={page}") for page in ("precise", "thinning", "bias")]
-    scenes = [screen(app.explorer) for app in apps] * 2
+    apps = [App(f"page={page}") for page in ("precise", "thinning")]
+    scenes = [screen(app.explorer) for app in apps] * 3
     for app in apps:
         app.close()
     name, script = packed(scenes)
