@@ -1,5 +1,7 @@
 """`iuwidgets app FILE`, and uploads."""
 
+import re
+
 import pytest
 from browsing import iuwidgets
 from invented import visits, written
@@ -32,6 +34,7 @@ def upload(tab, name, content):
     tab.page.locator("input[name=arrivals]").set_input_files(file)
 
 
+@pytest.mark.slow
 def test_the_file_goes_through_every_step(app, tab):
     assert tab.open(app.url).figures()["Arrivals"] == f"{app.total:,}"
     tab.button("seconds").click()
@@ -68,6 +71,10 @@ def test_a_small_log_ends_on_a_roster_and_a_report(app, tab):
     log = visits(days=5)
     with tab.changing():
         upload(tab, "log.csv", written({"arrival": log.came, "service_s": log.service}).encode())
+    with tab.changing():
+        tab.page.get_by_label("Dates to leave out").fill("2025-05-14")
+        tab.page.keyboard.press("Enter")
+    assert tab.figures()["Days"] == "4"
     for step in "6 Answer", "7 Match?", "11 Servers?", "12 Report":
         with tab.changing():
             tab.button(step).click()
@@ -76,8 +83,14 @@ def test_a_small_log_ends_on_a_roster_and_a_report(app, tab):
         with tab.page.expect_download() as download:
             tab.button(f"Download {button}").click()
         assert text in download.value.path().read_text(encoding="utf-8")
+    tab.page.locator("[aria-label='File to download']:visible").select_option("roster.csv")
+    with tab.page.expect_download() as download:
+        tab.page.locator("button:visible", has_text=re.compile("^Download$")).click()
+    roster = iu.read_roster(download.value.path())
+    assert f"{roster.server_hours:g} for 90% assurance" in tab.page.inner_text(".iu-your-data")
 
 
+@pytest.mark.slow
 def test_uploads_large_bad_and_oversized(app, tab):
     tab.open(app.url)
     message = tab.page.locator(".iu-desk .iu-error")

@@ -38,6 +38,7 @@ def report(flags, tmp_path):
     return Page(tmp_path / "out.html"), pd.read_csv("out.csv").set_index("figure")
 
 
+@pytest.mark.slow
 def test_the_report_is_one_page_with_the_studys_own_numbers(tmp_path, capsys):
     page, table = report("--weekdays=Mon-Fri --seed=7", tmp_path)
     assert "100%" in capsys.readouterr().err

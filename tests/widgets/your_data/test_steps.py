@@ -36,7 +36,10 @@ def answer(explorer, words):
     return explorer._desk.state
 
 
-@pytest.mark.parametrize("step", STEPS)
+@pytest.mark.parametrize(
+    "step",
+    [pytest.param(s, marks=pytest.mark.slow) if s in ("bias", "servers") else s for s in STEPS],
+)
 def test_each_step_opens_on_the_sample_with_code_that_runs(desk, step):
     desk.go("service").set(replications=50)
     explorer = desk.go(step)
