@@ -148,7 +148,7 @@ _UNCERTAINTY = Plan(
             "size": (5, 10, 40),
             "seed": (6, 7, 8),
         },
-        "A call centre": {"size": _CALLS["size"]},
+        "A call centre": {"patience": (0, 10, 3, 1)},
         "Change the decision": _CALLS,
         "Challenge: three times as sure": _HALL,
     },
@@ -221,9 +221,7 @@ _MATCH = Plan(
             **_RECORDED,
         },
         "Good days and bad days": {**_REPAIRS, **_RECORDED},
-        "Challenge: repair a help line": dict.fromkeys(
-            ("patience", "by_time", "shape", "busyness"), _SWITCH
-        ),
+        "Challenge: repair a help line": dict.fromkeys(("patience", *_REPAIRS), _SWITCH),
     },
 )
 
