@@ -68,7 +68,8 @@ function render({ model, el }) {
   const notice = element("p", "iu-notice", el);
 
   const rows = element("details", "iu-rows", el);
-  rows.open = true;
+  // On a phone the rows would push the picture off the first screen.
+  rows.open = innerWidth > 700;
   const caption = element("summary", "", rows);
   const table = element("table", "", element("div", "", rows));
 
