@@ -76,6 +76,9 @@ def test_a_json_list_of_values():
     assert_allclose(iu.read_durations(b"[1.5, 2, 3]", duration_unit="h"), [1.5, 2, 3])
     with pytest.raises(iu.InputError, match="broken on line 2"):
         read('{"a": 1}\n{"a": ')
+    for lead in "// Calls", "```json":
+        with pytest.raises(iu.InputError, match="broken on line 1"):
+            read(f"{lead}\n{json.dumps(RECORDS)}")
     with pytest.raises(iu.InputError, match="load_inputs"):
         read('{"format": "iuwidgets inputs", "inputs": [{"theta": [1]}]}')
 

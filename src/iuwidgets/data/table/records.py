@@ -12,7 +12,8 @@ from ..limits import MAX_DEPTH, MAX_JSON_VALUES, check_cells, check_shape
 from .kinds import kind_of
 from .sheet_reader import as_text
 
-_JSON = re.compile(r'\s*(\{\s*["}]|\[\s*([\]{\["]|-?[\d.]+\s*[,\]]))')
+# After a comment or a Markdown fence it is still taken for JSON, so that the error names that line.
+_JSON = re.compile(r'\s*((//|```).*\n\s*){0,9}(\{\s*["}]|\[\s*([\]{\["]|-?[\d.]+\s*[,\]]))')
 _REQUEST = re.compile(r"(\S+ ){2,5}\[\d\d?/\w{3}/\d{4}:\d\d:\d\d:\d\d[^\]]{0,12}\]")
 _FIELD = re.compile(r'\[([^\]]{0,60})\]|"((?:\\.|[^"\\]){0,4000})"|(\S+)')
 _LOG_COLUMNS = (
