@@ -50,8 +50,9 @@ def test_the_variance_of_littles_law_with_every_input(method, family):
     assert agrees(spread, slopes @ rate.covariance @ slopes + loads**2 @ errors)
     if method != "bootstrap":
         assert spread.input_variances["service"] == pytest.approx(loads**2 @ errors, rel=0.3)
-        units = iu.plan_data(spread, spread.sd / 2).units
-        assert (units["busyness"], units["patience"]) == ("days", "observations")
+        plan = iu.plan_data(spread, spread.sd / 2)
+        assert (plan.units["busyness"], plan.units["patience"]) == ("days", "observations")
+        assert "The same days tell of arrivals and busyness" in repr(plan)
 
 
 @pytest.mark.parametrize("method", METHODS)

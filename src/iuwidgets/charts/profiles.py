@@ -1,5 +1,7 @@
 """A measure hour by hour: alone, against a target, or beside the recorded days."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -65,7 +67,7 @@ def _beside(model: Profile, recorded: Profile) -> Chart:
     typical = float(np.nan_to_num(recorded.values).mean())
     output, t = profile_output(recorded, typical), _middles(recorded)
     scale, days = output.scale, recorded.periods[:_MOST_DAYS]
-    low, high = recorded.band()
+    low, high = _chance_band(model, recorded)
     marks = (
         curves(t, scale * days, "data", "Each recorded day", width=1, opacity=0.25),
         band(t, scale * low, scale * high, "truth", opacity=0.13),
@@ -77,9 +79,17 @@ def _beside(model: Profile, recorded: Profile) -> Chart:
     return Chart(title, _time_axis(recorded), y, marks, _gap_in_words(model, recorded))
 
 
+def _chance_band(model: Profile, recorded: Profile) -> tuple[Array, Array]:
+    """The recorded mean's band. A few days with no bad one among them look steadier than they are,
+    so it is never narrower than as many of the model's days would make it."""
+    stretch = np.sqrt(len(model.periods) / len(recorded.periods))
+    errors = np.interp(_middles(recorded), _middles(model), stretch * model.standard_errors)
+    return replace(recorded, standard_errors=np.fmax(recorded.standard_errors, errors)).band()
+
+
 def hours_apart(model: Profile, recorded: Profile) -> NDArray[np.bool_]:
     """Whether the model lies outside the recorded band, in each interval."""
-    low, high = recorded.band()
+    low, high = _chance_band(model, recorded)
     values = np.interp(_middles(recorded), _middles(model), model.values)
     return (values < low) | (values > high)
 

@@ -122,6 +122,8 @@ def plan_data(
     factor = max(float(v.sum() / allowed), 1.0)
     others = dict(zip(sizes, (v.sum() - v).clip(min=0).tolist(), strict=True))
     notes = ["Counts assume that the system stays as it was, and are as rough as the variance."]
+    if {"arrivals", "busyness"} <= set(sizes):
+        notes.append("The same days tell of arrivals and busyness, so collect the larger count.")
     if spread.simulation_sd > target:
         notes.append("Simulation noise is above the target too, so also run more replications.")
     if spread.far_from_linear:
