@@ -152,6 +152,8 @@ def test_tries_outlast_a_step(make):
     explorer = make("App", "page=fit").explorer.set(pieces=9)
     explorer._view.place = {"step": 2}
     assert (explorer.settings["pieces"], explorer.settings["tried"]) == (4, (4, 9))
+    explorer._view.place = {"step": 2, "guess": 1}
+    assert explorer.settings["tried"] == (4, 9, 21)
 
 
 @pytest.mark.parametrize("page", TOLD)

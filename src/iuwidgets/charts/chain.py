@@ -249,9 +249,12 @@ def pile_chart(study: RepeatedStudy, output: Output) -> Chart:
         marks.append(
             m.segments(low, 0.93 * top, high, 0.93 * top, role, width=4, frames=frames, lasts=1)
         )
+    # The label is on the interval's outer side, away from the truth and the top of the pile.
+    above = int(answers[-1] > truth)
+    label: dict[str, Any] = {"texts": ("  Its interval  ",), "align": ("right", "left")[above]}
     marks += [
         Text(
-            answers[-1], 0.78 * top, roles[-1], texts=("Its interval",), during=(dropped[-1], END)
+            intervals[count - 1, above], 0.84 * top, roles[-1], during=(dropped[-1], END), **label
         ),
         m.key("fit", "Usual interval covers"),
         m.key("wrong", "Misses"),
