@@ -34,7 +34,8 @@ class FileStep(Explorer):
     def __init__(self, holdings: Holdings, reread: Callable[[str, Any], None]) -> None:
         self._reread: Callable[[str, Any], None] | None = None
         main = {name: _control(name) for name in _MAIN}
-        more = {name: _control(name) for name in (*_FILTERS, *ABOUT) if name not in _MAIN}
+        rest = dict.fromkeys(name for name in (*_FILTERS, *ABOUT) if name not in _MAIN)
+        more = {name: _control(name) for name in rest}
         self._holdings = holdings
         super().__init__(main, more, [], {}, holdings.script())
         self._reread = reread
