@@ -8,6 +8,11 @@ P = (np.arange(200_000) + 0.5) / 200_000
 CASES = {"gamma": (stats.gamma, 2.5, 3.0), "weibull": (stats.weibull_min, 0.8, 3.0)}
 
 
+def test_the_exponential_fit_is_scipys():
+    x = stats.expon(scale=3).rvs(300, random_state=1)
+    assert fits.fit_exponential(x) == pytest.approx(stats.expon.fit(x, floc=0)[1:])
+
+
 @pytest.mark.parametrize("name", CASES)
 def test_the_fit_is_scipys_and_zeroes_the_score(name):
     peer, shape, scale = CASES[name]

@@ -1,12 +1,12 @@
 import numpy as np
 from scipy import stats
 
-from iuwidgets.core.thinning import superpose, thin
+from iuwidgets.core.thinning import is_kept, superpose
 
 
 def test_those_kept_follow_the_rate():
     times, uniforms = np.random.default_rng(1).random((2, 20_000))
-    kept = times[np.less(*thin(times, uniforms, np.ones_like, np.square))]
+    kept = times[is_kept(times, uniforms, np.ones_like, np.square)]
     assert stats.binomtest(len(kept), 20_000, 1 / 3).pvalue > 1e-3
     assert stats.kstest(kept**3, "uniform").pvalue > 1e-3
 

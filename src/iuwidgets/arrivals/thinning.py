@@ -38,7 +38,7 @@ def thin(
         t = times[block]
         u = uniforms.random(len(t))
         i = np.flatnonzero(u >= (lowest if lowest > 0.8 else np.interp(t, *steps)))
-        kept[block][i] = np.less(*thinning.thin(t[i], u[i], majoriser, rate.polynomial))
+        kept[block][i] = thinning.is_kept(t[i], u[i], majoriser, rate.polynomial)
     return keep(times, counts, kept)
 
 

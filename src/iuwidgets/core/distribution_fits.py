@@ -1,8 +1,8 @@
 """Maximum-likelihood fits to service times (Law 2015, ch. 6), and how wrong they are.
 
 A score is ∂ log f(x)/∂θ. Its variance is the information I of one observation, and the estimate
-from n has covariance I⁻¹/n and bias b/n (Cox and Snell 1968). The exponential and normal estimates
-are the sample's mean and standard deviation, and a lognormal is a normal in log x.
+from n has covariance I⁻¹/n and bias b/n (Cox and Snell 1968). The normal estimates are the
+sample's mean and standard deviation, and a lognormal is a normal in log x.
 """
 
 import numpy as np
@@ -13,6 +13,11 @@ from scipy.special import digamma, polygamma
 from .types import Array
 
 _EXACT = {"xtol": 1e-300, "rtol": 1e-13, "maxiter": 200}
+
+
+def fit_exponential(x: Array) -> tuple[float]:
+    """The log-likelihood −n log θ − Σx/θ is greatest at the mean θ = x̄. The rate is 1/x̄."""
+    return (x.mean(),)
 
 
 def fit_gamma(x: Array) -> tuple[float, float]:

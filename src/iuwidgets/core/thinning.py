@@ -16,6 +16,12 @@ def thin(times: Array, uniforms: Array, majoriser: Curve, rate: Curve) -> tuple[
     return uniforms * majoriser(times), rate(times)
 
 
+def is_kept(times: Array, uniforms: Array, majoriser: Curve, rate: Curve) -> NDArray[np.bool_]:
+    """The candidates that fall under the rate are the arrivals."""
+    heights, rates = thin(times, uniforms, majoriser, rate)
+    return heights < rates
+
+
 def superpose(
     levels: Array, uniforms: Array, areas: Array, parts: Iterable[tuple[Curve, Curve, Curve]]
 ) -> tuple[Array, Array, Array, NDArray[np.intp]]:

@@ -40,7 +40,7 @@ class Family:
 EXPONENTIAL = Family(
     names=("mean",),
     lower=(0.0,),
-    estimate=lambda x: [x.mean()],
+    estimate=fits.fit_exponential,
     moments=lambda mean: (mean, mean**2),
     cdf=lambda x, mean: -np.expm1(-x.clip(0) / mean),
     quantile=lambda p, mean: -mean * np.log1p(-p),
@@ -53,7 +53,7 @@ EXPONENTIAL = Family(
 EXPONENTIAL_RATE = replace(
     EXPONENTIAL,
     names=("rate",),
-    estimate=lambda x: [1 / x.mean()],
+    estimate=lambda x: [1 / fits.fit_exponential(x)[0]],
     moments=lambda rate: (1 / rate, rate**-2),
     cdf=lambda x, rate: EXPONENTIAL.cdf(x, 1 / rate),
     quantile=lambda p, rate: EXPONENTIAL.quantile(p, 1 / rate),

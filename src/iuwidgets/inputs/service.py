@@ -111,7 +111,7 @@ class ServiceByTime(Input):
         n, rng = _checks.whole(n, "n", at_least=0, at_most=MOST_DRAWS), _checks.generator(rng)
         owners, draws = rng.choice(len(self.blocks), n, p=self.shares), np.empty(n)
         for j, block in enumerate(self.blocks):
-            draws[owners == j] = block.sample(np.count_nonzero(owners == j), rng)
+            draws[owners == j] = block.sample(int(np.sum(owners == j)), rng)
         return draws
 
     def at(self, theta: ArrayLike) -> "ServiceByTime":

@@ -11,7 +11,7 @@ from ...charts.axis import number
 from ...charts.chain import Subject
 from ...charts.marks import Chart
 from ...charts.output import percent
-from ...core.distribution_fits import fit_gamma, fit_weibull
+from ...core.distribution_fits import fit_exponential, fit_gamma, fit_weibull
 from ...core.piecewise import interval_rates
 from ...inputs import Inputs, Rate
 from ...scenarios import RepeatedStudy, Scenario
@@ -20,8 +20,12 @@ from ..frame.scene import Scene
 from ..frame.script import Script
 from .study import output_for, study_files, study_notes
 
-# An exponential's fit is only the mean of its observations, and has no function of its own.
-_FITS: dict[str, Any] = {"piecewise": interval_rates, "gamma": fit_gamma, "weibull": fit_weibull}
+_FITS: dict[str, Any] = {
+    "piecewise": interval_rates,
+    "exponential": fit_exponential,
+    "gamma": fit_gamma,
+    "weibull": fit_weibull,
+}
 _NOUNS = {"arrivals": "gap", "service": "service time", "patience": "patience time"}
 
 

@@ -289,7 +289,7 @@ def _scene(s: SimpleNamespace, script: Script, *, rough: bool) -> Scene:
         sentence = (
             f"Allowing for the error in the inputs, this roster has a {percent(s.assurance)} "
             "chance of meeting the target in every shift."
-        )
+        ) + (" The 95% band reaches to rarer luck, so it can still cross." if unsure else "")
     elif not missed:
         sentence = "The target is met all day at the fitted inputs" + (
             f", but in {unsure} of {len(hourly.values)} intervals the band leaves room for a miss."

@@ -14,7 +14,7 @@ from ...charts.marks import Chart
 from ...charts.output import percent
 from ...charts.rates import period_name, rate_chart
 from ...core.inversion import inverse
-from ...core.thinning import superpose, thin
+from ...core.thinning import is_kept, superpose, thin
 from ...data import ArrivalData
 from ...export import arrivals_csv
 from ...inputs import FunctionRate, Rate, SplineRate
@@ -111,7 +111,7 @@ class ThinningExplorer(Explorer):
         # The arrivals can be taken away only if they are right for the user's own rate.
         usable = s.method != "mistake" and "scaled" not in script
         scene = Scene(trace, [chart, None], sentence, script.text(), shown, notes, rough=True)
-        scene = replace(scene, algorithm=_ALGORITHMS.get(s.method, [thin]))
+        scene = replace(scene, algorithm=_ALGORITHMS.get(s.method, [thin, is_kept]))
         yield scene
 
         method = s.method if s.method in ("inversion", "superposition") else None
