@@ -34,6 +34,8 @@ _SETTLED = """() => {
 }"""
 _PIXELS = """() => [...document.querySelectorAll(".iu-view canvas")].filter((e) => e.offsetParent)
   .map((canvas) => canvas.toDataURL()).join()"""
+_WORDS = """() => [...document.querySelectorAll(".iu-figures, .iu-sentence")]
+  .filter((e) => e.offsetParent).map((e) => e.textContent).join()"""
 
 
 def find_browser():
@@ -193,12 +195,14 @@ class Tab:
 
     @contextlib.contextmanager
     def changing(self):
-        """What is done inside must redraw a chart. Waits for it to settle."""
-        before = self.pixels()
+        """What is done inside must redraw a chart. Waits for it to settle.
+
+        An animation redraws by itself, so while one plays it is the words that must change.
+        """
+        seen = _WORDS if self.button("Pause").count() else _PIXELS
+        before = self.page.evaluate(seen)
         yield
-        self.page.wait_for_function(
-            f"(before) => ({_PIXELS})() !== before", arg=before, polling=100
-        )
+        self.page.wait_for_function(f"(before) => ({seen})() !== before", arg=before, polling=100)
         self.settle()
 
     def close(self):

@@ -7,6 +7,8 @@ from browsing import iuwidgets, offline_lab, until
 
 from iuwidgets.course import TOPICS, lessons, number
 
+pytestmark = pytest.mark.slow
+
 COUNT = (
     "import gc, ipywidgets; gc.collect(); print('widgets', "
     "len(ipywidgets.widgets.widget._instances))"

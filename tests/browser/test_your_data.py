@@ -112,6 +112,7 @@ def test_uploads_large_bad_and_oversized(app, tab):
     assert tab.page.locator(".iu-your-data :is(img, b)").count() == 0
 
 
+@pytest.mark.slow
 def test_a_role_is_changed_beside_the_first_rows(app, tab):
     tab.open(app.url)
     log = visits()

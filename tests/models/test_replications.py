@@ -191,6 +191,7 @@ def test_processes_give_the_same_outputs_and_explain_failures():
             iu.simulate(simpy_day, INPUTS, 3, executor=executor)
 
 
+@pytest.mark.slow
 def test_dask_gives_the_same_outputs_even_if_a_worker_dies(tmp_path):
     distributed = pytest.importorskip("distributed")
     import dask

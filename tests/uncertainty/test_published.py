@@ -2,9 +2,12 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 SCRIPT = Path(__file__).parents[2] / "benchmarks" / "published.py"
 
 
+@pytest.mark.slow
 def test_one_command_prints_every_published_table():
     command = [sys.executable, "-X", "utf8", SCRIPT, "--effort", "0.002"]
     printed = subprocess.run(command, capture_output=True, encoding="utf-8", check=True).stdout

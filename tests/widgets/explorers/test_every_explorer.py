@@ -40,6 +40,7 @@ def sweep(explorer, skip=()):
 
 
 @pytest.mark.parametrize("name", NAMES)
+@pytest.mark.slow
 def test_every_control_goes_to_both_ends(make, name):
     explorer = make(name)
     assert_shows_an_answer(explorer)

@@ -10,7 +10,7 @@ STORY = Story(
             """Real demand rarely jumps on the hour, but rises and falls smoothly. A *spline* fits a
             smooth curve to the dots, which are 15 days of arrivals from the dashed rate.""",
             charts=1,
-            figures=("Arrivals",),
+            figures=("Arrivals", "Spline's degrees of freedom"),
         ),
         Step(
             "A sum of bumps",
