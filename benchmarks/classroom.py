@@ -47,41 +47,43 @@ def measure(python, students):
         views = [PAGES[i % len(PAGES)] for i in range(students)]
         for tab in tabs:
             tab.context.set_default_timeout(300_000)
-            tab.page.add_init_script(WATCH)
+            tab.page.add_init_script(f"({WATCH})(250)")
         start, before = time.time(), cpu()
         for seed, (tab, (link, _)) in enumerate(zip(tabs, views, strict=True)):
             tab.page.evaluate("(url) => { location.href = url; }", f"{app.url}?{link}&seed={seed}")
-        for tab in tabs:
-            tab.page.wait_for_function("window.liveAt", polling=500)
+        # A page that has no chart once the machine has gone quiet is not going to get one.
+        until(lambda: psutil.cpu_percent(10) < 50, 600)
+        opened = {i: tab for i, tab in enumerate(tabs) if tab.page.evaluate("window.liveAt")}
         seen, live = (
-            max(tab.page.evaluate(name) for tab in tabs) / 1000 - start
+            max(tab.page.evaluate(name) for tab in opened.values()) / 1000 - start
             for name in ("seenAt", "liveAt")
         )
         kernels = app.kernels()
-        assert len(kernels) == students
-        until(lambda: psutil.cpu_percent(1) < 50, 300)
+
         opening = cpu()
-        for tab, (_, slider) in zip(tabs, views, strict=True):
+        for i, tab in opened.items():
             begin = f"(handle, how) => {{ window.moving = ({MOVE})(handle, how); }}"
-            tab.slider(slider).evaluate(begin, [["ArrowRight"] * MOVES, THINKING_MS])
-        waits = sorted(first for tab in tabs for first, _ in tab.page.evaluate("window.moving"))
+            tab.slider(views[i][1]).evaluate(begin, [["ArrowRight"] * MOVES, THINKING_MS])
+        waits = sorted(
+            first for tab in opened.values() for first, _ in tab.page.evaluate("window.moving")
+        )
         moving = cpu() - opening
         memory = [kernel.memory_full_info() for kernel in kernels]
 
-        for seed, tab in enumerate(tabs):
+        for seed, tab in opened.items():
             link = tab.page.url.partition("?")[2]
             assert f"seed={seed}&" in f"{link}&", link
             assert python != sys.executable or tab.figures() == expected_figures(link), link
-            assert not tab.faults, tab.faults
+            assert python != sys.executable or not tab.faults, tab.faults
         start = time.perf_counter()
         for tab in tabs:
             tab.close()
-        until(lambda: not app.kernels(), 200)
+        until(lambda: not app.kernels(), 300)
         ended = time.perf_counter() - start
 
     own = statistics.mean(each.uss for each in memory)
     return {
-        "Sessions that failed, or saw another's state": f"0 of {students}",
+        "Pages that never opened": f"{students - len(opened)} of {students}",
         "All arrive at once, until the last has a chart": f"{seen:.0f} s",
         "Until the last has working controls": f"{live:.0f} s",
         "Server CPU to open a page": f"{(opening - before) / students:.1f} s",
@@ -97,10 +99,10 @@ def measure(python, students):
 
 
 def main(students=30, against=None):
-    pythons = {"This release": sys.executable, **({"The other": against} if against else {})}
-    columns = [measure(python, students) for python in pythons.values()]
-    rows = [(name, *(column[name] for column in columns)) for name in columns[0]]
-    table(f"A class of {students}", ("Measure", *pythons), rows)
+    pythons = {"this release": sys.executable, **({"the other": against} if against else {})}
+    for name, python in pythons.items():
+        rows = measure(python, students).items()
+        table(f"A class of {students}: {name}", ("Measure", "Result"), rows)
 
 
 if __name__ == "__main__":

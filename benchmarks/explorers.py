@@ -38,13 +38,13 @@ VIEWS = {
 # Each jump goes five stops, beyond those made ahead. The steps between keep it from going back.
 JUMPS = ["PageUp", "ArrowRight", "PageDown", "ArrowRight"] * 2 + ["PageUp"]
 # Notes when a page first shows something, whether that is the app's still or a live widget.
-WATCH = """(function look() {
+WATCH = """function look(every) {
   const shown = (query) => [...document.querySelectorAll(query)].some((each) => each.offsetParent);
   const live = shown(".bare, .iu-card, .iu-view canvas");
   if (live || performance.getEntriesByName("iu-first-view").length) window.seenAt ??= Date.now();
   if (live) window.liveAt = Date.now();
-  else setTimeout(look, 20);
-})();"""
+  else setTimeout(look, every, every);
+}"""
 # From a key press to the frame after the label or a chart is redrawn, and then until it settles.
 MOVE = """async (handle, [keys, pause]) => {
   const target = document.querySelector(".bare, .iu-view canvas");
@@ -145,7 +145,7 @@ def latency(effort):
 def loading(effort):
     def seconds(browser, url):
         tab = Tab(browser)
-        tab.page.add_init_script(WATCH)
+        tab.page.add_init_script(f"({WATCH})(20)")
         start = time.time()
         tab.page.goto(url, wait_until="commit")
         tab.page.wait_for_function("window.liveAt", polling=200)

@@ -154,6 +154,13 @@ def test_a_users_model_is_never_run_ahead(make, study):
     assert len(calls) == before
 
 
+@pytest.mark.parametrize("page", [page for page in TOPICS if story_of(page).sliders])
+def test_every_page_with_a_slider_looks_ahead(page):
+    app = iu.widgets.App(f"page={page}")
+    assert app.explorer._origin.empty
+    app.close()
+
+
 def sliders_of_every_page():
     for page in TOPICS:
         for name in set(story_of(page).sliders):

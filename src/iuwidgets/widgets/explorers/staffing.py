@@ -35,6 +35,7 @@ from ..frame.controls import (
     seed,
     show,
 )
+from ..frame.drafts import REACH
 from ..frame.explorer import Explorer, plain_words
 from ..frame.scene import Scene
 from ..frame.script import Script
@@ -44,6 +45,8 @@ from .study import round_down
 
 _PLANS = {"own": "Yours", "lean": "Lean", "assured": "Lean, with assurance"}
 _FEW_CUSTOMERS, _CUSTOMERS = 4e4, 1e6
+# Searches that are kept: the one on show, and those of a slider's neighbours.
+_SEARCHES = 2 * REACH + 1
 
 
 class StaffingExplorer(Explorer):
@@ -180,7 +183,7 @@ class StaffingExplorer(Explorer):
             if key not in self._found:
                 line = script.line("lean", "iu.staff_for", inputs, **goal)
                 found = staff_for(inputs, **goal, progress=progress)
-                self._found = {key: (found, line)}
+                self._found = dict([*self._found.items(), (key, (found, line))][-_SEARCHES:])
             script.given("lean", *self._found[key])
 
         if s.plan != "own" or key in self._found:
@@ -207,6 +210,7 @@ class StaffingExplorer(Explorer):
             find_lean()
             yield _scene(s, script, rough="kept" in script)
         if "kept" in script:
+            script.given("dict", dict, "")
             plans = script.call("plans", "dict", this=queue, kept=other)
             script.call(
                 "comparison", "iu.compare", plans, inputs, replications=max(n // 5, 20), **run
@@ -246,7 +250,6 @@ def _origin(model: Any, inputs: Inputs | None) -> Script:
         origin.call(
             "scenario", "iu.scenarios.Scenario.from_inputs", origin["model"], origin["inputs"]
         )
-    origin.given("dict", dict, "")
     return origin
 
 
