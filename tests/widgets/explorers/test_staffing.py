@@ -65,3 +65,9 @@ def test_a_roster_survives_as_text(edges):
     back = iu.roster_from_text(as_text(roster, (0, 24)))
     assert back.edges == pytest.approx(roster.edges)
     assert back.servers.tolist() == roster.servers.tolist()
+
+
+def test_a_comparison_is_not_run_again_for_a_setting_that_it_does_not_depend_on(make):
+    explorer = make("StaffingExplorer", kept=" ".join(["10"] * 12))
+    before = explorer._settled().also["comparison"]
+    assert explorer.set(hint=True)._settled().also["comparison"] is before

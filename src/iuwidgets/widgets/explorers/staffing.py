@@ -210,7 +210,6 @@ class StaffingExplorer(Explorer):
             find_lean()
             yield _scene(s, script, rough="kept" in script)
         if "kept" in script:
-            script.given("dict", dict, "")
             plans = script.call("plans", "dict", this=queue, kept=other)
             script.call(
                 "comparison", "iu.compare", plans, inputs, replications=max(n // 5, 20), **run

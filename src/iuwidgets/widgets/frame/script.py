@@ -25,8 +25,8 @@ class Script:
 
     def __init__(self, memory: Memory | None = None) -> None:
         self._memory: Memory = OrderedDict() if memory is None else memory
-        self._values: dict[str, Any] = {"iu": iuwidgets}
-        self._keys: dict[str, Hashable] = {"iu": "iu"}
+        self._values: dict[str, Any] = {"iu": iuwidgets, "dict": dict}
+        self._keys: dict[str, Hashable] = {name: name for name in self._values}
         self._lines: dict[str, str] = {}
 
     @classmethod
