@@ -1,6 +1,6 @@
-"""Files of synthetic data that the first release wrote open whole.
+"""Files of synthetic data that earlier releases wrote open whole.
 
-`as_written.json` holds what that release computed from each input just before saving it.
+`as_written.json` holds what the first release computed from each input just before saving it.
 """
 
 import json
@@ -42,3 +42,13 @@ def test_the_csv_tables_still_read(opened):
     assert_allclose(np.concatenate(back.times), np.concatenate(times.data.times), atol=1e-6)
     back = iu.read_arrivals(HERE / "counts.csv")
     assert back.recorded_counts.tolist() == counts.data.recorded_counts.tolist()
+
+
+@pytest.mark.filterwarnings("ignore::iuwidgets.DataWarning")
+def test_the_second_releases_csv_tables_still_read():
+    roster = iu.read_roster(HERE / "roster.csv")
+    assert (roster.edges.tolist(), roster.servers.tolist()) == ([0, 9, 12.5, 17, 24], [0, 3, 5, 0])
+    data = iu.read_arrivals(HERE / "served_times.csv")
+    assert data.exposure([8, 10, 12]).tolist() == [[2, 2], [2, 1]]
+    assert_allclose(data.arrival_durations, [0.25, np.nan, 0.5, 1, 0, 0.75, np.nan])
+    assert_allclose(iu.read_rates(HERE / "watched_rates.csv")([9, 11]), [1, 1])
