@@ -10,8 +10,8 @@ import pytest
 import iuwidgets as iu
 
 PACKAGE = Path(iu.__file__).parent
-COMPUTING = ["core", "errors", "_checks", "_progress", "data", "inputs", "arrivals", "models"]
-COMPUTING += ["uncertainty", "studies", "scenarios"]
+COMPUTING = ["core", "errors", "_notes", "_checks", "_progress", "data", "inputs", "arrivals"]
+COMPUTING += ["models", "uncertainty", "studies", "scenarios"]
 LAYERS = [*COMPUTING, "charts", "export", "exercises", "course", "widgets", "commands"]
 LAYERS += ["server", "cli", "__main__"]
 DRAWING = {"matplotlib", "contourpy", "ipywidgets", "anywidget", "IPython", "voila"}

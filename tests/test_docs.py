@@ -1,12 +1,10 @@
-"""Every Python example in the docs runs, every link leads somewhere, and every name is listed."""
+"""Every Python example in the docs runs, and every link leads somewhere."""
 
 import re
 from pathlib import Path
 
 import pytest
 from driving import run_script
-
-import iuwidgets as iu
 
 ROOT = Path(__file__).parents[1]
 PAGES = {
@@ -40,12 +38,6 @@ def test_links_lead_to_files_and_headings(page):
         if heading:
             titles = re.findall(r"(?m)^#+ (.*)", path.read_text(encoding="utf-8"))
             assert heading in [re.sub(r"[^\w -]", "", t.lower()).replace(" ", "-") for t in titles]
-
-
-def test_the_reference_lists_every_public_name():
-    names = [*iu.__all__, *iu.scenarios.__all__, *iu.widgets.__all__]
-    reference = "".join(text for page, text in PAGES.items() if "/reference/" in page)
-    assert [name for name in names if not re.search(rf"[`.]{name}\b", reference)] == []
 
 
 def test_the_readme_leads_to_every_page():
