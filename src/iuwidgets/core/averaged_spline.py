@@ -14,6 +14,14 @@ from .penalised_likelihood import Likelihood, maximise, sensitivity
 from .piecewise import ratio
 from .types import Array
 
+# Akaike's weights would nearly always pick one fit, and lose the cancelling of their errors.
+# Dividing the lead in log-likelihood by this lets both count unless one is far better.
+_TEMPERING = 8
+_ENOUGH = 1e-2  # a gain in log-likelihood at which Newton's method may stop: far below the noise
+_JUMP = 8  # the fourth difference of coefficients that alternate about the curve by ±½
+_RINGING = [0.2, 0.5, 1, 0.5, 0.2]  # the variance that a jump leaves at the knots around it
+_BLENDING = 2  # the curve averages neighbouring coefficients, which about halves their variance
+
 
 class AveragedSpline:
     """Both fits to counts with means `design @ c`, whose variance is `dispersion` times that."""
@@ -26,12 +34,12 @@ class AveragedSpline:
     def fit(self, likelihood: Likelihood, penalty: float) -> tuple[Array, Array, Array]:
         """The coefficients, their J⁻¹, and the covariance of their bias, which the band adds.
 
-        The weights are Akaike's (Buckland et al. 1997), tempered eightfold so that both fits count
-        unless one is far better. The smooth fit has no θ, and fades out as θ leaves the best one.
+        The weights are Akaike's (Buckland et al. 1997), tempered. The smooth fit has no θ, and
+        fades out as θ leaves the best one.
         """
         (smooth, smooth_inverse, smooth_bias), root = self.smooth, self.penalty.root(penalty)
         smooth = likelihood.rescaled(smooth)
-        sharp = maximise(likelihood, root, smooth, tolerance=1e-2)
+        sharp = maximise(likelihood, root, smooth, tolerance=_ENOUGH)
         information = likelihood.information(sharp)
         sharp_inverse = sensitivity(sharp, information, root, likelihood.scale)
         sharp, shrinkage = likelihood.rescaled(sharp), sharp_inverse @ root.T
@@ -39,7 +47,7 @@ class AveragedSpline:
         lead = (likelihood(smooth) - likelihood(sharp)) / self.dispersion
         lead -= np.sum((smooth_inverse - sharp_inverse) * information)
         closeness = min(penalty, self.penalty.best) / max(penalty, self.penalty.best)
-        weight = closeness * expit(lead / 8)
+        weight = closeness * expit(lead / _TEMPERING)
         c = weight * smooth + (1 - weight) * sharp
 
         # One prior's allowance, φJ⁻¹R′RJ⁻¹, is too small alone, because the same data chose it.
@@ -53,10 +61,9 @@ def unresolved(c: Array, design: Array, counts: Array, cyclic: bool) -> Array:
     """A variance for each coefficient, for detail finer than the knots, such as doors opening.
 
     A cubic spline's error goes as its coefficients' fourth differences (de Boor 2001), and rings
-    on for about two knots each side of a jump. It cannot be more than the residuals there show,
-    and a coefficient needs about twice the variance that it is to give the curve.
+    on for about two knots each side of a jump. It cannot be more than the residuals there show.
     """
     fourth = np.diff(np.pad(c, 4, mode="wrap"), 4) if cyclic else np.pad(np.diff(c, 4), 4)
-    ringing = np.convolve((fourth / 8) ** 2, [0.2, 0.5, 1, 0.5, 0.2], "valid")
+    ringing = np.convolve((fourth / _JUMP) ** 2, _RINGING, "valid")
     residuals = (counts - design @ c) / design.sum(axis=1)
-    return np.minimum(ringing, 2 * ratio(residuals**2 @ design, design.sum(axis=0)))
+    return np.minimum(ringing, _BLENDING * ratio(residuals**2 @ design, design.sum(axis=0)))

@@ -9,6 +9,9 @@ import numpy as np
 
 from .types import Array
 
+_JITTER = 1e-14  # of a matrix's trace, added to its diagonal so that rounding leaves it invertible
+_NEGLIGIBLE = -200  # a lower log chance is raised to this, since numbers near underflow are slow
+
 
 def marginal_likelihood(
     information: Array, score: Array, factor: Array, scales: Array
@@ -27,12 +30,12 @@ def marginal_likelihood(
 def integrate_out(information: Array, score: Array, prior: Array) -> tuple[Array, Array]:
     """H and b for the rest of c, once a part of it with this prior covariance is averaged over."""
     gain = information @ prior
-    identity = (1 + 1e-14 * gain.trace()) * np.eye(len(score))  # kept clear of rounding
+    identity = (1 + _JITTER * gain.trace()) * np.eye(len(score))
     both = np.linalg.solve(identity + gain, np.column_stack([information, score]))
     return both[:, :-1], both[:, -1]
 
 
 def chances(logs: Array) -> Array:
     """Probabilities in proportion to exp(logs)."""
-    weights = np.exp(np.maximum(logs - logs.max(), -200))  # numbers near underflow are slow
+    weights = np.exp(np.maximum(logs - logs.max(), _NEGLIGIBLE))
     return weights / weights.sum()

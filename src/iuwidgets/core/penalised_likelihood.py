@@ -12,6 +12,11 @@ from scipy.linalg import lapack, solve_triangular
 from .piecewise import ratio, robust_covariance
 from .types import Array
 
+_MOST_STEPS = 200  # of Newton's method, which usually needs fewer than ten
+_STEP_LENGTHS = 0.5 ** np.arange(40)  # a step is halved until it gains enough
+_ENOUGH_GAIN = 0.1  # as a share of the gain that the gradient promises (Armijo's rule)
+_ROUNDING = 1e-14  # the relative error of a computed log-likelihood
+
 
 class Likelihood:
     """l(c) = Σᵣ nᵣ log(xᵣ·c) − Σₖ cₖ ∫Bₖ, integrated over the time watched (Morgan 2018, (5.3.4)).
@@ -69,18 +74,18 @@ def maximise(
     if value == -np.inf:
         return maximise(likelihood, root, (c + likelihood.flat) / 2, tolerance)
     penalty = root.T @ root
-    for _ in range(200):
+    for _ in range(_MOST_STEPS):
         gradient = likelihood.score(c) - root.T @ (root @ c)
         hessian = _hessian(likelihood.information(c), penalty, likelihood.scale)
         step = bounded_step(hessian, gradient, c)
         gain = gradient @ step
-        for length in 0.5 ** np.arange(40):
+        for length in _STEP_LENGTHS:
             trial = np.maximum(c + length * step, 0)
             reached = likelihood(trial) - np.sum((root @ trial) ** 2) / 2
-            if reached >= value + 0.1 * length * gain - 1e-14 * abs(value):
+            if reached >= value + _ENOUGH_GAIN * length * gain - _ROUNDING * abs(value):
                 c, value = trial, reached
                 break
-        if length * gain < tolerance + 1e-14 * abs(value):
+        if length * gain < tolerance + _ROUNDING * abs(value):
             break
     return c
 
@@ -117,9 +122,10 @@ def sandwich(bread: Array, filling: Array) -> Array:
 
 
 def _hessian(information: Array, penalty: Array, scale: float) -> Array:
-    """J, lifted just enough to invert despite rounding and stretches with no arrivals."""
-    lift = 1e-9 * scale + 1e-12 * information.diagonal() + 4e-15 * penalty.diagonal()
-    return information + penalty + np.diag(lift)
+    """J, with its diagonal raised just enough that it can be inverted."""
+    for_empty_stretches = 1e-9 * scale
+    for_rounding = 1e-12 * information.diagonal() + 4e-15 * penalty.diagonal()
+    return information + penalty + np.diag(for_empty_stretches + for_rounding)
 
 
 def _dense(table: Any) -> Array:
