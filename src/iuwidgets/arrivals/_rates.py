@@ -1,4 +1,4 @@
-"""What the generators ask of a rate."""
+"""Checks and queries of a rate that the generators share."""
 
 import numpy as np
 

@@ -24,17 +24,32 @@ def interarrival_times(
     busyness_cv: float = 0.0,
     rng: Seed = None,
 ) -> Iterator[float]:
-    """The gaps between arrivals, for ever. The rate repeats every `rate.cycle`.
+    """Generate the gaps between arrivals, for ever, as an event-by-event simulator needs them.
+
+    The rate repeats every `rate.cycle`. For whole periods of arrival times, use `generate`.
 
     Parameters
     ----------
+    rate
+        The arrival rate.
     start
         The time from which the first gap runs. The default is the start of the rate's window.
     variability, busyness_cv
         As in `generate`. The base process runs on from one period into the next.
+    rng
+        A seed or a numpy `Generator`. In a model, pass on the one that the model was given.
+
+    Returns
+    -------
+    iterator of float
+        The time from each arrival to the next. It never ends.
 
     Examples
     --------
+    >>> gaps = iu.interarrival_times(iu.PiecewiseRate([0, 24], [4]), rng=1)
+    >>> round(float(np.mean([next(gaps) for _ in range(10_000)])), 2)
+    0.25
+
     In a SimPy process::
 
         for gap in interarrival_times(inputs["arrivals"], rng=rng):

@@ -30,12 +30,18 @@ def generate(
     busyness_cv: float = 0.0,
     rng: Seed = None,
 ) -> ArrivalData:
-    """Synthetic arrivals in independent periods, with expected count Λ(t) by time t.
+    """Generate synthetic arrivals from a rate, for a number of independent periods.
 
-    With the same seed and options, more periods add to the same data.
+    With the same seed and options, more periods add to the same data. For one arrival at a time,
+    as SimPy takes them, use `interarrival_times`.
 
     Parameters
     ----------
+    rate
+        The arrival rate.
+    periods
+        How many periods, such as days: at most a million, with 20 million points in all, counting
+        the candidates that thinning rejects.
     method
         "thinning", "inversion", or "superposition" for a spline. The default is thinning, or
         inversion when `variability` is set without a `majoriser`.
@@ -49,6 +55,19 @@ def generate(
     busyness_cv
         Multiply each period's rate by a gamma factor with mean 1 and this standard deviation. A
         count with mean Λ then has variance Λ + (busyness_cv Λ)² if `variability` is 1.
+    rng
+        A seed or a numpy `Generator`.
+
+    Returns
+    -------
+    ArrivalData
+        Its `times` hold one sorted array for each period.
+
+    Examples
+    --------
+    >>> data = iu.generate(iu.PiecewiseRate([0, 8, 10], [5, 30]), 2000, rng=1)
+    >>> round(float(np.mean([len(day) for day in data.times])))
+    100
     """
     rate = checked(rate)
     periods = _checks.whole(periods, "periods", at_most=MOST_PERIODS)

@@ -15,7 +15,7 @@ from .base_process import MOST_TRACED, BaseProcess, blocks, check_size, streams
 
 
 def inverse_of(rate: Rate, most: int, what: str) -> tuple[Curve, float]:
-    """Λ⁻¹, and the expected arrivals in a period, of which there may be `most`."""
+    """Λ⁻¹ and the expected arrivals in a period. More than `most` arrivals are refused."""
     check_size(area := float(rate.integral(rate.window[1])), what, most)
     return inverse(edges := breakpoints(rate), cubics.table(rate.polynomial, edges)), area
 
@@ -29,14 +29,22 @@ def invert(inverse: Curve, levels: Array) -> Array:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class InversionTrace:
-    """One period of inversion.
+    """One period of inversion, as `trace_inversion` returns it.
 
     Attributes
     ----------
+    rate
+        The rate that was generated from.
     levels
         The points of the rate-1 base process, on the axis of `rate.integral`.
     times
         The arrivals, where `rate.integral` reaches each level.
+
+    Examples
+    --------
+    >>> trace = iu.trace_inversion(iu.true_rate("peak"), rng=1)
+    >>> np.allclose(trace.rate.integral(trace.times), trace.levels)
+    True
     """
 
     rate: Rate
@@ -45,10 +53,12 @@ class InversionTrace:
 
     @property
     def arrivals(self) -> Array:
+        """The arrival times, under the name that a `ThinningTrace` gives them."""
         return self.times
 
     @property
     def expected_arrivals(self) -> float:
+        """The area under the rate."""
         return float(self.rate.integral(self.rate.window[1]))
 
     def __repr__(self) -> str:
@@ -56,7 +66,28 @@ class InversionTrace:
 
 
 def trace_inversion(rate: Rate, *, variability: float = 1.0, rng: Seed = None) -> InversionTrace:
-    """Generate one period by inversion and keep every step. See `generate` for the options."""
+    """Generate one period by inversion and keep every step.
+
+    Parameters
+    ----------
+    rate
+        The arrival rate.
+    variability
+        The squared coefficient of variation of the base process's gaps: 1 is Poisson.
+    rng
+        A seed or a numpy `Generator`.
+
+    Returns
+    -------
+    InversionTrace
+        Draw it with `plot`. A trace holds at most 2 million points.
+
+    Examples
+    --------
+    >>> trace = iu.trace_inversion(iu.PiecewiseRate([0, 10], [2]), rng=1)
+    >>> np.allclose(trace.times, trace.levels / 2)
+    True
+    """
     inverse, area = inverse_of(checked(rate), MOST_TRACED, "arrivals for a trace")
     levels, _ = BaseProcess(variability).draw(area, 1, streams(rng, 1)[0])
     times = np.sort(inverse(levels))

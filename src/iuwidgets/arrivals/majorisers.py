@@ -38,6 +38,12 @@ class Majoriser:
     ----------
     edges, starts, ends
         The pieces, and the height at which each starts and ends.
+
+    Examples
+    --------
+    >>> above = iu.Majoriser([0, 2, 6], [10, 5])
+    >>> above.area, float(above(3))
+    (40.0, 5.0)
     """
 
     def __init__(
@@ -57,16 +63,18 @@ class Majoriser:
 
     @classmethod
     def from_lines(cls, edges: Array, lines: Array) -> "Majoriser":
-        """The reverse of `lines`."""
+        """Build a majoriser from a table of polynomial coefficients, such as `lines` gives."""
         ends = cubics.value(lines, np.diff(edges))
         return cls(edges, lines[:, 0].clip(min=0), end_heights=ends.clip(min=0))
 
     def __call__(self, t: ArrayLike) -> Any:
+        """The height at the times `t`, which is 0 outside the edges."""
         t = _checks.array(t, "t", ndim=None)
         return np.interp(t, *self.outline, left=0, right=0)
 
     @cached_property
     def slopes(self) -> Array:
+        """The slope of each piece."""
         return (self.ends - self.starts) / np.diff(self.edges)
 
     @property
@@ -81,10 +89,11 @@ class Majoriser:
         return np.repeat(self.edges, 2)[1:-1], np.column_stack([self.starts, self.ends]).ravel()
 
     def lines(self, edges: Array) -> Array:
-        """The table of cubics on pieces that include this majoriser's own."""
+        """Polynomial coefficients, a row for each piece, on `edges` that include its own."""
         return majorisers.as_cubics(self.edges, self.starts, self.ends, edges)
 
     def inverse(self) -> Curve:
+        """The function that gives the time by which the area under it reaches a level."""
         return inverse(self.edges, self.lines(self.edges))
 
     def __repr__(self) -> str:
@@ -97,16 +106,29 @@ MajoriserLike: TypeAlias = str | float | Majoriser | Rate | None
 
 
 def majorise(rate: Rate, kind: str = "step", *, pieces: int | ArrayLike | None = None) -> Majoriser:
-    """A majoriser that touches the rate but never falls below it.
+    """Find a simple rate that touches a given one but never falls below it, for thinning.
 
     The heights come from the exact maxima of the rate's polynomial pieces, so no spike is missed.
 
     Parameters
     ----------
+    rate
+        The rate to cover.
     kind
         "constant" (Lewis and Shedler 1979), "step", or "linear" (Lee, Wilson and Crawford 1991).
     pieces
         The number of equal pieces, 12 by default, or their edges.
+
+    Returns
+    -------
+    Majoriser
+        The smaller its `area`, the fewer candidates thinning wastes.
+
+    Examples
+    --------
+    >>> rising = iu.LinearRate([0, 10], [0, 10])
+    >>> iu.majorise(rising, "constant").area, iu.majorise(rising, "step", pieces=2).area
+    (100.0, 75.0)
     """
     rate = checked(rate)
     if _checks.choice(kind, "kind", KINDS) == "constant":

@@ -23,7 +23,16 @@ from .thinning import ThinningTrace, candidates, keep
 
 @dataclass(frozen=True, eq=False, repr=False)
 class WrongThinningTrace(ThinningTrace):
-    """A `ThinningTrace` whose thresholds are the rate at the last arrival."""
+    """A `ThinningTrace` whose thresholds are, wrongly, the rate at the last arrival.
+
+    Examples
+    --------
+    The mistake does no harm if the rate is constant:
+
+    >>> trace = iu.trace_wrong_thinning(iu.PiecewiseRate([0, 10], [5]), rng=1)
+    >>> int(trace.misjudged.sum())
+    0
+    """
 
     _title = "Wrong thinning"
 
@@ -34,13 +43,58 @@ class WrongThinningTrace(ThinningTrace):
 
 
 def trace_wrong_thinning(rate: Rate, *, rng: Seed = None) -> WrongThinningTrace:
-    """One period of the mistake. A seed gives the same candidates as in `trace_thinning`."""
+    """Thin one period with the classic mistake, for teaching, and keep every candidate.
+
+    Each candidate is tested against the rate at the last arrival, and not at its own time. A seed
+    gives the same candidates as in `trace_thinning`.
+
+    Parameters
+    ----------
+    rate
+        The arrival rate.
+    rng
+        A seed or a numpy `Generator`.
+
+    Returns
+    -------
+    WrongThinningTrace
+        Draw it with `plot`. A trace holds at most 2 million points.
+
+    Examples
+    --------
+    A day that opens at a rate of zero never gets its first arrival:
+
+    >>> len(iu.trace_wrong_thinning(iu.PiecewiseRate([0, 1, 10], [0, 20]), rng=1).arrivals)
+    0
+    """
     majoriser, times, heights, thresholds, _ = _run(rate, 1, rng)
     return WrongThinningTrace(rate, majoriser, times, heights, thresholds, heights < thresholds)
 
 
 def generate_wrongly(rate: Rate, periods: int = 1, *, rng: Seed = None) -> ArrivalData:
-    """Periods of arrivals made with the mistake, to set their counts beside the true rate."""
+    """Generate periods with the mistake of `trace_wrong_thinning`, to compare with `generate`.
+
+    Parameters
+    ----------
+    rate
+        The arrival rate.
+    periods
+        How many periods, with at most 2 million candidates in all.
+    rng
+        A seed or a numpy `Generator`.
+
+    Returns
+    -------
+    ArrivalData
+        Arrivals that lag the rate. Never drive a study with them.
+
+    Examples
+    --------
+    >>> rate = iu.PiecewiseRate([0, 5, 10], [0.5, 20])  # 102.5 arrivals are due
+    >>> data = iu.generate_wrongly(rate, 200, rng=1)
+    >>> bool(np.mean([len(day) for day in data.times]) < 80)
+    True
+    """
     periods = _checks.whole(periods, "periods", at_most=MOST_PERIODS)
     _, times, heights, thresholds, counts = _run(rate, periods, rng)
     note = "Synthetic and deliberately WRONG: thinned against the rate at the last arrival."

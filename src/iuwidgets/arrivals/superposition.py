@@ -36,6 +36,12 @@ class SuperpositionTrace(ThinningTrace):
         The index of each candidate's B-spline.
     components, majorisers
         Each scaled B-spline cₖBₖ(t) as a rate, and its majoriser.
+
+    Examples
+    --------
+    >>> trace = iu.trace_superposition(iu.LinearRate([0, 5, 10], [2, 8, 4]), rng=1)
+    >>> len(trace.components), float(sum(part(5) for part in trace.components))
+    (3, 8.0)
     """
 
     component: NDArray[np.intp]
@@ -50,7 +56,25 @@ def trace_superposition(
 ) -> SuperpositionTrace:
     """Generate one period from a spline by superposition, and keep every candidate.
 
-    The `majoriser` of each B-spline is "linear", or "constant", which has 8/3 of its area.
+    Parameters
+    ----------
+    rate
+        A sum of B-splines: a spline, linear or piecewise rate.
+    majoriser
+        What covers each B-spline: "linear", or "constant", which has 8/3 of a cubic one's area.
+    rng
+        A seed or a numpy `Generator`.
+
+    Returns
+    -------
+    SuperpositionTrace
+        Draw it with `plot`. A trace holds at most 2 million points.
+
+    Examples
+    --------
+    >>> spline = iu.fit_spline(iu.generate(iu.true_rate("peak"), 10, rng=1), n_basis=12)
+    >>> iu.trace_superposition(spline, rng=1).expected_efficiency > 0.9
+    True
     """
     parts, majorisers = split(checked(rate), majoriser)
     check_size(sum(each.area for each in majorisers), "candidates for a trace", MOST_TRACED)

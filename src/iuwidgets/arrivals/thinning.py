@@ -27,7 +27,7 @@ def candidates(
 def thin(
     rate: Rate, majoriser: Majoriser, periods: int, base: BaseProcess, rng: Seed
 ) -> tuple[Array, NDArray[np.intp]]:
-    """The core's thinning, but a candidate below the rate's lowest point on its piece is kept."""
+    """Thin with a squeeze: a candidate below the rate's minimum on its piece needs no test."""
     times, counts, uniforms = candidates(majoriser, periods, base, rng)
     safe = squeeze(majoriser, rate)
     if (lowest := safe.min()) >= 1:
@@ -45,7 +45,7 @@ def thin(
 def keep(
     times: Array, counts: NDArray[np.intp], kept: NDArray[np.bool_]
 ) -> tuple[Array, NDArray[np.intp]]:
-    """The kept times, moved up within `times`, and how many each period has."""
+    """Drop the rejected candidates in place. Returns the kept times and each period's count."""
     n = 0
     for block in blocks(len(times)):
         own = times[block][kept[block]]
@@ -61,12 +61,20 @@ class ThinningTrace:
 
     Attributes
     ----------
+    rate, majoriser
+        The rate that was generated from, and the one that the candidates came from.
     times, heights
         Each candidate's time, and its height, which is uniform under the majoriser.
     thresholds
         The rate that each height was tested against.
     kept
         Whether the height fell below that rate.
+
+    Examples
+    --------
+    >>> trace = iu.trace_thinning(iu.true_rate("peak"), rng=1)
+    >>> np.array_equal(trace.kept, trace.heights < trace.rate(trace.times))
+    True
     """
 
     rate: Rate
@@ -85,6 +93,7 @@ class ThinningTrace:
 
     @property
     def arrivals(self) -> Array:
+        """The times of the kept candidates, in order."""
         return np.sort(self.times[self.kept])
 
     @property
@@ -99,6 +108,7 @@ class ThinningTrace:
 
     @property
     def expected_arrivals(self) -> float:
+        """The area under the rate."""
         return float(self.rate.integral(self.rate.window[1]))
 
     @property
@@ -117,7 +127,30 @@ class ThinningTrace:
 def trace_thinning(
     rate: Rate, *, majoriser: MajoriserLike = "constant", variability: float = 1.0, rng: Seed = None
 ) -> ThinningTrace:
-    """Generate one period by thinning and keep every candidate. See `generate` for the options."""
+    """Generate one period by thinning and keep every candidate.
+
+    Parameters
+    ----------
+    rate
+        The arrival rate.
+    majoriser
+        "constant", "step", "linear", a height, a `Majoriser`, or a piecewise constant or linear
+        rate. One that falls below the rate is refused.
+    variability
+        The squared coefficient of variation of the candidates' gaps: 1 is Poisson.
+    rng
+        A seed or a numpy `Generator`.
+
+    Returns
+    -------
+    ThinningTrace
+        Draw it with `plot`. A trace holds at most 2 million points.
+
+    Examples
+    --------
+    >>> iu.trace_thinning(iu.LinearRate([0, 10], [0, 10]), rng=1).expected_efficiency
+    0.5
+    """
     above = resolve(majoriser, checked(rate))
     check_size(above.area, "candidates for a trace", MOST_TRACED)
     times, _, uniforms = candidates(above, 1, BaseProcess(variability), streams(rng, 1)[0])
