@@ -13,7 +13,7 @@ from .._checks import Array
 from ..errors import InputError
 from .observed import Stretches, checked_stretches, time_within
 from .questions import Origin, Question, listed
-from .units import iso_date
+from .units import SECONDS, iso_date, rounding_step
 
 _EACH_ARRIVAL = ("arrival_durations", "waits", "abandoned")
 
@@ -43,6 +43,11 @@ class ArrivalData:
     arrival_durations, waits, abandoned
         Each arrival's service time as recorded, its time in the queue, and whether it gave up, in
         the order of `np.concatenate(times)`; or None. NaN is unknown, or never served.
+    whole_stays
+        Whether the durations run from arrival to departure, and so include the wait.
+    mean_durations
+        With counts, the mean service time in each recording interval (periods × intervals, NaN
+        where it is unknown), as in a call centre's interval report; or None.
     resolution
         The step that the durations were rounded to, or None.
     unit
@@ -53,6 +58,9 @@ class ArrivalData:
         A name for each period, such as its date, or None.
     notes, warnings
         What was read, and what to beware of, in sentences.
+    doubts
+        The warnings about something that the reader had to assume and that could change an
+        answer. `select` keeps them, and `study` repeats them.
     questions
         What would let more be read, such as the unit of a column that looks like a duration.
     origin
@@ -70,11 +78,14 @@ class ArrivalData:
     arrival_durations: Array | None = None
     waits: Array | None = None
     abandoned: NDArray[np.bool_] | None = None
+    whole_stays: bool = False
+    mean_durations: Array | None = None
     resolution: float | None = None
     observed: Stretches | None = None
     labels: tuple[str, ...] | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
     questions: tuple[Question, ...] = ()
     origin: Origin | None = None
 
@@ -87,6 +98,7 @@ class ArrivalData:
         durations: ArrayLike | Iterable[ArrayLike] | None = None,
         waits: ArrayLike | Iterable[ArrayLike] | None = None,
         abandoned: ArrayLike | Iterable[ArrayLike] | None = None,
+        whole_stays: bool = False,
         resolution: float | None = None,
         observed: Iterable[ArrayLike] | None = None,
         unit: str | None = None,
@@ -138,6 +150,7 @@ class ArrivalData:
             arrival_durations=each,
             waits=None if waits is None else _aligned(waits, "waits", orders),
             abandoned=None if left is None else _frozen(left > 0),
+            whole_stays=bool(whole_stays),
             resolution=step,
             observed=checked_stretches(observed, window, periods),
         )
@@ -149,6 +162,7 @@ class ArrivalData:
         edges: ArrayLike,
         *,
         durations: ArrayLike | None = None,
+        mean_durations: ArrayLike | None = None,
         observed: Iterable[ArrayLike] | None = None,
         unit: str | None = None,
     ) -> "ArrivalData":
@@ -175,6 +189,7 @@ class ArrivalData:
             edges=edges,
             recorded_counts=_frozen(table.astype(np.int64)),
             durations=_durations(durations),
+            mean_durations=None if mean_durations is None else _means(mean_durations, table),
             observed=checked_stretches(observed, window, [np.empty(0)] * len(table)),
         )
         if data.observed is not None and len(
@@ -207,6 +222,23 @@ class ArrivalData:
         if not self.labels or any(iso_date(label) != label for label in self.labels):
             return None
         return tuple(map(datetime.date.fromisoformat, self.labels))
+
+    @property
+    def time_resolution(self) -> float | None:
+        """How finely the arrivals are timed, or None if they are exact.
+
+        For counts it is the width of the recording interval of the median arrival, which is 24
+        hours for daily totals. For times it is the step that they were rounded to.
+        """
+        if self.edges is not None:
+            widths, counts = np.diff(self.edges), self.counts(self.edges).sum(axis=0)
+            order = np.argsort(widths)
+            return float(widths[order][counts[order].cumsum().searchsorted(counts.sum() / 2)])
+        if not self.unit:
+            return None
+        hour = 3600 / SECONDS[self.unit]
+        step = rounding_step(np.concatenate(self.times or ()) / hour)
+        return step and step * hour
 
     def exposure(self, edges: ArrayLike) -> Array:
         """The time that was watched between the edges, periods × intervals."""
@@ -289,6 +321,7 @@ class ArrivalData:
             period_durations=own,
             times=None if self.times is None else tuple(self.times[i] for i in index),
             recorded_counts=None if self.recorded_counts is None else self.recorded_counts[index],
+            mean_durations=None if self.mean_durations is None else self.mean_durations[index],
             labels=None if self.labels is None else tuple(self.labels[i] for i in index),
             notes=(),
             warnings=(),
@@ -330,6 +363,29 @@ def for_fitting(durations: Array, resolution: float | None) -> Array:
     """The known durations, with those rounded to zero at the middle of what they may have been."""
     known = durations[~np.isnan(durations)]
     return _frozen(np.where(known == 0, (resolution or 0) / 4, known))
+
+
+def timed_work(data: ArrivalData, edges: Array) -> tuple[Array, Array]:
+    """The arrivals whose interval has a mean duration, and their total work, between the edges.
+
+    Both are periods × intervals. A recording interval belongs where its middle is.
+    """
+    assert data.edges is not None
+    assert data.mean_durations is not None
+    counts = data.counts(data.edges) * ~np.isnan(data.mean_durations)
+    middles = (data.edges[:-1] + data.edges[1:]) / 2
+    owner = np.searchsorted(edges[1:-1], middles)[:, None] == np.arange(len(edges) - 1)
+    return counts @ owner.astype(float), (counts * np.nan_to_num(data.mean_durations)) @ owner
+
+
+def _means(values: Any, counts: Array) -> Array:
+    try:
+        means = np.array(values, dtype=float)
+    except (TypeError, ValueError):
+        means = np.empty(0)
+    if means.shape != counts.shape or (means < 0).any() or np.isinf(means).any():
+        raise InputError("mean_durations needs a time of 0 or more, or NaN, for each count.")
+    return _frozen(np.where((counts > 0) & (means > 0), means, np.nan))
 
 
 def _frozen(values: NDArray[Any]) -> NDArray[Any]:

@@ -192,6 +192,9 @@ class Options:
     zero_durations: str | None = _option(
         "Service times of zero", choices={"rounded": "Short, and rounded", "unserved": "Not served"}
     )
+    whole_stays: bool | None = _yes_or_no(
+        "The durations are", "Whole stays, waits included", "Service alone"
+    )
     filler: str | None = _option(
         "One huge service time on many rows", choices={"omit": "Leave out", "keep": "Keep"}
     )

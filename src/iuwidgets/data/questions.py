@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from .._notes import Note, Option
 from ..errors import InputError
 
 
@@ -25,24 +26,30 @@ class Question:
     question: str
     choices: Mapping[Any, str]
 
+    @property
+    def note(self) -> Note:
+        """The question, followed by the option and the first few of its choices."""
+        many = len(self.choices) > 8
+        option = Option(self.option, *list(self.choices)[: 3 if many else 8])
+        template = "{cause} Use {option}" + (", or similar." if many else ".")
+        return Note("question", template, cause=self.question, option=option)
+
     def __str__(self) -> str:
-        values = [f"{self.option}={value!r}" for value in self.choices]
-        if len(values) > 8:
-            values = [*values[:3], "similar"]
-        return f"{self.question} Pass {listed(values, 'or', limit=8)}."
+        return str(self.note)
 
 
 class AmbiguityError(InputError):
     """A file can be read in several ways. Read it again with `option` set to one of `choices`."""
 
     def __init__(self, option: str, question: str, choices: Mapping[Any, str]) -> None:
-        super().__init__(option, question, dict(choices))
+        self.note = Question(option, question, choices).note
+        super().__init__(self.note)
         self.option = option
         self.question = question
         self.choices = dict(choices)
 
-    def __str__(self) -> str:
-        return str(Question(self.option, self.question, self.choices))
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.option, self.question, self.choices), vars(self)
 
 
 class HoldsRates(InputError):

@@ -11,6 +11,7 @@ from .._checks import Array
 from ..errors import DataWarning, InputError
 from .arrival_data import ArrivalData, for_fitting
 from .cells.reading import Reading
+from .doubts import huge_services
 from .layout.duration_column import duration_columns
 from .layout.exported import read_exported
 from .layout.layouts import arrivals_in
@@ -36,6 +37,7 @@ def read_arrivals(
     duration_unit: str | None = None,
     start: str | Literal[False] | None = None,
     end: str | Literal[False] | None = None,
+    whole_stays: bool | None = None,
     zero_durations: str | None = None,
     filler: str | None = None,
     wait: str | Literal[False] | None = None,
@@ -153,6 +155,7 @@ def read_quietly(source: Any, **given: Any) -> ArrivalData:
             data = in_weeks(table, data)
     if data.total == 0:
         table.warn("Every count is zero. Check that this is the right column.")
+    table.warnings += filter(None, [huge_services(data)])
     origin = origin_of(table)
     return replace(
         data,

@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from .._checks import shown
+from .._checks import Array, shown
 from ..errors import InputError
 
 DAY = 86400
@@ -19,6 +19,18 @@ _SPELLINGS = {
     "d": "d day days",
 }
 UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
+# Whole days, hours, minutes and seconds, and their usual fractions, in seconds.
+_STEPS = 86400, 3600, 1800, 900, 600, 360, 300, 60, 36, 30, 15, 10, 6, 5, 1, 0.6, 0.1
+
+
+def rounding_step(hours: Array) -> float | None:
+    """The largest usual step, in hours, of which all these times are multiples."""
+    seconds = 3600 * np.unique(hours)
+    # A few values can share a large divisor by chance.
+    for step in _STEPS if len(hours) >= 10 and len(seconds) > 2 else (3600, 60, 1):
+        if len(seconds) and abs(seconds - step * np.round(seconds / step)).max() < 0.004:
+            return step / 3600
+    return None
 
 
 def clock_label(seconds: float) -> str:

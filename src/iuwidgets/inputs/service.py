@@ -11,7 +11,8 @@ from scipy.linalg import block_diag
 
 from .. import _checks
 from .._checks import Array, Seed
-from ..data.arrival_data import ArrivalData, for_fitting, time_unit
+from .._notes import Note, Option
+from ..data.arrival_data import ArrivalData, for_fitting, time_unit, timed_work
 from ..errors import InputError
 from . import clock
 from .base import Input
@@ -128,6 +129,8 @@ class ServiceByTime(Input):
 
     def refit(self, observations: ArrivalData) -> "ServiceByTime":
         """The same edges and families on the durations of other arrivals."""
+        if _has_only_means(observations):
+            return _fit_means(observations, self.edges)
         parts = durations_by_block(observations, self.edges)
         blocks = [block.refit(part) for block, part in zip(self.blocks, parts, strict=True)]
         return ServiceByTime(self.edges, blocks, data=observations)
@@ -173,12 +176,63 @@ def fit_service(
     """
     _checks.instance(data, "data", ArrivalData, "an ArrivalData, such as read_arrivals returns")
     _checks.choice(family, "family", ("auto", *FAMILY_NAMES))
+    if _has_only_means(data):
+        if family not in ("auto", "exponential"):
+            raise InputError(
+                f"The data hold only mean service times, which cannot fit a {family} distribution."
+            )
+        return _fit_means(data, _blocks_of_means(data) if edges is None else _checked_edges(edges))
     edges, note = _choose_edges(data) if edges is None else (_checked_edges(edges), "")
     parts = durations_by_block(data, edges)
     blocks = [fit_block(part, family, data.resolution, sum(map(len, parts))) for part in parts]
     fit = ServiceByTime(edges, blocks, data=data)
     fit.notes = (note,) if note else ()
     return fit
+
+
+def _has_only_means(data: ArrivalData) -> bool:
+    means = getattr(data, "mean_durations", None)
+    return means is not None and data.durations is None
+
+
+def _blocks_of_means(data: ArrivalData) -> Array:
+    edges = clock.grid(data, 24 * clock.days_spanned(data))
+    return _merged_blocks(edges, timed_work(data, edges)[0].sum(axis=0))
+
+
+def _fit_means(data: ArrivalData, edges: Array) -> ServiceByTime:
+    """Exponential service times whose mean in each block is weighted by the arrivals."""
+    sizes, work = (each.sum(axis=0) for each in timed_work(data, edges))
+    _refuse_empty(data, edges, sizes)
+    blocks = [
+        Distribution("exponential", [total / size], sample_size=int(size))
+        for size, total in zip(sizes, work, strict=True)
+    ]
+    fit = ServiceByTime(edges, blocks, data=data)
+    fit.notes = (
+        Note(
+            "spread assumed",
+            "The data give only the mean service time in each interval, so its spread is assumed: "
+            "exponential, with a standard deviation equal to the mean.",
+        ),
+    )
+    return fit
+
+
+def _refuse_empty(data: ArrivalData, edges: Array, sizes: ArrayLike) -> None:
+    if not np.all(sizes):
+        empty = clock.interval_names(edges, data.unit, data.cycle)[np.argmin(sizes)]
+        raise InputError(f"Nobody with a service time arrived in {empty}. Use wider blocks.")
+
+
+def _merged_blocks(edges: Array, sizes: Array) -> Array:
+    """The edges left when each block that is too small has joined its smaller neighbour."""
+    while len(sizes) > 1 and sizes.min() < FEWEST_IN_A_BLOCK:
+        j = int(sizes.argmin())
+        j -= j == len(sizes) - 1 or (j > 0 and sizes[j - 1] < sizes[j + 1])
+        sizes[j] += sizes[j + 1]
+        sizes, edges = np.delete(sizes, j + 1), np.delete(edges, j + 1)
+    return edges
 
 
 def fit_block(x: Array, family: str, resolution: float | None, in_all: int) -> Distribution:
@@ -197,8 +251,11 @@ def durations_by_block(data: ArrivalData, edges: Array) -> list[Array]:
     _checks.instance(data, "data", ArrivalData, "an ArrivalData, such as read_arrivals returns")
     if data.durations is None:
         raise InputError(
-            "The data hold no service times. Name their column and unit, as in "
-            'read_arrivals(file, duration="talk", duration_unit="s").'
+            Note(
+                "no service times",
+                "The data hold no service times. Read them from the file with {option}.",
+                option=Option("duration"),
+            )
         )
     if len(edges) == 2:
         return [data.durations]
@@ -208,9 +265,7 @@ def durations_by_block(data: ArrivalData, edges: Array) -> list[Array]:
             "Leave out edges, or read them from the arrivals' own file."
         )
     parts = _split(*timed, edges)
-    if not all(map(len, parts)):
-        empty = clock.interval_names(edges, data.unit, data.cycle)[list(map(len, parts)).index(0)]
-        raise InputError(f"Nobody with a service time arrived in {empty}. Use wider blocks.")
+    _refuse_empty(data, edges, [len(part) for part in parts])
     return parts
 
 
@@ -234,13 +289,8 @@ def _choose_edges(data: ArrivalData) -> tuple[Array, str]:
     if (timed := _timed(data)) is None:
         return whole, "The service times are not tied to times of arrival, so there is one block."
     edges = clock.grid(data, 12 * clock.days_spanned(data))
-    sizes = np.array([len(part) for part in _split(*timed, edges)])
-    while len(sizes) > 1 and sizes.min() < FEWEST_IN_A_BLOCK:
-        j = int(sizes.argmin())
-        j -= j == len(sizes) - 1 or (j > 0 and sizes[j - 1] < sizes[j + 1])
-        sizes[j] += sizes[j + 1]
-        sizes, edges = np.delete(sizes, j + 1), np.delete(edges, j + 1)
-    if len(sizes) == 1:
+    edges = _merged_blocks(edges, np.array([len(part) for part in _split(*timed, edges)]))
+    if len(edges) == 2:
         return whole, "There are too few service times to tell one time of day from another."
     parts = _split(*timed, edges)
     # Ranks notice a shift in the bulk, and means one in the tail, which is what drives waits.

@@ -151,7 +151,7 @@ def test_a_filler_of_nines_among_the_real_durations():
 def test_one_duration_longer_than_all_the_rest_is_pointed_out():
     log = visits()
     data = read(written({"at": log.came, "talk_s": log.service.mask(log.index == 5, 864000)}))
-    assert "One duration of 240 h" in data.warnings[0]
+    assert "1 duration (240 h) far above" in data.warnings[0]
     assert len(data.durations) == len(log)
 
 

@@ -95,6 +95,7 @@ def from_clocks(
             said = f"Arrivals are timed at {time}. If some had queued first, they arrived earlier."
         else:
             said = "The durations are whole stays, so they include any wait for service."
+            table.options = replace(options, whole_stays=options.whole_stays is not False)
         (table.note if options.end else table.warn)(said)
     return durations, waits
 

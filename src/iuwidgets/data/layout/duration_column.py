@@ -74,9 +74,7 @@ def maybe_durations(table: Reading, columns: list[str]) -> list[str]:
 def duration_column(table: Reading, columns: list[str]) -> str:
     likely = likely_durations(columns) or maybe_durations(table, columns)
     plausible = [column for column in columns if not suggests(column, "label")]
-    try:
-        return table.only(likely or plausible, "duration", "the durations")
-    except AmbiguityError as error:
-        if "time" not in table.used and len(plausible) <= 30:
-            error.choices[tuple(likely or plausible)] = "All of them"
-        raise
+    if "time" not in table.used and 1 < len(several := likely or plausible) <= 30:
+        choices = table.choices(several) | {tuple(several): "All of them"}
+        raise AmbiguityError("duration", "Which column holds the durations?", choices)
+    return table.only(likely or plausible, "duration", "the durations")

@@ -10,10 +10,9 @@ from ..arrival_data import ArrivalData
 from ..cells.reading import Reading
 from ..limits import MAX_COUNT_CELLS, MAX_PERIODS
 from ..table.column import Index
-from ..units import SECONDS
+from ..units import SECONDS, rounding_step
 from .days import Days
 from .periods import days_in_use, labels_of
-from .served import rounding_step
 
 
 def with_unit(name: str, unit: str) -> str:

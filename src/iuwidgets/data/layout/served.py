@@ -6,10 +6,8 @@ from ..._checks import Array
 from ..cells.reading import Reading
 from ..questions import counted
 from ..table.column import Mask
-from ..units import span_label
+from ..units import rounding_step, span_label
 
-# Whole days, hours, minutes and seconds, and their usual fractions, in seconds.
-_STEPS = 86400, 3600, 1800, 900, 600, 360, 300, 60, 36, 30, 15, 10, 6, 5, 1, 0.6, 0.1
 _NINES = [unit * nines for unit in (1, 60) for nines in (99, 999, 9999, 99999)]
 
 
@@ -26,7 +24,6 @@ def service_times(
     if blanks := int(np.isnan(hours[stayed]).sum()):
         table.warn(f"Found no duration on {counted(blanks, 'row')} of {len(hours):,}.")
     hours = _without_filler(table, np.where(stayed, hours, np.nan))
-    _warn_of_one_huge(table, hours[hours > 0])
     step = rounding_step(hours[hours > 0])
     return _without_unserved(table, hours, step), step
 
@@ -54,23 +51,6 @@ def _without_filler(table: Reading, hours: Array) -> Array:
         "filler='keep'."
     )
     return np.where(hours == values[i], np.nan, hours)
-
-
-def _warn_of_one_huge(table: Reading, hours: Array) -> None:
-    if len(hours) >= 20 and hours.max() > hours.sum() / 2:
-        table.warn(
-            f"One duration of {span_label(hours.max())} is longer than the other "
-            f"{len(hours) - 1:,} together. It was kept; if it is a slip, correct the file."
-        )
-
-
-def rounding_step(hours: Array) -> float | None:
-    seconds = 3600 * np.unique(hours)
-    # A few values can share a large divisor by chance.
-    for step in _STEPS if len(hours) >= 10 and len(seconds) > 2 else (3600, 60, 1):
-        if len(seconds) and abs(seconds - step * np.round(seconds / step)).max() < 0.004:
-            return step / 3600
-    return None
 
 
 def _without_unserved(table: Reading, hours: Array, step: float | None) -> Array:

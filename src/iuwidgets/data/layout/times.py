@@ -68,6 +68,7 @@ def from_arrival_rows(table: Reading, moments: Moments, known: Mask) -> ArrivalD
         durations=None if durations is None else np.split(durations, cuts),
         waits=waits,
         abandoned=abandoned,
+        whole_stays=table.options.whole_stays or False,
         resolution=step,
         observed=watched if any(map(len, unwatched)) else None,
     )
