@@ -13,7 +13,7 @@ PACKAGE = Path(iu.__file__).parent
 COMPUTING = ["core", "errors", "_notes", "_checks", "_progress", "data", "inputs", "arrivals"]
 COMPUTING += ["models", "uncertainty", "studies", "scenarios"]
 LAYERS = [*COMPUTING, "charts", "export", "exercises", "course", "widgets", "commands"]
-LAYERS += ["server", "cli", "__main__"]
+LAYERS += ["server", "cli", "__main__", "examples"]
 DRAWING = {"matplotlib", "contourpy", "ipywidgets", "anywidget", "IPython", "voila"}
 MODULES = [
     path.relative_to(PACKAGE)

@@ -28,7 +28,6 @@ def followed(link):
 
 def record():
     from iuwidgets.course import TOPICS
-    from iuwidgets.widgets.stories import story_of
 
     explorers = {}
     for name in set(iu.widgets.__all__) - {"App", "DataExplorer"}:
@@ -37,7 +36,7 @@ def record():
         explorer.close()
     pages = {}
     for page in TOPICS:
-        titles = [step.title for step in story_of(page).steps] if page != "data" else []
+        titles = [step.title for step in TOPICS[page].steps] if page != "data" else []
         links = [followed(f"page={page}&step={k + 1}") for k in range(len(titles))]
         pages[page] = {"steps": titles, "links": links}
     RECORD.write_text(json.dumps({"explorers": explorers, "pages": pages}, indent=1) + "\n")
