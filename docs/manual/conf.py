@@ -31,6 +31,7 @@ nb_ipywidgets_js = {}
 
 default_role = "py:obj"
 add_module_names = False
+toc_object_entries_show_parents = "hide"
 autodoc_typehints = "none"
 autosummary_generate = False
 numpydoc_show_class_members = False

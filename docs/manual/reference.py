@@ -1,4 +1,4 @@
-"""Write the reference from the docstrings: a page for each public name, grouped by subject."""
+"""Write the reference from the docstrings: a page for each subject."""
 
 import inspect
 
@@ -32,34 +32,26 @@ def public_names():
 
 
 def write(folder):
-    """Write the pages, and return the names of those that list a subject."""
+    """Write the pages, and return their names."""
     folder.mkdir(parents=True)
     grouped = {subject: {} for subject in SUBJECTS}
     for name, value in public_names().items():
         layer = value.__module__.split(".")[1]
         grouped[_FILED_UNDER.get(layer, layer)][name] = value
-        _save(folder / f"{_page(name, value)}.rst", _entry(name, value))
     for subject, members in grouped.items():
-        _save(folder / f"{subject}.rst", _overview(SUBJECTS[subject], members))
+        names = sorted(members, key=lambda name: inspect.isclass(members[name]))
+        lines = [SUBJECTS[subject], "=" * len(SUBJECTS[subject]), ""]
+        lines += [".. currentmodule:: iuwidgets", "", ".. autosummary::", "   :nosignatures:", ""]
+        lines += [f"   {name}" for name in names]
+        for name in names:
+            lines += ["", *_entry(name, members[name])]
+        (folder / f"{subject}.rst").write_text("\n".join(lines) + "\n", encoding="utf-8")
     return list(SUBJECTS)
-
-
-def _save(path, lines):
-    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
-
-
-def _page(name, value):
-    """`study` and `Study` need pages that differ on a disk that ignores case."""
-    return f"{'class' if inspect.isclass(value) else 'function'}-{name}"
-
-
-def _heading(text, rule="="):
-    return [text, rule * len(text), ""]
 
 
 def _entry(name, value):
     prefix, _, short = f"iuwidgets.{name}".rpartition(".")
-    lines = [*_heading(name), f".. currentmodule:: {prefix}", ""]
+    lines = [f".. currentmodule:: {prefix}", ""]
     if not inspect.isclass(value):
         return [*lines, f".. autofunction:: {short}"]
     ours = [base for base in value.__mro__ if base.__module__.startswith("iuwidgets")]
@@ -71,13 +63,3 @@ def _entry(name, value):
     }
     listed = [f"   :members: {', '.join(members)}"] if members else []
     return [*lines, f".. autoclass:: {short}", *listed]
-
-
-def _overview(title, members):
-    lines = [*_heading(title), ".. currentmodule:: iuwidgets", ""]
-    for heading, test in (("Functions", inspect.isroutine), ("Classes", inspect.isclass)):
-        if names := [name for name, value in members.items() if test(value)]:
-            lines += [*_heading(heading, "-"), ".. autosummary::", "   :nosignatures:", ""]
-            lines += [*(f"   {name}" for name in names), ""]
-    pages = [f"   {_page(name, value)}" for name, value in members.items()]
-    return [*lines, ".. toctree::", "   :hidden:", "", *pages]
