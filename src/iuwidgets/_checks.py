@@ -3,7 +3,9 @@
 import math
 import numbers
 import reprlib
+import uuid
 from collections.abc import Collection
+from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -106,3 +108,11 @@ def window(values: Any) -> tuple[float, float]:
     if len(result) != 2 or result[0] >= result[1]:
         raise InputError(f"window must be (start, end) with start < end, not {shown(values)}.")
     return float(result[0]), float(result[1])
+
+
+def writable(folder: Path) -> None:
+    """Raise `OSError` unless a file can be created in the folder."""
+    # Not with tempfile, which on Windows takes a refusal for a clash of names and keeps trying.
+    probe = folder / f".iuwidgets-{uuid.uuid4().hex}"
+    probe.touch(exist_ok=False)
+    probe.unlink()
