@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from importlib.metadata import version
 from pathlib import Path
 
-from ..course import copy_notebooks
+from ..course import copy_missing, notebook_folder
 from ..errors import InputError
 from . import launch
 from .reading import add_reading_flags, check_readable, flag, reading_options, with_flags
@@ -95,19 +95,20 @@ def _app(args: argparse.Namespace) -> None:
         raise InputError(
             f"{flag(next(iter(options)))} says how to read a file, but no FILE was given."
         )
-    _check_port(args.host, args.port)
+    _check_port(args.host, args.port, "--port or --host")
     launch.serve_app(host=args.host, port=args.port, browser=not args.no_browser)
 
 
 def _lab(args: argparse.Namespace) -> None:
-    _check_port("127.0.0.1", args.port)
-    copied, kept = copy_notebooks(args.folder)
+    _check_port("127.0.0.1", args.port, "--port")
+    notebooks = sorted(notebook_folder().glob("*.ipynb"))
+    copied, kept = copy_missing(notebooks, args.folder, "The lessons")
     left = f", and left the {len(kept)} already there as they are" if kept else ""
     print(f"Copied {len(copied)} notebooks to {args.folder}{left}.", flush=True)
     launch.serve_lab(args.folder, port=args.port, browser=not args.no_browser)
 
 
-def _check_port(host: str, port: int | None) -> None:
+def _check_port(host: str, port: int | None, flags: str) -> None:
     if port is not None and not 1 <= port <= 65535:
         raise InputError(f"--port must lie between 1 and 65535, not {port}.")
     try:
@@ -118,5 +119,5 @@ def _check_port(host: str, port: int | None) -> None:
         reason = os.strerror(error.errno) if error.errno and error.errno > 0 else error
         raise InputError(
             f"Cannot listen on {host}{f':{port}' if port else ''} ({reason}). Choose "
-            "another --port or --host."
+            f"another {flags}."
         ) from None

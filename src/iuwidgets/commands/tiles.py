@@ -12,13 +12,14 @@ from jupyter_server.services.contents.handlers import ContentsHandler
 from jupyter_server.utils import url_path_join
 from tornado.web import authenticated
 
-from ..course import TOPICS, lessons, notebook_folder, number
+from ..course import TOPICS, lessons, notebook_folder
 from .launch import LESSON_FOLDER
 
 _TITLES = {
     "7-call-centre": "7 The call centre",
     "9-does-the-model-match": "9 Does the model match?",
     "10-how-many-servers": "10 How many servers?",
+    "11-will-it-hold": "11 Will it hold next month?",
     "tour": "Tour of iuwidgets",
 }
 _SANDBOX = ["allow-same-origin", "allow-scripts", "allow-downloads", "allow-modals", "allow-popups"]
@@ -29,7 +30,7 @@ def add_tiles(server: Any, route: str) -> None:
     tiles = [_lesson_tile(notebook, Path(server.root_dir)) for notebook in notebooks]
     tiles.append(_page_tile("home", "All topics", "The app's front page.", route))
     for page, topic in TOPICS.items():
-        title = f"{number(page)} {topic.title}"
+        title = f"{topic.number} {topic.title}"
         tiles.append(_page_tile(page, title, topic.summary, f"{route}?page={page}"))
     # The launcher's own YAML files could know neither the server's address nor the user's files.
     JupyterAppLauncher.config_data.extend(tiles)
@@ -65,7 +66,7 @@ def _lesson_tile(notebook: Path, root: Path) -> dict[str, Any]:
     places = [f"{folder}{notebook.name}" for folder in (f"{LESSON_FOLDER}/", "", "notebooks/")]
     copies = [place for place in [*places, f"{title}.ipynb"] if (root / place).is_file()]
     path = max(copies, key=lambda place: (root / place).stat().st_mtime, default=places[0])
-    pages = {str(topic.lesson): page for page, topic in TOPICS.items()}
+    pages = {topic.number.rstrip("ab"): page for page, topic in TOPICS.items()}
     return {
         "id": f"iuwidgets:lesson-{notebook.stem}",
         "catalog": "iuwidgets lessons",

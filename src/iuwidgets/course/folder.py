@@ -1,0 +1,76 @@
+"""A folder of pages → a `Course`. The built-in pages are one such folder."""
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ..errors import InputError
+from .markdown import plain, read_page, sections
+from .options import check_name, refuse
+from .page import Page
+
+# How `--course`, or a host, tells each kernel. Voila gives a link no way to set it.
+VARIABLE = "IUWIDGETS_COURSE"
+
+
+@dataclass(frozen=True)
+class Course:
+    """The front page's title and summary, and the pages by name, in order."""
+
+    title: str
+    summary: str
+    pages: Mapping[str, Page]
+
+    def topics(self) -> list[tuple[str, str, str, str]]:
+        """What the menu and the cards show of each page."""
+        return [(name, x.number, x.title, x.summary) for name, x in self.pages.items()]
+
+
+def chosen_course() -> Course:
+    """The course that the environment names, read afresh, or else the built-in one."""
+    named = os.environ.get(VARIABLE)
+    return read_course(Path(named), BUILT_IN) if named else BUILT_IN
+
+
+def read_course(folder: Path, base: Course) -> Course:
+    """The folder's pages after those of `base`, or else those that its index.md lists."""
+    # README.md, LICENSE.md and _drafts are not pages.
+    files = {x.stem: x for x in sorted(folder.glob("[!._]*.md")) if not x.stem.isupper()}
+    if not files:
+        cause = "has no pages, which are .md files" if folder.is_dir() else "is not a folder"
+        raise InputError(f"The course {folder} {cause}. `iuwidgets new FOLDER` starts one.")
+    title, summary, listed = base.title, base.summary, None
+    if index := files.pop("index", None):
+        options, (top, *rest) = sections(index, {"pages": list})
+        if rest:
+            refuse(index, rest[0].title, "The front page has one heading, and a summary under it.")
+        title, summary, listed = top.title, plain(index, top), options.get("pages")
+        for name in listed or ():
+            check_name(index, name, "page", [*files, *base.pages])
+    own = {name: _read(file) for name, file in files.items() if name in (listed or files)}
+    pages = {**base.pages, **dict(sorted(own.items(), key=lambda item: _order(item[1])))}
+    if listed:
+        pages = {
+            x: replace(pages[x], number=str(i)) for i, x in enumerate(dict.fromkeys(listed), 1)
+        }
+    for name, page in pages.items():
+        if not page.number:
+            last = max(_order(each)[0] for each in pages.values())
+            number = base.pages[name].number if name in base.pages else str(last + 1)
+            pages[name] = replace(page, number=number)
+    return Course(title, summary, pages)
+
+
+def _read(file: Path) -> Page:
+    if not re.fullmatch(r"[\w-]+", file.stem):
+        refuse(file, "", "A page's name goes in links, so use only letters, digits, - and _ in it.")
+    return read_page(file)
+
+
+def _order(page: Page) -> tuple[int, str]:
+    return int("0" + re.split(r"\D", page.number)[0]), page.number
+
+
+BUILT_IN = read_course(Path(__file__).with_name("pages"), Course("", "", {}))
