@@ -43,7 +43,8 @@ def is_overloaded(demand: Demand, shifts: Shifts) -> bool:
     capacity = server_time(shifts, demand.rate.window[0] + np.array([0, cycle]))[0]
     leaving = (shifts.servers - np.roll(shifts.servers, -1)).clip(min=0).sum()
     capacity = min(capacity + leaving * demand.means.max(), cycle * shifts.servers.max())
-    return bool(demand.customers @ demand.means >= capacity * (1 - 1e-9))
+    work = demand.earlier_days[0] * demand.customers @ demand.means
+    return bool(work >= capacity * (1 - 1e-9))
 
 
 def warm_up(demand: Demand, shifts: Shifts) -> tuple[float, bool]:
@@ -53,13 +54,14 @@ def warm_up(demand: Demand, shifts: Shifts) -> tuple[float, bool]:
     """
     cycle = demand.rate.cycle
     edges = demand.rate.window[0] + np.linspace(0, cycle, _STEPS + 1)
-    arrivals = demand.arrivals(edges)
+    level, day_variance = demand.earlier_days
+    arrivals = level * demand.arrivals(edges)
     stays = max(float(_quantiles.quantiles(each, _LONGEST)) for each in demand.blocks) / cycle
     if stays > MOST_PERIODS:
         return stays, False
     squares = demand.means**2 + [block.variance for block in demand.blocks]
     work, variance = demand.means @ arrivals, squares @ arrivals
-    backlog = memory(work, variance, server_time(shifts, edges), demand.day_factor[1], _Z)
+    backlog = memory(work, variance, server_time(shifts, edges), day_variance, _Z)
     if demand.patience is not None:
         # Nobody is in the line for longer than their patience, but it takes a while to fill.
         usual, longest = _quantiles.quantiles(demand.patience, [0.5, _LONGEST])

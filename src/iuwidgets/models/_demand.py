@@ -11,7 +11,7 @@ import numpy as np
 from .. import _checks
 from .._checks import Array
 from ..arrivals._rates import checked
-from ..inputs.busyness import Busyness
+from ..inputs.busyness import Busyness, DayShapes
 from ..inputs.distributions import Distribution
 from ..inputs.inputs import Inputs
 from ..inputs.rate import Rate
@@ -79,6 +79,28 @@ class Demand:
         if self.busyness is None or not (mean := self.busyness.mean) > 0:
             return float(self.busyness is None), 0.0
         return mean, max(self.busyness.variance / mean**2, 0)
+
+    @property
+    def shapes(self) -> DayShapes | None:
+        return getattr(self.busyness, "shapes", None)
+
+    @cached_property
+    def random_factor(self) -> Busyness | Distribution | float:
+        """The day factor without its recorded days, which are drawn apart."""
+        if isinstance(self.busyness, Busyness) and self.shapes is not None:
+            return Busyness(self.busyness.squared_cv) if self.busyness.squared_cv else 1.0
+        return self.busyness or 1.0
+
+    @property
+    def earlier_days(self) -> tuple[float, float]:
+        """The mean arrivals of the periods before this one, over its own; and their squared CV.
+
+        They differ from it when it is a particular day, such as a Monday.
+        """
+        if self.shapes is None or not self.shapes.anchored:
+            return 1.0, self.day_factor[1]
+        levels = self.shapes.levels
+        return float(levels.mean()), self.day_factor[1] + float(levels.var() / levels.mean() ** 2)
 
     def arrivals(self, edges: Array) -> Array:
         """The expected arrivals between the edges, blocks × intervals."""

@@ -1,5 +1,6 @@
 """A queue and its inputs, laid out as the arrays that the compiled loops read."""
 
+import math
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -9,13 +10,15 @@ import numpy as np
 
 from .._checks import Array
 from ..arrivals.base_process import check_size
-from ..arrivals.majorisers import tight
-from ..core.cubics import area
+from ..arrivals.majorisers import Majoriser, tight
+from ..core.cubics import area, maximum
 from ..errors import DataWarning, InputError
+from ..inputs.piecewise import PiecewiseRate
 from . import _carry_over, _quantiles
 from ._demand import Demand
 from ._jobs import Job, caller_level
 from ._layout import Arrivals, Shifts, Tables, Tally
+from ._shaped_days import ShapedDays
 
 if TYPE_CHECKING:
     from .queue import Queue
@@ -41,6 +44,8 @@ class QueueJob(Job):
     candidates: float
     notes: tuple[str, ...]
     by_interval: bool = False
+    days: ShapedDays | None = None
+    places: Sequence[int] = ()  # This job's points among those of `days`.
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A copy sent to another process may have become writeable."""
@@ -55,8 +60,13 @@ class QueueJob(Job):
     def run(self, first: int, count: int) -> tuple[Array, Array, tuple[Any, ...]]:
         from ._kernel import replicate
 
-        key = np.uint64(self.key)
-        return replicate(key, first, count, self.arrivals, self.inputs, self.shifts, self.tally)
+        key, arrivals = np.uint64(self.key), self.arrivals
+        if self.days is not None:
+            kinds = self.days.kinds(self.key, first, count, math.ceil(arrivals.warm_up) + 1)
+            # The candidates cover every job's points, so that all the jobs have the same ones.
+            own, peaks = kinds.take(self.places, axis=1), self.days.peaks[kinds].max(axis=1)
+            arrivals = read_only(arrivals._replace(shapes=self.days.table, kinds=own, peaks=peaks))
+        return replicate(key, first, count, arrivals, self.inputs, self.shifts, self.tally)
 
     def __call__(self, first: int, count: int) -> Array:
         sums, observed, _ = self.run(first, count)
@@ -93,7 +103,7 @@ def coupled(
     rate, carried = points[0].rate, queue.start == "carry_over"
     if len({(point.rate.window, carried and point.rate.cycle) for point in points}) > 1:
         raise InputError("Common random numbers need the same window and cycle at every point.")
-    majoriser, cubics = tight(*(point.rate for point in points))
+    majoriser, cubics, days = _majorised(points)
     check_size(majoriser.area, "customers in each replication", MOST_IN_A_PERIOD)
     shifts, tally = queue._shifts([point.rate for point in points]), queue._tally(rate.window)
     kinds: dict[Demand, list[int]] = {}  # The points that differ only in their rates.
@@ -105,7 +115,7 @@ def coupled(
     busiest, notes, warm_ups = np.zeros(len(_quantiles.PROBABILITIES)), [], []
     for kind, alike in kinds.items():
         pulse()
-        factors = _quantiles.quantiles(kind.busyness or 1.0, _quantiles.PROBABILITIES)
+        factors = _quantiles.quantiles(kind.random_factor, _quantiles.PROBABILITIES)
         np.maximum(busiest, factors, out=busiest)
         notes += kind.cautions(queue.measure, totals[alike].min())
     for point in points:
@@ -122,10 +132,12 @@ def coupled(
             f"Stays are so long that a warm-up needs {max(warm_ups):.3g} periods, and the limit is "
             f"{_carry_over.MOST_PERIODS:,}. Check the time unit of the service times."
         )
-    check_size(majoriser.area * busiest[-1], "customers on the busiest day", 5 * MOST_IN_A_PERIOD)
+    peaks = np.ones(1) if days is None else days.peaks
+    most = majoriser.area * busiest[-1] * peaks.max()
+    check_size(most, "customers on the busiest day", 5 * MOST_IN_A_PERIOD)
     jobs = []
     for warm_up, alike in groups.items():
-        candidates = majoriser.area * (1 + warm_up) * busiest[len(busiest) // 2]
+        candidates = majoriser.area * (1 + warm_up) * busiest[len(busiest) // 2] * peaks.mean()
         check_size(candidates, "customers in each replication", MOST_IN_A_PERIOD)
         size = max(int(_CUSTOMERS_A_TASK / (candidates + (1 + warm_up) * len(cubics[0]) + 11)), 1)
         for rows in (alike[at : at + size] for at in range(0, len(alike), size)):
@@ -140,9 +152,29 @@ def coupled(
                 tally=tally,
                 candidates=candidates,
                 notes=tuple(dict.fromkeys(notes)),
+                days=days,
+                places=rows,
             )
             jobs.append(job.lock())
     return jobs
+
+
+def _majorised(points: Sequence[Demand]) -> tuple[Majoriser, Array, ShapedDays | None]:
+    """Steps above every point's rate, those rates' cubics on them, and any shapes of their days."""
+    rates, shapes = [point.rate for point in points], [point.shapes for point in points]
+    if not any(shapes):
+        return *tight(*rates), None
+    cuts = np.concatenate([rates[0].window, *(each.edges for each in shapes if each)])
+    cuts = np.unique(cuts.clip(*rates[0].window))
+    steps, cubics = tight(*rates, PiecewiseRate(cuts, np.zeros(len(cuts) - 1)))
+    days = ShapedDays(shapes, steps.edges)
+    cubics = cubics[:-1] * days.scales[:, :, None]
+    heights = maximum(cubics.reshape(-1, 4), np.tile(np.diff(steps.edges), len(points)))
+    return (
+        Majoriser(steps.edges, heights.reshape(len(points), -1).max(axis=0).clip(0)),
+        cubics,
+        days,
+    )
 
 
 def _by_service(kinds: dict[Demand, list[int]]) -> list[int]:
@@ -160,7 +192,7 @@ def _tables(
     impatient = any(each.patience for each in points)
     patience = [[each.patience or np.inf] * impatient for each in points]
     return (
-        _quantiles.pooled([[each.busyness or 1.0] for each in points], [np.inf], pulse),
+        _quantiles.pooled([[each.random_factor] for each in points], [np.inf], pulse),
         _quantiles.pooled(blocks, ends, pulse),
         _quantiles.pooled(patience, [np.inf] * impatient, pulse),
     )

@@ -1,0 +1,53 @@
+"""Whether a log's busy days come in spells, and what that adds to the error of its mean."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from .._checks import Array
+from ..core.forecasting import long_run_variance, weekday_means
+from ..data.arrival_data import ArrivalData
+from .busyness import expected_totals, weekdays_of
+
+_FEWEST_DAYS, _SIZE = 10, 0.05
+FEWEST_WEEKS = 3
+
+
+@dataclass(frozen=True)
+class Link:
+    """`residuals` are the days' levels less their weekdays'. The link multiplies the variance of
+    their mean by `inflation`, which adds `sd` to its error and leaves it worth `days` days."""
+
+    residuals: Array
+    inflation: float
+    sd: float
+    days: float
+
+
+def find_link(data: ArrivalData) -> Link | None:
+    """The link between days, or None unless an F test at 5% finds one."""
+    expected = expected_totals(data)
+    levels, weekdays = (data.totals / expected.clip(1e-300)), weekdays_of(data)
+    levels, weekdays = levels[expected > 0], weekdays[expected > 0]
+    if (m := len(levels)) < _FEWEST_DAYS:
+        return None
+    if m < FEWEST_WEEKS * len(np.unique(weekdays)):
+        weekdays = np.zeros(m, np.intp)
+    residuals = levels - weekday_means(levels, weekdays)[weekdays]
+    fitted = len(np.unique(weekdays))
+    slow, dof, p_value = long_run_variance(residuals, fitted)
+    if p_value >= _SIZE:
+        return None
+    within = float(residuals @ residuals) / (m - fitted)
+    # Single days are resampled with their weekdays' differences, which are known far better.
+    whole = slow + max(float(levels.var(ddof=1)) - within, 0)
+    days = min(dof * (whole / slow) ** 2 + 1, m)
+    return Link(residuals, slow / within, math.sqrt((slow - within) / m), days)
+
+
+def drift(data: ArrivalData) -> tuple[float, float]:
+    """The relative error in the mean level that resampling single days misses, and the number of
+    independent days that the log is worth."""
+    link = find_link(data)
+    return (0.0, data.n_periods) if link is None else (link.sd, link.days)
