@@ -1,13 +1,16 @@
 """Checking a student's function, and drawing with it."""
 
+import itertools
 import sys
+import time
+from concurrent.futures import ThreadPoolExecutor
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
 from iuwidgets import InputError, exercises, true_rate
-from iuwidgets.exercises import check, draw
+from iuwidgets.exercises import _guard, check, draw, mark
 
 each_task = pytest.mark.parametrize("name", exercises._TASKS)
 
@@ -105,61 +108,73 @@ def test_a_function_cannot_spoil_the_cases_or_flood_the_page(reply):
 
     reply("8.A", spoils)
     assert reply("8.A", lambda x: x.var(axis=0, ddof=1) / x.mean(axis=0)).startswith("Correct")
-    assert reply("4.A", lambda *given: print("here") or []).count("here") == 3
+    assert reply("4.A", lambda *given: print("here") or []).count("here") == 20
 
 
-def thinner(*, gap=lambda highest: 1 / highest, stale=False, overshoot=False, stuck=False):
-    """Thinning as students write it, and get it wrong."""
-
-    def thin(rate, highest, end, rng):
-        t, last, kept = 0, 0, []
-        while t < end:
-            t += 0 if stuck else rng.exponential(gap(highest))
-            if rng.random() < rate(last if stale else t) / highest and (overshoot or t < end):
-                kept.append(last := t)
-        return kept
-
-    return thin
+def spins(*given):
+    while True: pass  # noqa: E701  # fmt: skip
 
 
-def at_the_current_rate(rate, highest, end, rng):
-    t, kept = 0, []
-    while (t := t + rng.exponential(1 / rate(t))) < end:
-        kept.append(t)
-    return kept
+def swallows(*given):
+    while True:
+        try:  # noqa: SIM105
+            abs(1)
+        except:  # noqa: E722
+            pass
 
 
-@pytest.mark.parametrize(
-    ("function", "words"),
-    [
-        (thinner(), "Correct"),
-        (thinner(stale=True), "classic mistake"),
-        (at_the_current_rate, "classic mistake"),
-        (thinner(gap=lambda highest: highest), "mean gap"),
-        (thinner(overshoot=True), "after `end`"),
-        (thinner(stuck=True), "never to end"),
-        (lambda *given: thinner()(*given[:3], np.random.default_rng(1)), "Every day is the same"),
-    ],
-)
-def test_thinning_is_judged_by_its_distribution(reply, function, words):
-    assert words in reply("4.A", function)
+def hoards(*given):
+    return [x for x in itertools.count() if print(x)]
 
 
-@pytest.mark.parametrize("seed", range(10))
-def test_right_thinning_passes_on_any_stream(reply, seed):
-    rng = np.random.default_rng(seed)
-    assert reply("4.A", lambda *given: thinner()(*given[:3], rng)).startswith("Correct")
+def sleeps(*given):
+    while True:
+        time.sleep(0.01)
+
+
+@pytest.fixture
+def impatient(monkeypatch):
+    monkeypatch.setattr(_guard, "_FIRST_CALL", 0.02)
 
 
 @pytest.mark.parametrize(
-    ("function", "words"),
-    [
-        (lambda x, f, n, rng: [f(x[i]) for i in rng.integers(len(x), size=(n, len(x)))], "Correct"),
-        (lambda x, f, n, rng: [f(rng.permutation(x)) for _ in range(n)], "with replacement"),
-        (lambda x, f, n, rng: [f(rng.choice(x, n)) for _ in range(n)], "as many values"),
-        (lambda x, f, n, rng: [f(rng.choice(len(x), len(x))) for _ in range(n)], "own values"),
-        (lambda x, f, n, rng: f(rng.choice(x, len(x))), "one answer for each"),
-    ],
+    "function", [spins, swallows, hoards, sleeps, lambda *given: sum(x for x in itertools.count())]
 )
-def test_the_bootstrap_is_judged_by_its_resamples(reply, function, words):
-    assert words in reply("5.B", function)
+def test_an_endless_loop_is_stopped_with_a_hint(function, reply, impatient):
+    tracer = sys.gettrace()
+    lines = reply("4.A", function).splitlines()
+    assert "never to end" in lines[-1]
+    assert len(lines) <= 21
+    assert "never to end" in reply("2.A", function, draw)
+    with ThreadPoolExecutor() as pool:
+        assert "never to end" in pool.submit(mark, "1.A", function).result().message
+    assert sys.gettrace() is tracer
+
+
+def test_slow_work_before_a_loop_is_not_taken_for_an_endless_one(impatient):
+    def imports_first(slopes, covariance):
+        time.sleep(0.25)
+        return sum(slopes[i] * covariance[i] @ slopes for i in range(len(slopes)))
+
+    assert mark("5.A", imports_first)
+
+
+def test_mark_gives_what_check_prints_and_prints_nothing(reply, capsys):
+    def talks(covariance, hessian):
+        print("here")
+        print("a warning", file=sys.stderr)
+        return np.sum(covariance * hessian) / 2
+
+    for name, answer, correct in [("6.A", talks, True), ("6.A", max, False), ("1.1", 0.05, True)]:
+        verdict = mark(name, answer)
+        assert capsys.readouterr() == ("", "")
+        assert verdict.correct is bool(verdict) is correct
+        assert reply(name, answer).endswith(f"{verdict.message}\n")
+    assert not any(mark(name).attempted for name in ("1.1", "1.A"))
+
+
+def test_a_design_with_too_few_rows_is_told_how_many(reply):
+    def no_corners(k, reach):
+        return np.vstack([reach * np.eye(k), -reach * np.eye(k), np.zeros(k)])
+
+    assert "should return 9 rows here, but gave 5" in reply("6.B", no_corners)

@@ -7,7 +7,6 @@ import pytest
 
 from iuwidgets import InputError, exercises
 from iuwidgets.exercises import check
-from iuwidgets.exercises._numbers import verdict
 
 NOISE = math.sqrt(5 / 2000)
 
@@ -79,12 +78,23 @@ def test_rounding_excuses_neither_a_guess_nor_a_wrong_count(reply):
 @pytest.mark.parametrize("name", exercises._KEYS)
 def test_each_slip_is_told_apart_and_rounding_is_forgiven(name):
     key = exercises._KEYS[name]()
-    assert verdict(key, float(f"{key.right:.3g}")) == "Correct."
+    assert key.mark(float(f"{key.right:.3g}")).message == "Correct."
     assert key.slips
     for value, hint in key.slips.items():
-        assert verdict(key, value) == f"Not yet. {hint}"
+        assert key.mark(value).message == f"Not yet. {hint}"
+        if key.share and value < 1:
+            assert key.mark(round(100 * value, 1)).message.endswith(f"Not yet. {hint}")
     for a, b in itertools.combinations([key.right, *key.slips], 2):
         assert abs(a - b) > key.tolerance * (abs(a) + abs(b))
+
+
+@pytest.mark.parametrize(
+    ("name", "count"), [("1.2", 100), ("6.2", 800), ("7.3", 80), ("10.1", 110), ("10.3", 8)]
+)
+def test_a_count_must_be_exact(name, count):
+    assert exercises.mark(name, count * (1 + 1e-12))
+    for near in (count - 1, count + 1, count * 0.995):
+        assert not exercises.mark(name, near)
 
 
 def test_an_unknown_exercise_is_refused():

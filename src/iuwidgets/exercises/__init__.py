@@ -1,50 +1,104 @@
 """Checks the answers to the lessons' exercises. Students: the files here give the answers away."""
 
+import contextlib
+import io
+from importlib import import_module
 from typing import Any
 
 from .. import _checks
-from . import (
-    _functions,
-    _numbers,
-    _pictures,
-    lesson1,
-    lesson2,
-    lesson3,
-    lesson4,
-    lesson5,
-    lesson6,
-    lesson7,
-    lesson8,
-    lesson9,
-    lesson10,
-)
+from . import _pictures
+from ._verdict import Verdict
 
-__all__ = ["check", "draw"]
+__all__ = ["Verdict", "check", "draw", "mark"]
 
-_LESSONS = lesson1, lesson2, lesson3, lesson4, lesson5, lesson6, lesson7, lesson8, lesson9, lesson10
+_LESSONS = [import_module(f"{__name__}.lesson{number}") for number in range(1, 11)]
 _KEYS = {name: key for lesson in _LESSONS for name, key in lesson.KEYS.items()}
 _TASKS = {name: task for lesson in _LESSONS for name, task in lesson.TASKS.items()}
+# A function's own prints help with debugging, but not thousands of them.
+_HEARD_LINES = 20
 
 
 def check(exercise: str, answer: Any = ...) -> None:
-    """Print whether an answer is right, and a hint if it is not.
+    """Print whether an answer to a lesson's exercise is right, and a hint if it is not.
 
-    The answer to an exercise such as "1.2" is one number, or text such as "75%" or "3/4". Three
-    significant figures are enough, and a count must be exact. The answer to one such as "1.A" is a
-    function, which is run on cases with known answers.
+    Use `mark` to get the same verdict as a value.
+
+    Parameters
+    ----------
+    exercise
+        Its name in the lesson, such as "1.2" or "1.A".
+    answer
+        For "1.2", one number, or text such as "75%" or "3/4". Three significant figures are
+        enough, and a count must be exact. For "1.A", a function, which is run on cases with known
+        answers. The first lines that it prints are shown, and an endless loop is stopped.
+
+    Examples
+    --------
+    >>> from iuwidgets.exercises import check
+    >>> check("1.1", 5 / 2000)
+    Not yet. That is the variance. Take its square root.
     """
-    if _checks.choice(exercise, "exercise", {**_TASKS, **_KEYS}) in _TASKS:
-        print(_functions.verdict(_TASKS[exercise], answer))
-    elif answer is ... or answer is None:
-        print("Not answered yet. Put your answer in place of the dots, and run this again.")
-    else:
-        print(_numbers.verdict(_KEYS[exercise](), answer))
+    verdict, printed = _marked(exercise, answer)
+    print(*printed[:_HEARD_LINES], verdict.message, sep="\n")
+
+
+def mark(exercise: str, answer: Any = ...) -> Verdict:
+    """Judge an answer to a lesson's exercise, and print nothing.
+
+    This is `check` for a program, such as a test cell of nbgrader.
+
+    Parameters
+    ----------
+    exercise
+        Its name in the lesson, such as "1.2" or "1.A".
+    answer
+        A number or a function, as for `check`.
+
+    Returns
+    -------
+    Verdict
+        Has `correct`, and the `message` that `check` prints.
+
+    Examples
+    --------
+    >>> from iuwidgets.exercises import mark
+    >>> verdict = mark("5.A", lambda slopes, covariance: slopes @ covariance @ slopes)
+    >>> verdict.correct, verdict.message
+    (True, 'Correct on all 5 cases.')
+    """
+    return _marked(exercise, answer)[0]
 
 
 def draw(exercise: str, function: Any = ..., **options: float) -> None:
-    """Draw the picture of an exercise such as "1.A" with the function that you wrote for it.
+    """Draw an exercise's picture with the function that you wrote for it, and print a caption.
 
-    A function with a mistake draws its mistake. One that is unwritten, or cannot be run, leaves its
-    part of the picture out. The lesson names the `options`.
+    Parameters
+    ----------
+    exercise
+        Its name in the lesson, such as "1.A".
+    function
+        Your function. One with a mistake draws its mistake. One that is unwritten, or cannot be
+        run, leaves its part of the picture out.
+    **options
+        The picture's settings, which the lesson names.
+
+    Examples
+    --------
+    >>> import matplotlib.pyplot as plt
+    >>> from iuwidgets.exercises import draw
+    >>> def piece_rates(times, days, edges):
+    ...     return np.histogram(times, edges)[0] / (days * np.diff(edges))
+    >>> draw("2.A", piece_rates, pieces=12)
+    Your fit's error δ is ... arrivals a day.
+    >>> plt.close()
     """
     _pictures.draw(_TASKS[_checks.choice(exercise, "exercise", _TASKS)], function, options)
+
+
+def _marked(exercise: str, answer: Any) -> tuple[Verdict, list[str]]:
+    """The verdict, and the lines that were printed on the way to it."""
+    _checks.choice(exercise, "exercise", {**_TASKS, **_KEYS})
+    # Warnings are caught too: nbgrader gives no marks to a cell that writes to stderr.
+    with contextlib.redirect_stdout(io.StringIO()) as printed, contextlib.redirect_stderr(printed):
+        verdict = (_TASKS.get(exercise) or _KEYS[exercise]()).mark(answer)
+    return verdict, printed.getvalue().splitlines()

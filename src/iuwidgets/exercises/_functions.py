@@ -1,10 +1,6 @@
 """Exercises whose answer is a function: run it on known cases, and name its mistake."""
 
-import contextlib
-import copy
 import inspect
-import io
-import traceback
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -12,37 +8,31 @@ from typing import Any
 import numpy as np
 
 from .._checks import Array
+from ._guard import Function as Function
+from ._guard import Guarded
+from ._verdict import Mistake, Verdict
 
-Function = Callable[..., Any]
-UNWRITTEN = "Not written yet. Put your code in place of the dots, and run its cell again."
-_HEARD_CALLS = 3
-_MOST_CALLS = 20_000
-
-
-class Mistake(Exception):
-    """What to tell the student."""
+# Of the largest number in the right answer. It lets 1.96 stand for the normal's 97.5% point.
+_TOLERANCE = 1e-4
+# How far a random figure may stray. A right function does so under once in a million.
+STANDARD_ERRORS = 5
 
 
 @dataclass(frozen=True)
 class Case:
-    """The arguments of one call, and its known answer.
+    """One trial of a function. `run` takes the function and gives figures, which must equal
+    `right` to within `noise`. `about` tells the student what they are."""
 
-    A random method has a `summary`, which makes the calls itself and gives figures for `right`.
-    Those are described by `about`, and may be out by `noise`.
-    """
-
-    arguments: tuple[Any, ...]
+    about: str
+    run: Callable[[Function], Any]
     right: Any
-    about: str = ""
-    summary: Function | None = None
     noise: Any = 0.0
 
 
 @dataclass(frozen=True)
 class Task:
     """`solution` names the function and its arguments. Each of the `slips` is a hint, with the
-    function that earns it. `picture` takes a function, or None, and gives charts and a caption.
-    `tidy` removes differences between answers that do not matter."""
+    function that earns it. `picture` takes a function, or None, and gives charts and a caption."""
 
     solution: Function
     returns: str
@@ -50,129 +40,74 @@ class Task:
     hint: str
     slips: Mapping[str, Any]
     picture: Function
-    tidy: Callable[[Array], Array] = np.asarray
 
-    @property
-    def arguments(self) -> list[str]:
-        return list(inspect.signature(self.solution).parameters)
-
-
-class Guarded:
-    """A student's function, which gives an array of finite numbers or raises `Mistake`."""
-
-    def __init__(self, task: Task, function: Any, heard: int = 0) -> None:
-        if function is ... or function is None:
-            raise Mistake(UNWRITTEN)
-        name = task.solution.__name__
-        if not callable(function):
-            raise Mistake(f"Not yet. Give the function itself, {name}, with no brackets after it.")
-        self._task, self._function, self._heard = task, function, heard
-
-    def __call__(self, *arguments: Any) -> Array:
-        # Prints help with debugging, but not hundreds of them.
-        self._heard -= 1
-        hush = contextlib.redirect_stdout(io.StringIO()) if self._heard < 0 else None
-        own = [copy.deepcopy(x) if isinstance(x, list | np.ndarray) else x for x in arguments]
+    def mark(self, function: Any) -> Verdict:
+        found: list[Array] = []
+        wrong: list[tuple[Case, Array]] = []
         try:
-            with hush or contextlib.nullcontext(), np.errstate(all="ignore"):
-                value = self._function(*own)
-        except Mistake:
-            raise
-        except (Exception, SystemExit) as error:
-            raise Mistake(self._raised(error)) from None
-        return self._numbers(value)
+            guarded = Guarded(function, self.solution, self.returns)
+            for case in self.cases:
+                found.append(np.asarray(case.run(guarded)))
+                if not _same(found[-1], case.right, case.noise):
+                    wrong.append((case, found[-1]))
+        except Mistake as mistake:
+            if not wrong:
+                return mistake.verdict
+        if not wrong:
+            return Verdict(True, f"Correct on all {len(self.cases)} cases.")
+        case, got = wrong[0]
+        hint = self._slip(found) or self._hint(got.shape, np.shape(case.right))
+        figures = f"yours gives {shown(got)}\n  it should be {shown(case.right)}"
+        return Mistake(f"{hint}\n  {case.about}\n  {figures}").verdict
 
-    def _raised(self, error: BaseException) -> str:
-        if "ellipsis" in str(error):
-            return UNWRITTEN
-        frames = traceback.extract_tb(error.__traceback__)[1:]
-        if not frames and isinstance(error, TypeError):
-            return f"Not yet. Your function must take ({', '.join(self._task.arguments)})."
-        own = [frame.line for frame in frames if frame.filename == frames[0].filename]
-        line = f"\n  in the line: {own[-1]}" if own and own[-1] else ""
-        return f"Not yet. Your function raised {type(error).__name__}: {error}{line}"
+    def _slip(self, found: Sequence[Array]) -> str | None:
+        """The hint of the known mistake that gives these figures on every case that ran."""
+        for hint, slip in self.slips.items():
+            guarded = Guarded(slip, self.solution, self.returns, timed=False)
+            pairs = zip(self.cases, found, strict=False)
+            # Both sides are noisy, and the slip's figures may be the larger ones.
+            if all(_same(got, case.run(guarded), 1.5 * np.max(case.noise)) for case, got in pairs):
+                return hint
+        return None
 
-    def _numbers(self, value: Any) -> Array:
-        wanted = f"It should return {self._task.returns}."
-        if value is ... or (isinstance(value, tuple | list) and any(x is ... for x in value)):
-            raise Mistake(UNWRITTEN)
-        if value is None:
-            raise Mistake(f"Not yet. Your function has no `return`, or never reaches it. {wanted}")
-        try:
-            numbers = np.asarray(value).astype(float, casting="same_kind")
-        except (TypeError, ValueError):
-            kind = type(value).__name__
-            raise Mistake(
-                f"Not yet. Your function's result, of type {kind}, is not plain numbers. {wanted}"
-            ) from None
-        if not np.isfinite(numbers).all():
-            raise Mistake(
-                "Not yet. Your function returned nan or infinity. Look for a division by zero, or "
-                "the root or logarithm of a negative number."
-            )
-        return numbers
+    def _hint(self, shape: tuple[int, ...], right: tuple[int, ...]) -> str:
+        if shape == right:
+            return f"Hint: {self.hint}"
+        if len(shape) == 2 and shape[1:] == right[1:]:
+            return f"It should return {right[0]} rows here, but gave {shape[0]}. {self.hint}"
+        return f"It should return {self.returns}, but gave {_described(shape)}."
 
 
-def verdict(task: Task, function: Any, heard: int = _HEARD_CALLS) -> str:
-    try:
-        guarded = Guarded(task, function, heard)
-        found = [_outcome(task, case, guarded) for case in task.cases]
-    except Mistake as mistake:
-        return str(mistake)
-    pairs = zip(task.cases, found, strict=True)
-    wrong = [(case, got) for case, got in pairs if not _same(got, case.right, case.noise)]
-    if not wrong:
-        return f"Correct on all {len(task.cases)} cases."
-    case, got = wrong[0]
-    hint = next((hint for hint, slip in task.slips.items() if _acts_as(task, slip, found)), None)
-    if hint is None and got.shape != np.shape(case.right):
-        hint = f"It should return {task.returns}, but gave {_shape(got)}."
-    named = zip(task.arguments, case.arguments, strict=False)
-    given = case.about or "With " + ", ".join(f"{name}={_shown(x)}" for name, x in named)
-    return (
-        f"Not yet. {hint or f'Hint: {task.hint}'}\n  {given}\n"
-        f"  yours gives {_shown(got)}\n  it should be {_shown(case.right)}"
-    )
+def calls(solution: Function, *given: tuple[Any, ...], tidy: Function = np.asarray) -> list[Case]:
+    """A case for each tuple of arguments, in which a list stands for an array.
 
+    `tidy` removes differences between answers that do not matter.
+    """
 
-def limited(function: Function, message: str) -> Function:
-    """A function to hand to the student's, which ends a loop that would call it for ever."""
-    calls = iter(range(_MOST_CALLS))
+    def case(values: tuple[Any, ...]) -> Case:
+        arguments = [np.array(x) if isinstance(x, list) else x for x in values]
+        named = zip(inspect.signature(solution).parameters, arguments, strict=True)
+        about = "With " + ", ".join(f"{name}={shown(x)}" for name, x in named)
+        return Case(about, lambda function: tidy(function(*arguments)), tidy(solution(*arguments)))
 
-    def call(*arguments: Any) -> Any:
-        if next(calls, None) is None:
-            raise Mistake(f"Not yet. {message}")
-        return function(*arguments)
-
-    return call
-
-
-def _outcome(task: Task, case: Case, function: Guarded) -> Array:
-    if case.summary is not None:
-        return np.asarray(case.summary(function, *case.arguments))
-    return task.tidy(function(*case.arguments))
-
-
-def _acts_as(task: Task, slip: Function, found: Sequence[Array]) -> bool:
-    guarded = Guarded(task, slip)
-    pairs = zip(task.cases, found, strict=True)
-    return all(_same(got, _outcome(task, case, guarded), case.noise) for case, got in pairs)
+    return [case(values) for values in given]
 
 
 def _same(got: Array, right: Any, noise: Any) -> bool:
     if got.shape != np.shape(right):
         return False
-    return bool((abs(got - right) <= 1e-3 * np.abs(right) + 1e-9 + np.asarray(noise)).all())
+    allowed = _TOLERANCE * np.max(np.abs(right), initial=0) + 1e-12 + noise
+    return bool((abs(got - right) <= allowed).all())
 
 
-def _shape(value: Array) -> str:
-    if value.ndim < 2:
-        return f"a list of {len(value)}" if value.ndim else "one number"
-    return f"an array of shape {value.shape}"
+def _described(shape: tuple[int, ...]) -> str:
+    if len(shape) < 2:
+        return f"a list of {shape[0]}" if shape else "one number"
+    return f"an array of shape {shape}"
 
 
-def _shown(value: Any, most: int = 14) -> str:
-    if isinstance(value, list | tuple) or np.ndim(value):
-        items = [_shown(each) for each in value[:most]] + ["..."] * (len(value) > most)
+def shown(value: Any, most: int = 25) -> str:
+    if np.ndim(value):
+        items = [shown(each) for each in value[:most]] + ["..."] * (len(value) > most)
         return f"[{', '.join(items)}]"
-    return f"{float(value) + 0:.4g}"
+    return f"{float(value) + 0:.5g}"

@@ -8,9 +8,13 @@ from typing import Any
 
 import numpy as np
 
+from ._verdict import Mistake, Verdict
+
 NORMAL = NormalDist()
 Z = NORMAL.inv_cdf(0.975)
 TAKE_THE_ROOT = "That is the variance. Take its square root."
+_UNANSWERED = "Not answered yet. Put your answer in place of the dots, and run this again."
+_ONE_NUMBER = 'The answer should be one number, such as 2.5 or "75%".'
 
 
 @dataclass(frozen=True)
@@ -26,41 +30,48 @@ class Key:
     tolerance: float = 0.01
     share: bool = False
 
+    def mark(self, answer: Any) -> Verdict:
+        if answer is ... or answer is None:
+            return Verdict(False, _UNANSWERED, attempted=False)
+        try:
+            given = _read(answer) if isinstance(answer, str) else float(np.asarray(answer).item())
+        except (TypeError, ValueError, ArithmeticError):
+            comma = " Use a decimal point, and no comma." if isinstance(answer, tuple | str) else ""
+            return Verdict(False, f"{_ONE_NUMBER}{comma} Hint: {self.hint}")
+        if (verdict := self._recognised(given)) is not None:
+            return verdict
+        if self.share and given > 1 and (verdict := self._recognised(given / 100)) is not None:
+            return Verdict(verdict.correct, f"Taking that as {given:g}%: {verdict.message}")
+        return Mistake(f"Hint: {self.hint}").verdict
+
+    def _recognised(self, given: float) -> Verdict | None:
+        """The verdict on a number that is the right value or a known slip."""
+
+        def near(value: float) -> bool:
+            return abs(given - value) <= (self.tolerance + 1e-9) * abs(value)
+
+        def rounded(value: float) -> bool:
+            shorter = [float(f"{value:.{figures}g}") for figures in (1, 2)]
+            inexact = self.tolerance > 0 and not np.isclose(given, float(f"{value:.3g}"), atol=0)
+            return inexact and bool(np.isclose(given, shorter, atol=0).any())
+
+        if near(self.right) and not rounded(self.right):
+            return Verdict(True, "Correct.")
+        for value, hint in self.slips.items():
+            if near(value):
+                return Mistake(hint).verdict
+        if not rounded(self.right):
+            return None
+        if abs(given / self.right - 1) > 0.1 or any(map(rounded, self.slips)):
+            return Verdict(False, "That is too rounded to tell. Give three significant figures.")
+        return Verdict(True, f"Correct, but rounded. To three figures it is {self.right:.3g}.")
+
 
 class Keys(dict[str, Callable[[], Key]]):
     """A lesson's keys, each worked out only when it is asked for."""
 
     def add(self, name: str) -> Callable[[Callable[[], Key]], None]:
         return lambda work_out: self.__setitem__(name, work_out)
-
-
-def verdict(key: Key, answer: Any) -> str:
-    try:
-        given = _read(answer) if isinstance(answer, str) else float(np.asarray(answer).item())
-    except (TypeError, ValueError, ArithmeticError):
-        comma = " Use a decimal point, and no comma." if isinstance(answer, tuple | str) else ""
-        return f'The answer should be one number, such as 2.5 or "75%".{comma} Hint: {key.hint}'
-
-    def near(value: float) -> bool:
-        return abs(given - value) <= (key.tolerance + 1e-9) * abs(value)
-
-    def rounded(value: float) -> bool:
-        shorter = [float(f"{value:.{figures}g}") for figures in (1, 2)]
-        inexact = key.tolerance > 0 and not np.isclose(given, float(f"{value:.3g}"), atol=0)
-        return inexact and bool(np.isclose(given, shorter, atol=0).any())
-
-    if near(key.right) and not rounded(key.right):
-        return "Correct."
-    for value, hint in key.slips.items():
-        if near(value):
-            return f"Not yet. {hint}"
-    if rounded(key.right):
-        if abs(given / key.right - 1) > 0.1 or any(map(rounded, key.slips)):
-            return "That is too rounded to tell. Give three significant figures."
-        return f"Correct, but rounded. To three figures it is {key.right:.3g}."
-    if key.share and given > 1 and (percent := verdict(key, given / 100)).startswith("Correct"):
-        return f"Taking that as {given:g}%: {percent}"
-    return f"Not yet. Hint: {key.hint}"
 
 
 def _read(text: str) -> float:

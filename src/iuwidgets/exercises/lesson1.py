@@ -8,7 +8,7 @@ import numpy as np
 from .._checks import Array
 from ..charts.axis import Axis
 from ..charts.marks import Chart, Mark, Points, rule, segments
-from ._functions import Case, Function, Task
+from ._functions import Function, Task, calls
 from ._numbers import NORMAL, TAKE_THE_ROOT, Key, Keys, Z
 from ._pictures import Picture
 
@@ -49,11 +49,13 @@ TASKS = {
     "1.A": Task(
         interval,
         "two numbers, the lower and the upper limit",
-        [
-            Case((np.array([2.0, 2, 2, 10]), 0), [4 - 2 * Z, 4 + 2 * Z]),
-            Case((np.array([2.0, 2, 2, 10]), 5), [4 - 3 * Z, 4 + 3 * Z]),
-            Case((np.array([7.0, 7, 7]), 0.25), [7 - Z / 2, 7 + Z / 2]),
-        ],
+        calls(
+            interval,
+            ([2.0, 2, 2, 10], 0),
+            ([2.0, 2, 2, 10], 5),
+            ([7.0, 7, 7], 0.25),
+            ([-0.031, 0.012, -0.007, 0.004, -0.058, 0.02, 0.0], 0.00013),
+        ),
         "Add S²/n to the input variance, take the root, and go 1.96 times that each way.",
         {
             "The sample variance divides by n − 1: use ddof=1.": (
@@ -77,6 +79,9 @@ TASKS = {
             ),
             "A 95% interval goes 1.96 standard deviations each way.": (
                 lambda y, v: _around(y, math.sqrt(y.var(ddof=1) / len(y) + v))
+            ),
+            "Here the multiplier is 1.96, and not 2.": (
+                lambda y, v: _around(y, 2 * math.sqrt(y.var(ddof=1) / len(y) + v))
             ),
         },
         _studies,
@@ -108,6 +113,7 @@ def _break_even() -> Key:
             5 / (5**2 / 1000): "Two inputs are estimated, so the input variance has a factor 2.",
             5 / (2 * 5 / 1000): "The input variance has (λτ)², not λτ.",
         },
+        tolerance=0,
     )
 
 

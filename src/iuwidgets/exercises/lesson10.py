@@ -7,7 +7,7 @@ import numpy as np
 from .._checks import Array
 from ..charts.axis import Axis
 from ..charts.marks import Chart, Line, Mark, Points, stair
-from ._functions import Case, Function, Task
+from ._functions import Function, Task, calls
 from ._numbers import Key, Keys
 from ._pictures import Days, Picture
 
@@ -49,6 +49,7 @@ def _rosters(
     return charts, "\n".join(lines)
 
 
+# Each quantile that is asked for is one of the loads, so its several definitions agree.
 _LOADS = np.array(
     [[3, 5, 1, 4, 2, 6, 7, 30, 10, 8, 9], [20, 90, 24, 16, 18, 40, 21, 17, 26, 19, 23]]
 ).T
@@ -56,11 +57,14 @@ TASKS = {
     "10.A": Task(
         roster,
         "one whole number for each hour, which is a column",
-        [
-            Case((np.array([[4.0, 10, 30]] * 2), 0.9), [6, 14, 36]),
-            Case((_LOADS, 0.9), [14, 47]),
-            Case((_LOADS, 0.5), [9, 26]),
-        ],
+        calls(
+            roster,
+            ([[4.0, 10, 30]] * 2, 0.9),
+            (_LOADS, 0.9),
+            (_LOADS, 0.5),
+            (_LOADS[:5] / 7, 0.75),
+            ([[0.3, 4.05, 6.2, 0, 120.4]] * 3, 0.99),
+        ),
         "Take each column's quantile with np.quantile(..., axis=0), add its root, and round up.",
         {
             "Round up, with np.ceil: part of an agent cannot take a call.": (
@@ -122,4 +126,5 @@ def _worth_of_data() -> Key:
             12 / 3: "That is the price that remains. How much is saved?",
             12 - 12 / 9: "It is the variance that falls as 1/m. The price goes as its root.",
         },
+        tolerance=0,
     )

@@ -13,7 +13,7 @@ from .._checks import Array
 from ..charts.axis import Axis
 from ..charts.marks import Line, stair
 from ..charts.rates import rate_chart
-from ._functions import Case, Function, Task
+from ._functions import Case, Function, Task, calls
 from ._numbers import TAKE_THE_ROOT, Key, Keys
 from ._pictures import Days, Picture
 
@@ -39,15 +39,25 @@ def _steps(
     return [chart], f"Your fit's error δ is {delta:.1f} arrivals a day."
 
 
-_TIMES = np.array([0.5, 1.0, 1.5, 2.5, 3.0, 3.5, 5.0, 7.5])
+_TIMES = [0.5, 1.0, 1.5, 2.5, 3.0, 3.5, 5.0, 7.5]
 TASKS = {
     "2.A": Task(
         piece_rates,
         "one rate for each piece",
         [
-            Case((_TIMES, 2, np.array([0.0, 4, 8])), [6 / 8, 2 / 8]),
-            Case((_TIMES, 4, np.array([0.0, 2, 8])), [3 / 8, 5 / 24]),
-            Case((_TIMES, 1, np.array([0.0, 6, 7, 8])), [7 / 6, 0, 1]),
+            *calls(
+                piece_rates,
+                (_TIMES, 2, [0, 4, 8]),
+                (_TIMES, 4, [0, 2, 8]),
+                (_TIMES, 1, [0, 6, 7, 8]),
+                ([11.9, 9.3, 10.1, 8.3, 9.4, 9.3, 8.4], 3, [8.25, 8.5, 9.75, 13, 24]),
+            ),
+            Case(
+                "With times=[1, 2, 3], days=1, edges=[0, 2, 4]: the arrivals counted, which is the "
+                "sum of rate × width. One on an edge belongs to one piece, either of the two",
+                lambda function: 2 * function(np.array([1.0, 2, 3]), 1, np.array([0, 2, 4])).sum(),
+                3,
+            ),
         ],
         "Divide each piece's count by the hours for which it was watched: days × width.",
         {

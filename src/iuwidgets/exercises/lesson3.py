@@ -1,6 +1,5 @@
 """Lesson 3: splines and the penalty."""
 
-import math
 from dataclasses import replace
 from typing import Annotated
 
@@ -10,11 +9,9 @@ from scipy.optimize import minimize
 import iuwidgets as iu
 
 from .._checks import Array
-from ..charts.marks import (
-    Line,
-)
+from ..charts.marks import Line
 from ..charts.rates import rate_chart
-from ._functions import Case, Function, Task
+from ._functions import Function, Task, calls
 from ._numbers import Key, Keys
 from ._pictures import Picture
 
@@ -62,11 +59,14 @@ TASKS = {
     "3.A": Task(
         score,
         "one number",
-        [
-            Case((np.array([1.0, 2, 3]), np.array([4, 1, 0]), 2, 0), math.log(2) - 12),
-            Case((np.array([1.0, 2, 3]), np.array([4, 1, 0]), 2, 10), math.log(2) - 12),
-            Case((np.array([1.0, 4, 1, 1]), np.array([2, 3, 0, 1]), 3, 2), math.log(64) - 21 - 45),
-        ],
+        calls(
+            score,
+            ([1.0, 2, 3], [4, 1, 0], 2, 0),
+            ([1.0, 2, 3], [4, 1, 0], 2, 10),
+            ([1.0, 4, 1, 1], [2, 3, 0, 1], 3, 2),
+            ([0.3, 1.7, 2.4, 0.6, 0.05, 1.2], [1, 4, 9, 2, 3, 5], 1.5, 0.3),
+            ([6.0, 7.5, 6.5], [30, 41, 28], 4.5, 1),
+        ),
         "Sum counts × log(rates) − hours × rates. Take off penalty / 2 × the squared bends.",
         {
             "That is the likelihood alone. Take off the penalty.": (

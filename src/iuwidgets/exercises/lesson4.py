@@ -10,56 +10,72 @@ import iuwidgets as iu
 from .._checks import Array
 from ..charts.axis import Axis
 from ..charts.marks import Chart, Line, Mark, Points, bars
-from ._functions import Case, Function, Mistake, Task, limited
+from ._functions import STANDARD_ERRORS, Case, Function, Task
 from ._numbers import Key, Keys
 from ._pictures import Days, Picture
-
-_DAYS = 300
-_ENDLESS = "Your loop seems never to end. Move the clock on for every candidate, kept or not."
+from ._verdict import Mistake
 
 
 def thin(rate: Function, highest: float, end: float, rng: np.random.Generator) -> Array:
-    candidates = np.sort(rng.uniform(0, end, rng.poisson(highest * end)))
+    candidates = _candidates(highest, end, rng)
     return candidates[rng.uniform(0, highest, len(candidates)) < rate(candidates)]
+
+
+def _candidates(highest: float, end: float, rng: np.random.Generator) -> Array:
+    return np.sort(rng.uniform(0, end, rng.poisson(highest * end)))
 
 
 def _by_last_arrival(rate: Function, highest: float, end: float, rng: Any) -> list[float]:
     kept = [0.0]
-    for t in thin(lambda t: highest, highest, end, rng):
+    for t in _candidates(highest, end, rng):
         kept += [t] * int(rng.uniform(0, highest) < rate(kept[-1]))
     return kept[1:]
 
 
+def _by_last_candidate(rate: Function, highest: float, end: float, rng: Any) -> Array:
+    t = np.append(0, _candidates(highest, end, rng))
+    return t[1:][rng.uniform(0, highest, len(t) - 1) < rate(t[:-1])]
+
+
 def _days(thin: Function, rate: Function, highest: float, end: float, days: int) -> list[Array]:
-    rng, found = np.random.default_rng(1), []
-    for _ in range(days):
-        times = thin(limited(rate, _ENDLESS), highest, end, rng)
-        if times.ndim != 1:
-            raise Mistake("Not yet. It should return one list, of all the day's arrival times.")
-        if (times > end).any():
-            raise Mistake("Not yet. An arrival came after `end`. Test the time before you keep it.")
-        found.append(times)
-    if len(found[0]) and all(np.array_equal(times, found[0]) for times in found):
-        raise Mistake("Not yet. Every day is the same. Draw from the `rng` that you are given.")
+    """Many days from the student's function, once they pass the checks that need no statistics."""
+    rng = np.random.default_rng(1)
+    found = [thin(rate, highest, end, rng) for _ in range(days)]
+    if any(times.ndim != 1 for times in found):
+        raise Mistake("It should return one list, of all the day's arrival times.")
+    if days > 1 and len(found[0]) and all(np.array_equal(times, found[0]) for times in found):
+        raise Mistake("Every day is the same. Draw from the `rng` that you are given.")
+    pooled = np.concatenate(found)
+    if (pooled > end).any():
+        raise Mistake("An arrival came after `end`. Test the time before you keep it.")
+    if len(np.unique(pooled[pooled > 0])) < 0.9 * np.sum(pooled > 0):
+        raise Mistake("The same times keep coming up. Keep each candidate's exact time, once.")
+    if (pooled <= 0).any():
+        raise Mistake(
+            "An arrival came at time 0, or before. Move the clock on first, then judge the "
+            "candidate at the new time, and keep that time."
+        )
+    if any((np.diff(times) < 0).any() for times in found):
+        raise Mistake("The times should be in order. Keep the clock's time, and not the gap.")
     return found
 
 
-def _mean_counts(thin: Function, rate: Function, highest: float, end: float) -> Array:
-    """In each third of the day, and then the dispersion of the daily totals."""
-    days = _days(thin, rate, highest, end, _DAYS)
-    totals = np.array([len(times) for times in days])
-    means = np.histogram(np.concatenate(days), 3, (0, end))[0] / _DAYS
-    return np.r_[means, totals.var(ddof=1) / (totals.mean() or 1)]
+def _case(rate: Function, words: str, highest: float, end: float, days: int) -> Case:
+    """The mean count in each third of the day and, given many days, the totals' dispersion."""
+    figures = 4 if days > 1 else 3
 
+    def run(thin: Function) -> Array:
+        found = _days(thin, rate, highest, end, days)
+        totals = np.array([len(times) for times in found])
+        means = np.histogram(np.concatenate(found), 3, (0, end))[0] / days
+        return np.append(means, totals.var() / (totals.mean() or 1))[:figures]
 
-def _case(rate: Function, highest: float, areas: list[float], words: str) -> Case:
-    about = (
-        f"Over {_DAYS} days of 3 hours, with {words} and highest={highest}: each hour's mean "
-        "count, then variance ÷ mean of the totals"
-    )
-    # Five standard errors of the difference between two runs, for the busiest hour.
-    noise = 5 * np.sqrt(2 * np.r_[[max(areas)] * 3, 2] / _DAYS)
-    return Case((rate, highest, 3), [*areas, 1], about, _mean_counts, noise)
+    areas = rate((np.arange(3000) + 0.5) * end / 3000).reshape(3, -1).mean(axis=1) * end / 3
+    variances = np.append(areas, 2 + 1 / areas.sum())[:figures] / days
+    about = f"With {words}, highest={highest}, end={end}: the count in each third of the day"
+    if days > 1:
+        about += f", as a mean of {days} days; then variance ÷ mean of the days' totals"
+    return Case(about, run, np.append(areas, 1)[:figures], STANDARD_ERRORS * np.sqrt(variances))
 
 
 def _generated(thin: Function | None, days: Days = 200) -> Picture:
@@ -88,14 +104,23 @@ TASKS = {
     "4.A": Task(
         thin,
         "a list of arrival times",
+        # Long gaps show a rate that is read at the wrong time, and short days a wrong start or
+        # finish. The last case shows a limit on the number of candidates.
         [
-            _case(lambda t: 0.5 + t**2, 10, [5 / 6, 17 / 6, 41 / 6], "the rate 0.5 + t²"),
-            _case(lambda t: 6 - 2 * t, 8, [5, 3, 1], "the rate 6 − 2t"),
+            _case(lambda t: (1 + t**2) / 5, "the rate (1 + t²)/5", 2, 3, 1000),
+            _case(lambda t: 0.8 - t / 10, "the rate 0.8 − t/10", 0.8, 1.5, 3000),
+            _case(lambda t: 3 * (abs(t - 2.25) > 0.75), "the rate 3, 0, 3 by thirds", 5, 4.5, 300),
+            _case(lambda t: 400 + 4 * t, "the rate 400 + 4t", 500, 24, 1),
         ],
-        "Draw gaps with mean 1 / highest. Keep each candidate with probability rate(t) / highest.",
+        "Draw gaps with mean 1 / highest. Keep each candidate with probability rate(t) / highest. "
+        "Go on until the clock passes `end`, however many candidates that takes.",
         {
             "That is the classic mistake. Use the rate at the candidate's own time.": (
                 _by_last_arrival
+            ),
+            "The rate is read too early. Move the clock on, and then read it.": _by_last_candidate,
+            "Divide the rate by `highest` itself.": (
+                lambda r, h, end, rng: thin(lambda t: r(t) * h / (h + 1), h, end, rng)
             ),
             "Every candidate is kept. Thin them.": (
                 lambda r, h, end, rng: thin(lambda t: h, h, end, rng)
@@ -106,7 +131,7 @@ TASKS = {
             "Compare with rate(t) / highest, and not with rate(t).": (
                 lambda r, h, end, rng: thin(lambda t: h * r(t), h, end, rng)
             ),
-            "Far too few are kept. rng.exponential takes the mean gap, 1 / highest.": (
+            "rng.exponential takes the mean gap, which is 1 / highest.": (
                 lambda r, h, end, rng: thin(lambda t: r(t) / h**2, 1 / h, end, rng)
             ),
         },

@@ -1,7 +1,7 @@
 """Lesson 5: input uncertainty."""
 
 import math
-from statistics import NormalDist, mean, pvariance
+from statistics import NormalDist
 from typing import Annotated, Any
 
 import numpy as np
@@ -9,11 +9,12 @@ import numpy as np
 from .._checks import Array
 from ..charts.axis import Axis
 from ..charts.marks import Chart, Line, Mark, bars, stair
-from ._functions import Case, Function, Mistake, Task, limited
+from ._functions import STANDARD_ERRORS, Case, Function, Task, calls, shown
 from ._numbers import TAKE_THE_ROOT, Key, Keys, Z
 from ._pictures import Days, Picture
+from ._verdict import Mistake
 
-_RESAMPLES = 2000
+_RESAMPLES, _FEW = 2000, 25
 
 
 def input_variance(slopes: Array, covariance: Array) -> float:
@@ -24,36 +25,48 @@ def bootstrap(observations: Array, answer: Function, resamples: int, rng: Any) -
     return np.array([answer(rng.choice(observations, len(observations))) for _ in range(resamples)])
 
 
-def _spread(bootstrap: Function, observations: Array) -> Array:
-    """The mean and standard deviation of bootstrapped means."""
+def _case(observations: list[float], resamples: int) -> Case:
+    """Bootstrap the mean cube, whose mean and variance over the resamples are known."""
+    data, cubes = np.array(observations), np.power(observations, 3)
+    sd = math.sqrt(cubes.var() / len(data))
 
-    def answer(resample: Any) -> float:
-        if np.shape(resample) != observations.shape:
+    def run(bootstrap: Function) -> list[float]:
+        given: list[float] = []
+
+        def answer(resample: Any) -> float:
+            if np.shape(resample) != data.shape:
+                raise Mistake(
+                    "Give `answer` one resample at a time, with as many values as there are "
+                    "observations."
+                )
+            if not set(resample) <= set(observations):
+                raise Mistake("A resample should hold the observations' own values.")
+            given.append(np.power(resample, 3).sum() / len(data))
+            return given[-1]
+
+        rng = np.random.default_rng(1)
+        answers, again = (bootstrap(data, answer, n, rng) for n in (resamples, _FEW))
+        if answers.shape != (resamples,) or again.shape != (_FEW,):
+            raise Mistake("It should return a list with one answer for each resample.")
+        if not np.isin(answers, given).all():
+            raise Mistake("Call `answer` on each resample, and return just what it gives.")
+        if np.allclose(answers, answers[0]):
             raise Mistake(
-                "Not yet. Give `answer` one resample at a time, with as many values as there are "
-                "observations."
+                "Every answer is the same. Draw with replacement, since a shuffle changes "
+                "nothing, and draw afresh for each answer."
             )
-        if not np.isin(resample, observations).all():
-            raise Mistake("Not yet. A resample should hold the observations' own values.")
-        return float(np.mean(resample))
+        if np.array_equal(answers[:_FEW], again):
+            raise Mistake("Every call gives the same. Draw from the `rng` that you are given.")
+        # Among so many observations, chance does not draw the same ones twice.
+        if len(data) > _FEW and len({*answers, answer(data)}) <= resamples:
+            raise Mistake("Each answer needs a new resample, and the data themselves are not one.")
+        return [answers.mean(), answers.std()]
 
-    endless = limited(answer, "Your loop seems never to end. Stop after `resamples` answers.")
-    answers = bootstrap(observations, endless, _RESAMPLES, np.random.default_rng(1))
-    if answers.shape != (_RESAMPLES,):
-        raise Mistake("Not yet. It should return a list with one answer for each resample.")
-    if np.allclose(answers, answers[0]):
-        raise Mistake(
-            "Not yet. Every answer is the same. Draw with replacement, since a shuffle changes "
-            "nothing, and draw afresh for each answer."
-        )
-    return np.array([answers.mean(), answers.std()])
-
-
-def _case(*observations: float) -> Case:
-    sd = math.sqrt(pvariance(observations) / len(observations))
-    about = f"Bootstrapping the mean of {list(observations)}: the answers' mean and s.d."
-    noise = 5 * sd / math.sqrt(_RESAMPLES)
-    return Case((np.array(observations, float),), [mean(observations), sd], about, _spread, noise)
+    about = (
+        f"With observations={shown(data, 9)}, resamples={resamples}, and the mean cube as the "
+        "answer: the answers' mean and s.d."
+    )
+    return Case(about, run, [cubes.mean(), sd], STANDARD_ERRORS * sd / math.sqrt(resamples))
 
 
 def _pile(title: str, errors: Array, *more: Mark) -> Chart:
@@ -113,11 +126,14 @@ TASKS = {
     "5.A": Task(
         input_variance,
         "one number",
-        [
-            Case((np.array([2.0, 3]), np.diag([4.0, 0.25])), 18.25),
-            Case((np.array([2.0, -3]), np.array([[4.0, 0.5], [0.5, 1]])), 19),
-            Case((np.array([1.0, 1, 1]), np.full((3, 3), 2.0)), 18),
-        ],
+        calls(
+            input_variance,
+            ([2.0, 3], [[4, 0], [0, 0.25]]),
+            ([2.0, -3], [[4, 0.5], [0.5, 1]]),
+            ([1.0, 1, 1], [[2.0] * 3] * 3),
+            ([-0.03], [[0.7]]),
+            ([0.3, -1.7, 2.2], [[2, -0.7, 0.3], [-0.7, 1, 0.1], [0.3, 0.1, 0.5]]),
+        ),
         "Add up slope i × covariance i, j × slope j, over all i and j. `@` multiplies matrices.",
         {
             "That takes the estimates as independent. Use the covariances too.": (
@@ -136,7 +152,11 @@ TASKS = {
     "5.B": Task(
         bootstrap,
         "a list with one answer for each resample",
-        [_case(1, 2, 3, 10), _case(5, 5, 6, 6, 7, 7, 8, 20, 26)],
+        [
+            _case([1, 2, 3, 10], 1500),
+            _case([9.5, -0.5, -0.5, 2.25, 2.25, 2.25, 4, 0, 1], 1000),
+            _case(list(np.random.default_rng(1).uniform(-3, 3, 120)), 300),
+        ],
         "Each resample draws len(observations) of them at random, with replacement.",
         {
             "The last observation is never drawn. rng.integers leaves out its upper end already.": (

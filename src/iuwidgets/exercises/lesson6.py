@@ -10,14 +10,8 @@ from scipy.special import fdtri
 
 from .._checks import Array
 from ..charts.axis import Axis
-from ..charts.marks import (
-    Chart,
-    Line,
-    Mark,
-    Points,
-    contour,
-)
-from ._functions import Case, Function, Task
+from ..charts.marks import Chart, Line, Mark, Points, contour
+from ._functions import Function, Task, calls
 from ._numbers import NORMAL, Key, Keys, Z
 from ._pictures import Picture
 
@@ -35,7 +29,7 @@ def _corners(k: int, levels: tuple[int, ...] = (-1, 1)) -> Array:
 
 
 def _in_order(points: Array) -> Array:
-    return points[np.lexsort(points.T[::-1])] if points.ndim == 2 and points.size else points
+    return np.array(sorted(points.round(6).tolist())) if points.ndim == 2 else points
 
 
 def _present(gap: Any, service: Any) -> Any:
@@ -110,16 +104,18 @@ def _falling(bias: Function | None) -> Picture:
     return [Chart("Bias against the amount of data", x, y, tuple(marks), "")], caption
 
 
-_SQUARE = [[-2, 0], [-1, -1], [-1, 1], [0, -2], [0, 0], [0, 2], [1, -1], [1, 1], [2, 0]]
 TASKS = {
     "6.A": Task(
         bias,
         "one number",
-        [
-            Case((np.diag([0.5, 0.2]), np.diag([2.0, 6])), 1.1),
-            Case((np.array([[2.0, 1], [1, 3]]), np.array([[4.0, 5], [5, -2]])), 6),
-            Case((np.diag([1.0, 2]), np.array([[0.0, 3], [3, 0]])), 0),
-        ],
+        calls(
+            bias,
+            ([[0.5, 0], [0, 0.2]], [[2.0, 0], [0, 6]]),
+            ([[2.0, 1], [1, 3]], [[4.0, 5], [5, -2]]),
+            ([[1.0, 0], [0, 2]], [[0.0, 3], [3, 0]]),
+            ([[0.0013]], [[-0.7]]),
+            ([[2, -0.7, 0.3], [-0.7, 1, 0], [0.3, 0, 5]], [[1, 4, -2], [4, -3, 1], [-2, 1, 0.3]]),
+        ),
         "Multiply the two matrices with `@`, add up the diagonal with np.trace, and halve.",
         {
             "The Taylor series has a ½ in front of this term.": lambda c, h: 2 * bias(c, h),
@@ -130,17 +126,16 @@ TASKS = {
             "Multiply first, and take the trace of the product.": (
                 lambda c, h: np.trace(c) * np.trace(h) / 2
             ),
+            "Keep the sign. A response that bends down gives a bias below zero.": (
+                lambda c, h: abs(bias(c, h))
+            ),
         },
         _falling,
     ),
     "6.B": Task(
         design,
         "a row of k numbers for each point",
-        [
-            Case((2, 2), _SQUARE),
-            Case((1, 1.5), [[-1.5], [-1], [0], [1], [1.5]]),
-            Case((3, 3), _in_order(design(3, 3))),
-        ],
+        calls(design, (2, 1.5), (1, 3), (3, 2), (4, 0.625), (5, math.sqrt(5)), tidy=_in_order),
         "There are 2ᵏ corners, 2k axial points and one centre point, in any order.",
         {
             "Add the centre point.": lambda k, reach: design(k, reach)[:-1],
@@ -151,13 +146,13 @@ TASKS = {
                 lambda k, reach: np.vstack([_corners(k), reach * np.eye(k), np.zeros(k)])
             ),
             "The axial points lie at ±reach, and not at ±1.": lambda k, reach: design(k, 1),
+            "The axial points lie at ±reach, and not at ±k.": lambda k, reach: design(k, k),
             "The corners lie at ±1.": lambda k, reach: reach * design(k, 1),
             "That is right for two parameters. Make it work for any k.": (
                 lambda k, reach: design(2, reach)
             ),
         },
         _fitted,
-        _in_order,
     ),
 }
 
@@ -187,6 +182,7 @@ def _narrower() -> Key:
             50 * 2: "The standard error goes as 1/a², and only as 1/√r.",
             50 * 2**2: "The standard error is four times as large, and it falls only as 1/√r.",
         },
+        tolerance=0,
     )
 
 

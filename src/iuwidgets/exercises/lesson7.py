@@ -9,7 +9,7 @@ import iuwidgets as iu
 
 from ..charts.axis import Axis
 from ..charts.marks import Chart, Line, Mark, Points
-from ._functions import Case, Function, Task
+from ._functions import Function, Task, calls
 from ._numbers import Key, Keys
 from ._pictures import Picture
 
@@ -48,11 +48,14 @@ TASKS = {
     "7.A": Task(
         error,
         "one number",
-        [
-            Case((2, 6, 3, 1, 1), 7),
-            Case((12, 4, 0, 16, 1), 5),
-            Case((2, 12, 12, 1, 4), 7),
-        ],
+        calls(
+            error,
+            (2, 6, 3, 1, 1),
+            (12, 4, 0, 16, 1),
+            (2, 12, 12, 1, 4),
+            (0.03, 0.05, -0.07, 2.5, 0.5),
+            (1.7, 0.9, -2.3, 0.25, 3),
+        ),
         "Square each part. Divide by runs, by data and by data², add, and take the root.",
         {
             "That is the mean squared error. Take its square root.": lambda *x: error(*x) ** 2,
@@ -117,6 +120,7 @@ def _further_days() -> Key:
                 (10 * 3, 10 * 3 - 10), "A third of the s.d. is a ninth of the variance."
             ),
         },
+        tolerance=0,
     )
 
 

@@ -12,7 +12,7 @@ import iuwidgets as iu
 from .._checks import Array
 from ..charts.axis import Axis
 from ..charts.marks import Chart, Mark, Points, bars
-from ._functions import Case, Function, Task
+from ._functions import Function, Task, calls
 from ._numbers import Key, Keys
 from ._pictures import Picture
 
@@ -44,10 +44,13 @@ TASKS = {
     "8.A": Task(
         dispersion,
         "one ratio for each interval, which is a column",
-        [
-            Case((np.array([[2, 10], [4, 20], [6, 30]]),), [1, 5]),
-            Case((np.array([[5, 1, 8], [5, 7, 12]]),), [0, 4.5, 0.8]),
-        ],
+        calls(
+            dispersion,
+            ([[2, 10], [4, 20], [6, 30]],),
+            ([[5, 1, 8], [5, 7, 12]],),
+            ([[0, 31, 7, 2], [1, 45, 9, 2], [0, 28, 30, 3], [0, 52, 0, 2]],),
+            ([[3], [14], [4], [0], [9], [4], [5]],),
+        ),
         "Down each column (axis=0), divide the sample variance by the mean.",
         {
             "A sample variance divides by m − 1: use ddof=1.": lambda x: x.var(0) / x.mean(0),

@@ -10,7 +10,7 @@ import iuwidgets as iu
 from .._checks import Array
 from ..charts.axis import Axis
 from ..charts.marks import Chart, Line, Mark, curves
-from ._functions import Case, Function, Task
+from ._functions import Function, Task, calls
 from ._numbers import Key, Keys
 from ._pictures import Picture
 
@@ -55,16 +55,13 @@ TASKS = {
     "9.A": Task(
         present,
         "one count for each of the times",
-        [
-            Case(
-                (np.array([1.0, 2, 4]), np.array([2.0, 3, 3]), np.array([0.5, 2.5, 6, 8])),
-                [0, 2, 1, 0],
-            ),
-            Case(
-                (np.array([1.0, 2, 3]), np.array([9.0, 0.5, 1]), np.array([2.75, 3.5, 5])),
-                [1, 2, 1],
-            ),
-        ],
+        calls(
+            present,
+            ([1.0, 2, 4], [2.0, 3, 3], [0.5, 2.5, 6, 8]),
+            ([1.0, 2, 3], [9.0, 0.5, 1], [2.75, 3.5, 5]),
+            ([0.0, 2, 2, 5], [4.0, 1, 1, 0], [0.0, 2, 3, 4, 5]),
+            ([30.2, 22.6, 0.4, 23.7], [1.1, 9.3, 50, 0.5], [31.1, 22.5, 24.1, 30.1, 24.1, 49]),
+        ),
         "At each time, count those who have arrived and whose arrival + stay is still to come.",
         {
             "That counts everyone who has arrived. Take off those who have left.": (
@@ -76,6 +73,12 @@ TASKS = {
             ),
             "People do not leave in the order that they came: sort the times of leaving.": (
                 lambda a, s, t: _by(a, t) - np.searchsorted(a + s, t)
+            ),
+            "Someone who arrives at t is there, and someone who leaves at t is not.": (
+                lambda a, s, t: np.sum((a < t[:, None]) & (t[:, None] < a + s), axis=1)
+            ),
+            "Someone who leaves at t is no longer there: the formula has t < arrival + stay.": (
+                lambda a, s, t: np.sum((a <= t[:, None]) & (t[:, None] <= a + s), axis=1)
             ),
         },
         _census,
