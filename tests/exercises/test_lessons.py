@@ -93,6 +93,12 @@ def test_only_pictures_escape_comparison_and_each_is_stored(path):
         assert [base64.b64decode(image)[1:4] for image in shown] == [b"PNG"] * picture
 
 
+@each_notebook
+def test_each_begins_with_the_same_set_up_cell(path):
+    [set_up] = cells(LESSONS[0], tag="colab")
+    assert cells(path, "code")[0].source == set_up.source
+
+
 @each_lesson
 def test_a_lesson_has_every_part(path):
     headings = re.findall(r"(?m)^## ([^:\n]*)", prose(path))
@@ -166,7 +172,7 @@ def test_every_solution_is_accepted(path, capsys):
     assert len(cells(path, tag="exercise")) >= 3
 
     variables = {}
-    for cell in [cells(path, "code")[0], *cells(path, tag="setup")]:
+    for cell in [*cells(path, "code")[:2], *cells(path, tag="setup")]:
         exec(cell.source, variables)
     capsys.readouterr()
     for name, cell, code in found:
@@ -185,7 +191,7 @@ def drawn(capsys):
     def draw(name, **options):
         lesson, variables = LESSONS[int(name.split(".")[0]) - 1], {}
         code = next(code for found, _, code in solutions(lesson) if found == name)
-        exec(f"{cells(lesson, 'code')[0].source}\n{code}", variables)
+        exec(f"{cells(lesson, 'code')[1].source}\n{code}", variables)
         capsys.readouterr()
         exercises.draw(name, variables[exercises._TASKS[name].solution.__name__], **options)
         plt.close("all")
