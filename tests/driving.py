@@ -7,6 +7,8 @@ from importlib.resources import files
 import ipywidgets as w
 import matplotlib.pyplot as plt
 
+from iuwidgets.widgets.frame.view import View
+
 
 def ends(control):
     """Both ends of a slider, and every value of a menu or a switch."""
@@ -26,6 +28,11 @@ def screen(explorer):
     return json.loads(json.dumps({**json.loads(view.scene), **view.status}, allow_nan=False))
 
 
+def described(view):
+    """The controls and buttons that the browser has been sent, by name."""
+    return {control["name"]: control for control in json.loads(view.controls)}
+
+
 def labels(widget):
     """The words on a widget's controls, and all that the scripts put on a page."""
     scripts = [x for x in (files("iuwidgets.widgets") / "static").iterdir() if x.suffix == ".js"]
@@ -34,13 +41,17 @@ def labels(widget):
     while waiting:
         part = waiting.pop()
         found |= {getattr(part, "description", ""), *(x[0] for x in getattr(part, "options", ()))}
+        if isinstance(part, View):
+            for control in json.loads(part.controls):
+                found |= {control["label"], *(reads for _, reads in control.get("stops", ()))}
         waiting += getattr(part, "children", ())
     return found
 
 
 def click(widget, label):
-    if isinstance(widget, w.Button) and widget.description == label:
-        widget.click()
+    """Press a button in any explorer inside the widget. Returns whether it was found."""
+    if isinstance(widget, View) and label in described(widget):
+        tell(widget, type="press", name=label, id="click")
         return True
     return any(click(child, label) for child in getattr(widget, "children", ()))
 

@@ -43,7 +43,7 @@ def surface_chart(
         marks.append(Points(true[i], true[j], "truth", "True inputs", shape="cross", size=6))
         across, up = [surface.x, true[i]], [surface.y, true[j]]
     about = (
-        f"{len(test.design)} design points, {number(test.width, 2)} standard errors around the "
+        f"{len(test.design)} design points, {number(test.width, 4)} standard errors around the "
         "estimates, where the fitted response runs from "
         f"{output.span((surface.z.min(), surface.z.max()))}."
     )

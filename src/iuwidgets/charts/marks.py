@@ -124,13 +124,15 @@ class Text(Mark):
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Handles(Mark):
-    """Points that the user moves `along` "x" or "y", a `step` for each key press."""
+    """Points that the user moves `along` "x" or "y", a `step` for each key press. The `hint` says
+    how, and is shown only where they can be moved."""
 
     name: str
     along: str
     step: float
     texts: tuple[str, ...]
     removable: bool = False
+    hint: str = ""
 
 
 @dataclass(frozen=True, eq=False)

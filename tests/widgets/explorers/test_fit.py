@@ -79,11 +79,11 @@ def test_real_data_are_scored_on_held_out_days(make, calls):
 def test_an_error_is_shown_and_the_next_action_works(make):
     explorer = make("FitExplorer")
     for typed, cause in [("6, 30", "between 0 and 24"), ("six", "real numbers")]:
-        explorer.controls["breakpoints"].value = typed
-        assert screen(explorer)["state"] == "failed"
-        assert cause in screen(explorer)["message"]
+        tell(explorer._view, type="typed", name="breakpoints", value=typed, id=typed)
+        assert cause in screen(explorer)["refusal"][1]
         with pytest.raises(iu.InputError, match=cause):
-            explorer.wait()
+            explorer.controls["breakpoints"].value = typed
+        assert explorer.controls["breakpoints"].value == ""
     explorer.controls["pieces"].value = 4
     assert len(explorer.result["piecewise"].rates) == 4
-    assert "message" not in screen(explorer)
+    assert "refusal" not in screen(explorer)

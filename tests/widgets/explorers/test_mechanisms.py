@@ -92,8 +92,7 @@ def test_every_observation_is_a_dot_and_the_fit_comes_after(make):
 
 
 def test_replications_close_in_on_the_fit_and_not_on_the_truth(make):
-    explorer = make("UncertaintyExplorer", view="data", **CAR_PARK).set(replications=10_000)
-    assert explorer.settings["view"] == "answer"
+    explorer = make("UncertaintyExplorer", view="answer", replications=10_000, **CAR_PARK)
     chart, (rate, stay) = explorer.charts[0], explorer.result.inputs.theta
     error = math.sqrt(rate * stay / 10_000)
     assert labelled(chart, "Mean so far").y[-1] == pytest.approx(rate * stay, abs=4 * error)
@@ -140,9 +139,11 @@ def test_the_gap_closes_with_data_or_a_straight_response_and_the_axes_stay(make)
     assert (explorer.charts[0].x, explorer.charts[0].y) == axes
 
 
-def test_the_width_brings_in_the_design_and_moves_its_points_along_the_curve(make):
+def test_the_width_moves_the_designs_points_along_the_curve(make):
     explorer = make("BiasExplorer", view="curve", size=20, replications=2000)
     curve, spans = explorer.result, []
+    assert explorer.set(width=2).result is curve
+    explorer.set(view="design")
     for width in (0.5, 1):
         points = labelled(explorer.set(width=width).charts[0], "Factorial")
         assert points.y == pytest.approx(curve(points.x), abs=4 * math.sqrt(0.05 / 2000))

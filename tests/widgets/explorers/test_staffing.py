@@ -3,16 +3,15 @@ import pytest
 from driving import click, run_script, screen, tell
 
 import iuwidgets as iu
-from iuwidgets.widgets.explorers.roster import RosterOpener, as_text
+from iuwidgets.widgets.explorers.roster import as_text
 
 
 def figures(explorer):
     return {name: float(value) for name, value in screen(explorer)["figures"]}
 
 
-def opener(widget):
-    found = (opener(child) for child in getattr(widget, "children", ()))
-    return widget if isinstance(widget, RosterOpener) else next(filter(None, found), None)
+def open_roster(explorer, buffers):
+    tell(explorer._view, buffers, type="open", name="Open a roster…", file="r.csv", id="opening")
 
 
 @pytest.mark.slow
@@ -50,12 +49,12 @@ def test_the_service_level_is_erlang_cs_and_follows_a_drag(erlang):
 
 
 def test_a_roster_opens_from_a_file_and_a_bad_one_changes_nothing(erlang):
-    tell(opener(erlang), [memoryview(b"start,agents\n00:00,15\n07:30,16\n")], name="r.csv")
+    open_roster(erlang, [memoryview(b"start,agents\n00:00,15\n07:30,16\n")])
     assert erlang.result.model.servers([1, 8]).tolist() == [15, 16]
     before = erlang.settings
     for buffers, cause in ([memoryview(b"8 lots\n9 few")], "not a number"), ([], "too large"):
-        tell(opener(erlang), buffers, name="bad.csv")
-        assert cause in erlang._view.status["message"]
+        open_roster(erlang, buffers)
+        assert cause in erlang._view.status["refusal"][1]
         assert erlang.settings == before
 
 

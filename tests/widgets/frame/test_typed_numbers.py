@@ -1,10 +1,12 @@
 import pytest
-from driving import tell
+from driving import described, tell
 
 
 def enter(explorer, name, text):
-    [(answer, _)] = tell(explorer._view, type="typed", name=name, text=text)
-    return answer
+    tell(explorer._view, type="typed", name=name, value=text, id="typing")
+    assert explorer._view.status["heard"] == "typing"
+    _, refusal = explorer._view.status.get("refusal", (name, ""))
+    return {"text": described(explorer._view)[name]["reads"], "refusal": refusal}
 
 
 @pytest.mark.parametrize(
@@ -47,7 +49,7 @@ def test_a_typed_number_takes_effect(make, kind, name, typed, value, shown):
 )
 def test_any_other_is_refused_and_changes_nothing(make, name, typed, cause):
     explorer = make("PoissonExplorer")
-    before, shown = explorer.settings, explorer.controls[name].readout_text()
+    before, shown = explorer.settings, described(explorer._view)[name]["reads"]
     answer = enter(explorer, name, typed)
     assert cause in answer["refusal"]
     assert (explorer.settings, answer["text"]) == (before, shown)

@@ -1,6 +1,6 @@
 """Where the explorers of arrivals get them: the user's data, or a true rate and a seed."""
 
-from types import SimpleNamespace
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -11,8 +11,9 @@ from ...data import ArrivalData
 from ...errors import InputError
 from ...inputs import Rate
 from ...scenarios.rates import SHAPE_TITLES
-from ..frame.controls import Choice, Control, Whole, seed
+from ..frame.controls import Choice, Control, Whole
 from ..frame.script import Script
+from ..frame.settings import Settings
 
 _MOST_SYNTHETIC_DAYS = 100
 
@@ -35,32 +36,32 @@ def origin_of(data: Any, truth: Any = None) -> Script:
     return Script.starting_from(**given)
 
 
-def source_controls(origin: Script, **shapes: str) -> tuple[dict[str, Control], dict[str, Control]]:
-    """The main and the folded controls that choose the data."""
+def source_controls(origin: Script, days: int = 15, **shapes: str) -> Iterator[Control]:
+    """The controls that choose the data. Synthetic data open with so many `days`."""
     timed = next((origin[name] for name in ("data", "truth") if name in origin), None)
     label = f"{period_name(timed).capitalize() if timed else 'Day'}s observed (m)"
     if "data" in origin:
         periods = origin["data"].n_periods
-        return {"days": Whole(label, periods, 1, periods)}, {}
-    main: dict[str, Control] = {"days": Whole(label, 15, 1, _MOST_SYNTHETIC_DAYS)}
+        yield Whole("days", label, periods, 1, periods)
+        return
     if timed is None:
-        main = {"shape": shape_control(**shapes), **main}
-    return main, {"seed": seed()}
+        yield shape_control(**shapes)
+    yield Whole("days", label, days, 1, _MOST_SYNTHETIC_DAYS)
 
 
 def shape_control(**shapes: str) -> Choice:
-    return Choice("True rate (synthetic)", {**SHAPE_TITLES, **shapes})
+    return Choice("shape", "True rate (synthetic)", {**SHAPE_TITLES, **shapes})
 
 
-def true_rate(script: Script, s: SimpleNamespace) -> Rate | None:
-    if not hasattr(s, "shape"):
+def true_rate(script: Script, s: Settings) -> Rate | None:
+    if "shape" not in s:
         return script.get("truth")
     if s.shape == "drawn":
         return script.call("truth", "iu.drawn_rate", list(s.heights))
     return script.call("truth", "iu.true_rate", s.shape)
 
 
-def observe(script: Script, s: SimpleNamespace, **process: Any) -> tuple[ArrivalData, Rate | None]:
+def observe(script: Script, s: Settings, **process: Any) -> tuple[ArrivalData, Rate | None]:
     """The data for these settings, and the truth if it is known."""
     truth = true_rate(script, s)
     if "data" not in script:

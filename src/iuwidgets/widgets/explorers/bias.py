@@ -1,8 +1,8 @@
 """The bias explorer."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
-from types import SimpleNamespace
+from functools import cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -20,9 +20,10 @@ from ...scenarios.curve import has_curve
 from ...uncertainty import BiasTest, WidthTradeoff
 from ...uncertainty.empirical import with_parameters
 from ...uncertainty.experiment import Experiment
-from ..frame.controls import Choice, Slider, Switch, counts, evenly, show
+from ..frame.controls import Choice, Part, Slider, Switch, counts, evenly
 from ..frame.scene import Scene, p_value
 from ..frame.script import Script
+from ..frame.settings import Settings
 from ..frame.worker import Progress
 from . import study
 from .curve import curve_scene, design_scene
@@ -73,60 +74,55 @@ class BiasExplorer(StudyExplorer):
         "design": "Measuring the bend",
         "test": "The full test",
     }
-    _leads: ClassVar = dict.fromkeys(("width", "replications"), (("curve",), "design"))
+    _per_scenario = ("width", "replications", "detail", "x", "y", "design", "common")
 
     def __init__(self, model: Any = None, inputs: Inputs | None = None, **settings: Any) -> None:
-        main = {
-            "bend": Slider("Bend of the response", 1.0, evenly(0, 1, 0.1), percent),
-            "width": Slider("Design width (a)", 0.6, evenly(0.1, 3, 0.05)),
-            "replications": Slider("Replications a point (r)", 20, counts(2, 2000)),
-            "power": Slider("Power", 0.8, evenly(0.5, 0.99, 0.01), percent),
-            "hold": Choice("Hold fixed", _HOLDS, steady=True),
-            "detail": Choice("Third chart", _DETAILS, steady=True),
-        }
-        more = {
-            "x": Choice("Parameter across", {0: ""}),
-            "y": Choice("Parameter up", {0: ""}),
-            "design": Choice("Design", _DESIGNS, steady=True),
-            "common": Switch("Common random numbers"),
-        }
-        super().__init__(model, inputs, main, more, [], settings)
+        self._suiting = cache(_suiting)
+        super().__init__(model, inputs, settings)
 
-    def _open_scenario(self, scenario: Scenario) -> None:
-        c, inputs = self.controls, with_parameters(scenario.expected_inputs() or scenario.fit())
-        c["design"].value = "fractional" if scenario.has_truth else "auto"
-        experiment = Experiment(inputs, c["design"].value)
-        varied = np.flatnonzero(experiment.directions.steps.any(axis=1)).tolist()
-        for side in "xy":
-            c[side].offer({i: inputs.names[i] for i in varied})
-        # The busiest part of the day is where a queue bends most.
-        rates = [inputs.slices[name] for name, each in inputs.items() if isinstance(each, Rate)]
-        pieces = [i for i in varied if rates and rates[0].start <= i < rates[0].stop]
-        busiest = sorted(pieces, key=lambda i: -inputs.theta[i])
-        c["x"].value, c["y"].value = busiest[:2] if len(busiest) > 1 else (varied[0], varied[-1])
-        c["common"].value = isinstance(scenario.model, Queue) and not scenario.exact
-        c["detail"].value = "width" if scenario.exact else "power"
-        c["width"].value = 0.6
-        most = 20 if scenario.name == "mm1c" else 200
-        affordable = _OPENING_ARRIVALS / (study.arrivals_a_run(scenario) * len(experiment.design))
-        c["replications"].value = study.round_down(affordable, 5, most)
+    def release(self) -> None:
+        """Stop any work and let go of results. `close` calls this."""
+        super().release()
+        self._suiting.cache_clear()
 
-    def _adapt(self, changed: str | None) -> None:
-        super()._adapt(changed)
-        c = self.controls
-        full = c["view"].value == "test"
-        hold = c["hold"].value if full else "both"
-        for name in ("width", "replications"):
-            show(c[name], hold in ("both", name))
-        show(c["power"], hold != "both")
-        show(c["bend"], not full)
-        for name in ("hold", "detail", "x", "y", "design", "common"):
-            show(c[name], full)
+    def _own_controls(self, s: Settings, scenario: Scenario) -> Iterator[Part]:
+        parameters, usual = self._suiting(scenario)
+        full = s.view == "test"
+
+        def held(name: str) -> Callable[[Settings], bool]:
+            return lambda s: s.hold in ("both", name) if full else s.view == "design"
+
+        yield Slider(
+            "bend", "Bend of the response", 1.0, evenly(0, 1, 0.1), percent, shown=not full
+        )
+        yield Slider("width", "Design width (a)", 0.6, evenly(0.1, 3, 0.05), shown=held("width"))
+        yield Slider(
+            "replications",
+            "Replications a point (r)",
+            usual["replications"],
+            counts(2, 2000),
+            shown=held("replications"),
+        )
+        yield Slider(
+            "power",
+            "Power",
+            0.8,
+            evenly(0.5, 0.99, 0.01),
+            percent,
+            shown=lambda s: full and s.hold != "both",
+        )
+        yield Choice("hold", "Hold fixed", _HOLDS, steady=True, shown=full)
+        yield Choice("detail", "Third chart", _DETAILS, usual["detail"], steady=True, shown=full)
+        more: dict[str, Any] = {"folded": True, "shown": full}
+        yield Choice("x", "Parameter across", parameters, usual["x"], **more)
+        yield Choice("y", "Parameter up", parameters, usual["y"], **more)
+        yield Choice("design", "Design", _DESIGNS, usual["design"], steady=True, **more)
+        yield Switch("common", "Common random numbers", usual["common"], **more)
 
     def _has(self, view: str, scenario: Scenario) -> bool:
         return view == "test" or has_curve(scenario)
 
-    def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
+    def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
         scenario, model, inputs = self._study(s, script)
         if s.view != "test":
             yield (curve_scene if s.view == "curve" else design_scene)(s, script)
@@ -157,7 +153,7 @@ class BiasExplorer(StudyExplorer):
             self._tradeoff(script, s, progress)
         yield _scene(s, script, notes, known=True, rough=False)
 
-    def _tradeoff(self, script: Script, s: SimpleNamespace, progress: Progress) -> WidthTradeoff:
+    def _tradeoff(self, script: Script, s: Settings, progress: Progress) -> WidthTradeoff:
         options = {"response": None, "rng": s.seed, "progress": progress}
         if script["scenario"].exact:
             options["response"] = script.attribute("response", "scenario.response")
@@ -165,9 +161,30 @@ class BiasExplorer(StudyExplorer):
         return script.call("tradeoff", "iu.width_tradeoff", *given, **options)
 
 
-def _scene(
-    s: SimpleNamespace, script: Script, notes: list[str], *, known: bool, rough: bool
-) -> Scene:
+def _suiting(scenario: Scenario) -> tuple[dict[int, str], dict[str, Any]]:
+    """The names of the parameters that a design varies, and the defaults that suit the scenario."""
+    inputs = with_parameters(scenario.expected_inputs() or scenario.fit())
+    design = "fractional" if scenario.has_truth else "auto"
+    experiment = Experiment(inputs, design)
+    varied = np.flatnonzero(experiment.directions.steps.any(axis=1)).tolist()
+    # The busiest part of the day is where a queue bends most.
+    rates = [inputs.slices[name] for name, each in inputs.items() if isinstance(each, Rate)]
+    pieces = [i for i in varied if rates and rates[0].start <= i < rates[0].stop]
+    busiest = sorted(pieces, key=lambda i: -inputs.theta[i])
+    x, y = busiest[:2] if len(busiest) > 1 else (varied[0], varied[-1])
+    most = 20 if scenario.name == "mm1c" else 200
+    affordable = _OPENING_ARRIVALS / (study.arrivals_a_run(scenario) * len(experiment.design))
+    return {i: inputs.names[i] for i in varied}, {
+        "x": x,
+        "y": y,
+        "design": design,
+        "common": isinstance(scenario.model, Queue) and not scenario.exact,
+        "detail": "width" if scenario.exact else "power",
+        "replications": study.round_down(affordable, 5, most),
+    }
+
+
+def _scene(s: Settings, script: Script, notes: list[str], *, known: bool, rough: bool) -> Scene:
     """A `rough` scene has neither the honest interval nor the chart of widths, which take runs."""
     scenario, test, tradeoff = script["scenario"], script["result"], script.get("tradeoff")
     output = output_for(scenario, test.estimate)
@@ -213,7 +230,7 @@ def _figures(test: BiasTest, output: Output, truth: float | None) -> list[tuple[
         *([] if truth is None else [("True bias", output.text(truth, 2))]),
         ("Relevant bias (γ)", output.text(test.relevant_bias, 2)),
         ("Power", percent(test.power)),
-        ("Width", number(test.width, 2)),
+        ("Width", number(test.width, 4)),
         ("Points × replications", f"{len(test.design):,} × {test.replications:,}"),
         ("Lack of fit (p)", p_value(test.lack_of_fit_p)),
     ]

@@ -9,6 +9,10 @@ from ...data import ArrivalData
 from ...inputs import clock
 
 NAME = "Breakpoint"
+_HINT = (
+    "Drag a breakpoint, or use the arrow keys on it. Double-click the chart to add one; "
+    "double-click one, or press Delete, to remove it."
+)
 
 
 def places(data: ArrivalData) -> Array:
@@ -27,6 +31,7 @@ def handles(edges: Array, data: ArrivalData, x: Axis) -> list[Mark]:
         step=float(np.median(np.diff(places(data)))),
         texts=tuple(map(x.text, inner)),
         removable=True,
+        hint=_HINT,
     )
     return [rule("piecewise", x=inner, width=1, opacity=0.3), grips]
 

@@ -1,7 +1,6 @@
 """The error-budget explorer, with the data planner."""
 
 from collections.abc import Iterator
-from types import SimpleNamespace
 from typing import Any, ClassVar
 
 from ...charts.budget import budget_chart, plan_chart
@@ -14,9 +13,10 @@ from ...models import Queue
 from ...scenarios import Scenario
 from ...uncertainty import DataPlan
 from ...uncertainty.experiment import Experiment
-from ..frame.controls import Slider, counts, evenly
+from ..frame.controls import Part, Slider, counts, evenly
 from ..frame.scene import Scene
 from ..frame.script import Script
+from ..frame.settings import Settings
 from ..frame.worker import Progress
 from . import study, system
 from .study import StudyExplorer, estimate, output_for, study_files, study_notes
@@ -42,31 +42,26 @@ class BudgetExplorer(StudyExplorer):
     question = "Which error should you work on first?"
     opening_scenario = "mm_infinity"
     _views: ClassVar = {**system.VIEW, "budget": "The error budget"}
-    _leads: ClassVar = dict.fromkeys(("replications", "target"), (("system",), "budget"))
     _bias_of: Any = None
 
     def __init__(self, model: Any = None, inputs: Inputs | None = None, **settings: Any) -> None:
-        main = {
-            "replications": Slider("Replications (n)", 100, counts(10, 100_000)),
-            "target": Slider(
-                "Target, as a share of today's s.d.", 0.5, evenly(0.1, 1, 0.05), percent
-            ),
-        }
-        super().__init__(model, inputs, main, {}, [], settings)
+        super().__init__(model, inputs, settings)
 
     @property
     def plan(self) -> DataPlan | None:
         """The plan on the screen, or None if there is no input uncertainty to reduce."""
         return self._settled().also
 
-    def _open_scenario(self, scenario: Scenario) -> None:
-        if "replications" in self._origin:
-            self.controls["replications"].accept("replications", self._origin["replications"])
+    def _own_controls(self, s: Settings, scenario: Scenario) -> Iterator[Part]:
+        usual, shown = self._origin.get("replications") or 100, s.view == "budget"
+        yield Slider("replications", "Replications (n)", usual, counts(10, 100_000), shown=shown)
+        label = "Target, as a share of today's s.d."
+        yield Slider("target", label, 0.5, evenly(0.1, 1, 0.05), percent, shown=shown)
 
     def _has(self, view: str, scenario: Scenario) -> bool:
         return view != "system" or system.can_watch(scenario)
 
-    def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
+    def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
         scenario, model, inputs = self._study(s, script)
         if s.view == "system":
             yield system.system_scene(s, script)
@@ -98,7 +93,7 @@ class BudgetExplorer(StudyExplorer):
             yield _scene(s, script, known=scenario.has_truth, rough=False)
 
 
-def _scene(s: SimpleNamespace, script: Script, *, known: bool, rough: bool) -> Scene:
+def _scene(s: Settings, script: Script, *, known: bool, rough: bool) -> Scene:
     """The true budget if it is `known`, or else that of the estimates in the script."""
     scenario, spread = script["scenario"], script["spread"]
     function, given = "scenario.error_budget", [s.size]

@@ -1,7 +1,5 @@
 """The bias explorer's views of one input passing through the response."""
 
-from types import SimpleNamespace
-
 from ...charts import curve as charts
 from ...charts.axis import number
 from ...charts.output import signed
@@ -11,12 +9,13 @@ from ...uncertainty import BiasTest
 from ...uncertainty.experiment import Experiment
 from ..frame.scene import Scene, p_value
 from ..frame.script import Script
+from ..frame.settings import Settings
 from .study import held_width, output_for, study_notes
 
 _ONE_INPUT = "Here one input is estimated and the other is known. The full test estimates both."
 
 
-def curve_scene(s: SimpleNamespace, script: Script) -> Scene:
+def curve_scene(s: Settings, script: Script) -> Scene:
     curve = _curve("result", s, script)
     output = output_for(curve.scenario, curve.truth)
     sentence = (
@@ -44,7 +43,7 @@ def curve_scene(s: SimpleNamespace, script: Script) -> Scene:
     )
 
 
-def design_scene(s: SimpleNamespace, script: Script) -> Scene:
+def design_scene(s: Settings, script: Script) -> Scene:
     curve = _curve("curve", s, script)
     model, inputs = (
         script.attribute("along", "curve.model"),
@@ -77,12 +76,12 @@ def design_scene(s: SimpleNamespace, script: Script) -> Scene:
     )
 
 
-def _curve(name: str, s: SimpleNamespace, script: Script) -> ResponseCurve:
+def _curve(name: str, s: Settings, script: Script) -> ResponseCurve:
     return script.call(name, "iu.scenarios.response_curve", script["scenario"], s.size, bend=s.bend)
 
 
 def _sentence(test: BiasTest) -> str:
-    start = f"At width {number(test.width, 2)} "
+    start = f"At width {number(test.width, 4)} "
     if test.lack_of_fit:
         return f"{start}the points lie off the quadratic: it does not fit so wide a design."
     if test.significant:

@@ -1,10 +1,9 @@
 """The fit explorer."""
 
-import contextlib
 import time
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from types import SimpleNamespace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,15 +11,14 @@ import numpy as np
 from ...arrivals import generate
 from ...charts.marks import Chart, Handles
 from ...data import ArrivalData
-from ...errors import InputError
 from ...inputs import FitBundle, Rate, fit_bundle, fit_error, score_held_out
 from ...inputs.spline import usual_basis
 from ...scenarios.rates import DAY
-from ..frame.controls import Choice, Control, Numbers, Slider, Switch, Whole, action, show
-from ..frame.drafts import Settings
+from ..frame.controls import Action, Choice, Numbers, Part, Slider, Switch, Whole, new_data, seed
 from ..frame.explorer import Explorer
 from ..frame.scene import Scene
 from ..frame.script import Script
+from ..frame.settings import Settings
 from ..frame.worker import Progress
 from . import breakpoints, tries
 from .arrivals import observe, origin_of, source_controls
@@ -43,7 +41,8 @@ _DETAILS = {
 }
 _OF_TRIES, _OF_SPLINE = ("tries", "tradeoff"), ("components", "criterion")
 _PIECED = ("piecewise", "linear", "quadratic")
-_TRIED = ("pieces", "penalty")
+_USUAL = ("piecewise", "spline")
+_CRITERIA = {"adaptive": "Adaptive", "ric": "Published (RIC)"}
 _HEIGHTS = (1, 1, 1.5, 4, 8, 6, 4, 4, 6, 9, 5, 2, 1)
 _HIGHEST = 12
 _MOST_DRAWS, _RIVAL_DRAWS = 500, 16
@@ -73,129 +72,86 @@ class FitExplorer(Explorer):
     def __init__(
         self, data: ArrivalData | None = None, *, truth: Rate | None = None, **settings: Any
     ) -> None:
-        origin = origin_of(data, truth)
-        source, more = source_controls(origin, drawn="Draw your own")
-        timed = origin.get("data") or origin.get("truth")
-        window = timed.window if timed else DAY
-        switches = {
-            name: Switch(title, name in ("piecewise", "spline"))
-            for name, title in _ESTIMATORS.items()
-        }
         # Opened without one of the usual two, it is about the other, and the choice is folded away.
-        alone = any(settings.get(name) is False for name in ("piecewise", "spline"))
-        main: dict[str, Control] = {
-            **source,
-            **({} if alone else switches),
-            "pieces": Whole("Pieces (0 lets the data choose)", 0, 0, tries.MOST_PIECES),
-            "penalty": Slider("Penalty (θ)", 1.0, tries.PENALTIES, tries.multiple),
-            "detail": Choice("Second chart", _DETAILS, steady=True),
-        }
-        more = {
-            **(switches if alone else {}),
-            "placement": Choice(
-                "Place the breakpoints",
-                {"changes": "At change points", "equal": "Evenly"},
-                steady=True,
-            ),
-            "breakpoints": Numbers("Your own breakpoints", *window),
-            "criterion": Choice(
-                "Spline penalty", {"adaptive": "Adaptive", "ric": "Published (RIC)"}
-            ),
-            "n_basis": Whole(
-                "B-splines", usual_basis(origin["data"]) if "data" in origin else 46, 4, 200
-            ),
-            "cyclic": Switch("End the day as it starts"),
-            **(
-                {"heights": Numbers("Heights of your rate", 0, 100, _HEIGHTS)}
-                if "shape" in source
-                else {}
-            ),
-            "tried": Numbers("Values tried", 0, tries.PENALTIES[-1]),
-            **more,
-        }
-        self._adder = action("Add a breakpoint", self._add_breakpoint)
-        self._clearer = action("Back to one fit", lambda: self.set(draws=0))
-        if "data" in origin:
-            main["held_out"] = Switch("Score the fits on held-out days")
-            actions = [self._adder]
-        else:
-            more["draws"] = Whole("Further data sets", 0, 0, _MOST_DRAWS)
-            draw = action("Draw new data", self._new_data), action("Draw 100 more", self._draw_more)
-            actions = [*draw, self._clearer, self._adder]
+        self._alone = any(settings.get(name) is False for name in _USUAL)
         self._drawn: dict[Hashable, list[Rate]] = {}
         self._sweep = tries.Sweep()
-        super().__init__(main, more, actions, settings, origin)
+        super().__init__(origin_of(data, truth), settings)
 
     def release(self) -> None:
+        """Stop any work and let go of results. `close` calls this."""
         super().release()
         self._drawn = {}
 
-    def _fit_into(self, script: Script, name: str) -> Rate:
-        """Fit all of a script's data as this explorer is set to."""
-        options = _options(name, SimpleNamespace(**self.settings), script["data"], script)
-        return script.call("rate", f"iu.fit_{name}", script["data"], **options)
-
-    def _accept(self, settings: Mapping[str, Any]) -> None:
-        # The estimators come first wherever their switches are, since they clear the tries.
-        super()._accept({key: value for key, value in settings.items() if key in _ESTIMATORS})
-        if settings.get("detail") in _OF_SPLINE:
-            self.controls["spline"].value = True
-        super()._accept({key: value for key, value in settings.items() if key not in _ESTIMATORS})
-
-    def _adapt(self, changed: str | None) -> None:
-        c = self.controls
-        if changed in ("pieces", "placement"):
-            c["breakpoints"].value = ""
-        self._offer_details()
-        self._note_try(changed)
-        pieced = any(c[name].value for name in _PIECED)
-        for name in ("pieces", "breakpoints"):
-            show(c[name], pieced)
-        for name in ("penalty", "criterion", "n_basis"):
-            show(c[name], c["spline"].value)
-        show(c["placement"], c["piecewise"].value)
-        show(c["cyclic"], any(c[name].value for name in ("spline", "linear", "quadratic")))
-        show(c["tried"], c["detail"].value in _OF_TRIES)
-        bundled = "draws" in c and c["draws"].value > 0
-        show(c["detail"], not bundled)
-        show(self._adder, c["piecewise"].value and not bundled)
-        show(self._clearer, bundled)
-        if "heights" in c:
-            show(c["heights"], c["shape"].value == "drawn")
-
-    def _offer_details(self) -> None:
-        c = self.controls
-        lacking = [] if c["spline"].value else list(_OF_SPLINE)
-        lacking += [] if "truth" in self._origin or "shape" in c else _OF_TRIES
-        offered = {key: text for key, text in _DETAILS.items() if key not in lacking}
-        if len(offered) != len(c["detail"].options):
-            c["detail"].offer(offered)
-
-    def _note_try(self, changed: str | None) -> None:
-        """Keep the slider's value among those tried. They are a setting, so a link has them."""
-        c = self.controls
-        if changed in _ESTIMATORS:
-            c["tried"].value = ""
-        if changed in ("detail", "tried", *_TRIED):
-            with contextlib.suppress(InputError):  # A mistyped list is reported when it is read.
-                settings = {name: c[name].value for name in (*_ESTIMATORS, "detail", *_TRIED)}
-                c["tried"].accept("tried", _tried({**settings, "tried": c["tried"].read()}))
-
-    def _foresee(self, settings: Settings, name: str, value: Any) -> Settings | None:
-        if settings.get("draws"):
-            return None
-        moved = {**settings, name: value}
-        if name == "pieces":
-            moved["breakpoints"] = ()
-        return {**moved, "tried": _tried(moved)} if name in _TRIED else moved
+    def _controls(self, s: Settings) -> Iterator[Part]:
+        data, truth = self._origin.get("data"), self._origin.get("truth")
+        window = (data or truth).window if data or truth else DAY
+        yield from source_controls(self._origin, drawn="Draw your own")
+        for name, title in _ESTIMATORS.items():
+            yield Switch(name, title, name in _USUAL, folded=self._alone, sets=_after_estimator)
+        pieced, unbroken = any(s[name] for name in _PIECED), {"breakpoints": None}
+        label = "Pieces (0 lets the data choose)"
+        yield Whole("pieces", label, 0, 0, tries.MOST_PIECES, shown=pieced, sets=unbroken)
+        yield Slider("penalty", "Penalty (θ)", 1.0, tries.PENALTIES, tries.multiple, shown=s.spline)
+        lacking = () if truth or "shape" in s else _OF_TRIES
+        yield Choice(
+            "detail",
+            "Second chart",
+            {key: text for key, text in _DETAILS.items() if key not in lacking},
+            unlisted=() if s.spline else _OF_SPLINE,
+            steady=True,
+            shown=lambda s: not s.get("draws"),
+            sets=_after_detail,
+        )
+        yield Choice(
+            "placement",
+            "Place the breakpoints",
+            {"changes": "At change points", "equal": "Evenly"},
+            steady=True,
+            folded=True,
+            shown=s.piecewise,
+            sets=unbroken,
+        )
+        yield Numbers("breakpoints", "Your own breakpoints", (), *window, folded=True, shown=pieced)
+        yield Choice("criterion", "Spline penalty", _CRITERIA, folded=True, shown=s.spline)
+        basis = usual_basis(data) if data else 46
+        yield Whole("n_basis", "B-splines", basis, 4, 200, folded=True, shown=s.spline)
+        smooth = s.spline or s.linear or s.quadratic
+        yield Switch("cyclic", "End the day as it starts", folded=True, shown=smooth)
+        if "shape" in s:
+            drawn = s.shape == "drawn"
+            yield Numbers(
+                "heights", "Heights of your rate", _HEIGHTS, 0, 100, folded=True, shown=drawn
+            )
+        # The tries are a setting, so that a link carries them.
+        yield Numbers(
+            "tried",
+            "Values tried",
+            (),
+            0,
+            tries.PENALTIES[-1],
+            tidy=partial(_with_present_try, s),
+            folded=True,
+            shown=s.detail in _OF_TRIES,
+        )
+        if data:
+            yield Switch("held_out", "Score the fits on held-out days")
+        else:
+            yield seed()
+            yield Whole("draws", "Further data sets", 0, 0, _MOST_DRAWS, folded=True)
+            yield new_data()
+            yield Action("Draw 100 more", sets={"draws": min(s.draws + 100, _MOST_DRAWS)})
+            yield Action("Back to one fit", sets={"draws": 0}, shown=s.draws > 0)
+        editable = s.piecewise and not s.get("draws")
+        yield Action("Add a breakpoint", self._add_breakpoint, shown=editable)
 
     def _tries(
-        self, result: Fits, s: SimpleNamespace, script: Script, progress: Progress
+        self, result: Fits, s: Settings, script: Script, progress: Progress
     ) -> tries.Tries | None:
         name = next((name for name in (*_PIECED, "spline") if name in result), None)
         if name is None or s.detail not in _OF_TRIES:
             return None
-        plain = SimpleNamespace(**{**vars(s), "breakpoints": (), "pieces": 0, "penalty": 1})
+        plain = {**s, "breakpoints": (), "pieces": 0, "penalty": 1}
         options, tried = _options(name, plain, result.data, script), tries.allowed(name, s.tried)
         complete = s.detail == "tradeoff"
         errors = self._sweep.errors(name, options, tried, script, progress, complete=complete)
@@ -203,17 +159,15 @@ class FitExplorer(Explorer):
         errors = {**errors, current: result.errors[name].delta}
         return tries.Tries(name, errors, tuple(k for k in tried if k in errors), current, complete)
 
-    def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
+    def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
         data, truth = observe(script, s)
-        options = {
-            name: _options(name, s, data, script) for name in _ESTIMATORS if getattr(s, name)
-        }
+        options = {name: _options(name, s, data, script) for name in _ESTIMATORS if s[name]}
         fits = {
             name: script.call(name, f"iu.fit_{name}", data, **options[name]) for name in options
         }
         errors = {name: fit_error(rate, truth) for name, rate in fits.items()} if truth else {}
         result = Fits(fits, data, truth, errors)
-        further = bool(fits) and bool(s.draws if hasattr(s, "draws") else s.held_out)
+        further = bool(fits) and bool(s.get("draws") or s.get("held_out"))
 
         def with_handles(scene: Scene) -> Scene:
             main, *others = scene.charts
@@ -228,7 +182,7 @@ class FitExplorer(Explorer):
             if not further:
                 result = replace(result, tries=self._tries(result, s, script, progress))
             yield with_handles(replace(fit_scene(result, s, script), rough=further))
-        if further and hasattr(s, "draws"):
+        if further and "draws" in s:
             yield from self._bundles(result, options, s, script, progress)
         elif further:
             estimators = {name: _estimator(script, name, options[name]) for name in fits}
@@ -239,7 +193,7 @@ class FitExplorer(Explorer):
         self,
         result: Fits,
         options: dict[str, Any],
-        s: SimpleNamespace,
+        s: Settings,
         script: Script,
         progress: Progress,
     ) -> Iterator[Scene]:
@@ -270,7 +224,7 @@ class FitExplorer(Explorer):
                 due = time.monotonic() + _REDRAW_SECONDS
 
     def _is_too_rough(
-        self, name: str, bundle: FitBundle, options: Any, s: SimpleNamespace, script: Script
+        self, name: str, bundle: FitBundle, options: Any, s: Settings, script: Script
     ) -> bool:
         """Whether a smoother fit does better on the bundle's first data sets. That the variance
         exceeds the bias² does not say so: at the best setting it is a few times as large."""
@@ -285,11 +239,11 @@ class FitExplorer(Explorer):
         deltas = [fit_error(rival, truth).delta for rival in rivals[: len(own)]]
         return bool(np.mean(deltas) < 0.95 * own.mean())
 
-    def _handles(self, chart: Chart, result: Fits, s: SimpleNamespace) -> Chart:
+    def _handles(self, chart: Chart, result: Fits, s: Settings) -> Chart:
         marks = list(chart.marks)
         if "piecewise" in result:
             marks += breakpoints.handles(vars(result["piecewise"])["edges"], result.data, chart.x)
-        if getattr(s, "shape", "") != "drawn":
+        if s.get("shape") != "drawn":
             return replace(chart, marks=tuple(marks))
         at = np.linspace(*result.data.window, len(s.heights))
         texts = tuple(
@@ -305,7 +259,7 @@ class FitExplorer(Explorer):
 
     def _drag(self, kind: str, name: str, index: int, value: float) -> None:
         if name != breakpoints.NAME:
-            heights = list(self.controls["heights"].read())
+            heights = list(self._settings.heights)
             heights[index] = round(min(value, max(_HIGHEST, *heights)), 2)
             self.set(heights=heights)
             return
@@ -318,7 +272,7 @@ class FitExplorer(Explorer):
 
     def _inner_edges(self) -> list[float]:
         assert self._shown is not None
-        own = sorted(self.controls["breakpoints"].read())
+        own = sorted(self._settings.breakpoints)
         return own or self._shown.result["piecewise"].edges[1:-1].tolist()
 
     def _add_breakpoint(self) -> None:
@@ -333,34 +287,48 @@ class FitExplorer(Explorer):
             widest = int(np.diff(edges).argmax())
             self._drag("add", breakpoints.NAME, 0, edges[widest : widest + 2].mean())
 
-    def _draw_more(self) -> None:
-        self.set(draws=min(self.controls["draws"].value + 100, _MOST_DRAWS))
+
+def fit_into(script: Script, name: str, settings: Mapping[str, Any]) -> Rate:
+    """Fit all of a script's data with one estimator, as a fit explorer with these settings does."""
+    options = _options(name, settings, script["data"], script)
+    return script.call("rate", f"iu.fit_{name}", script["data"], **options)
 
 
-def _tried(settings: Settings) -> tuple[float, ...]:
+def _after_estimator(s: Settings) -> dict[str, Any]:
+    """The tries were of another estimator, and a chart of the spline needs one."""
+    return {"tried": ()} | ({"detail": None} if s.detail in _OF_SPLINE and not s.spline else {})
+
+
+def _after_detail(s: Settings) -> dict[str, Any]:
+    """A chart of the spline needs one, and a chart of tries starts a list of them."""
+    if s.detail in _OF_SPLINE:
+        return {"spline": True}
+    return {} if "tried" in s.given else {"tried": ()}
+
+
+def _with_present_try(s: Settings, tried: Iterable[float]) -> Iterable[float]:
     """The values tried, with the slider's among them if the second chart shows tries."""
-    name = next((name for name in (*_PIECED, "spline") if settings[name]), None)
-    if name is None or settings["detail"] not in _OF_TRIES:
-        return tuple(settings["tried"])
-    values = {*settings["tried"], settings[tries.setting_of(name)]}
-    return tuple(sorted(tries.allowed(name, values)))
+    name = next((name for name in (*_PIECED, "spline") if s[name]), None)
+    if name is None or s.detail not in _OF_TRIES:
+        return tried
+    return sorted(tries.allowed(name, {*tried, s[tries.setting_of(name)]}))
 
 
-def _options(name: str, s: SimpleNamespace, data: ArrivalData, script: Script) -> dict[str, Any]:
+def _options(name: str, s: Mapping[str, Any], data: ArrivalData, script: Script) -> dict[str, Any]:
     """The keyword options of one estimator, without those left at their defaults."""
     options: dict[str, Any] = (
-        {"cyclic": True} if s.cyclic and name not in ("piecewise", "cumulative") else {}
+        {"cyclic": True} if s["cyclic"] and name not in ("piecewise", "cumulative") else {}
     )
     if name == "spline":
-        options |= {"n_basis": s.n_basis, "criterion": s.criterion}
-        if s.penalty != 1:
+        options |= {"n_basis": s["n_basis"], "criterion": s["criterion"]}
+        if s["penalty"] != 1:
             chosen = script.call("chosen", "iu.fit_spline", data, **options)
-            options["penalty"] = s.penalty * chosen.penalty
-    elif name in _PIECED and s.breakpoints:
-        options["edges"] = breakpoints.as_edges(s.breakpoints, data)
+            options["penalty"] = s["penalty"] * chosen.penalty
+    elif name in _PIECED and s["breakpoints"]:
+        options["edges"] = breakpoints.as_edges(s["breakpoints"], data)
     elif name in _PIECED:
-        options |= {"pieces": s.pieces} if s.pieces else {}
-        options |= {"equal": True} if name == "piecewise" and s.placement == "equal" else {}
+        options |= {"pieces": s["pieces"]} if s["pieces"] else {}
+        options |= {"equal": True} if name == "piecewise" and s["placement"] == "equal" else {}
     return options
 
 

@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import partial
-from types import SimpleNamespace
 from typing import Any
 
 from ...charts import rates
@@ -20,6 +19,7 @@ from ...export import rates_csv
 from ...inputs import FitBundle, FitError, HeldOutScores, Rate
 from ..frame.scene import Scene
 from ..frame.script import Script
+from ..frame.settings import Settings
 from .tries import Tries, tries_chart, tries_sentence
 
 _ALGORITHMS: dict[str, list[Any]] = {
@@ -60,7 +60,7 @@ class Fits(Mapping[str, Any]):
 
 def fit_scene(
     result: Fits,
-    s: SimpleNamespace,
+    s: Settings,
     script: Script,
     options: Mapping[str, Any] | None = None,
     *,
@@ -81,11 +81,6 @@ def fit_scene(
             (f"Error δ, {name}", f"{error.delta:.2f}") for name, error in result.errors.items()
         ]
     notes = dict.fromkeys(note for rate in result.values() for note in rate.notes)
-    if "piecewise" in result and not result.bundles:
-        notes[
-            "Drag a breakpoint, or use the arrow keys on it. Double-click the chart to add one; "
-            "double-click one, or press Delete, to remove it."
-        ] = None
     return Scene(
         result=result,
         charts=_charts(result, s, script, quick),
@@ -99,7 +94,7 @@ def fit_scene(
     )
 
 
-def _charts(result: Fits, s: SimpleNamespace, script: Script, quick: bool) -> list[Chart | None]:
+def _charts(result: Fits, s: Settings, script: Script, quick: bool) -> list[Chart | None]:
     if result.bundles:
         return [rates.bundle_chart(result.bundles), rates.bias_variance_chart(result.bundles)]
     main = rates.rate_chart(result, data=result.data, truth=result.truth, bands=len(result) <= 2)
@@ -163,7 +158,7 @@ def _fault(result: Fits, name: str) -> str:
     )
 
 
-def _code(result: Fits, s: SimpleNamespace, script: Script, options: Mapping[str, Any]) -> str:
+def _code(result: Fits, s: Settings, script: Script, options: Mapping[str, Any]) -> str:
     lines = ["result = {" + ", ".join(f"{name!r}: {name}" for name in result) + "}"]
     truth = ", truth=truth" if result.truth else ""
     lines.append(f"iu.plot({'result' if result else 'data'}{truth})")

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from types import SimpleNamespace
 from typing import Any
 
 from ... import _checks
@@ -18,10 +17,11 @@ from ...inputs import Inputs
 from ...models import Queue
 from ...scenarios.systems import SYSTEM_TITLES
 from ...studies import ChosenModel
-from ..frame.controls import Choice, Control, Slider, Switch, action, counts, seed
+from ..frame.controls import Action, Choice, Part, Slider, Switch, counts, new_data, seed
 from ..frame.explorer import Explorer
 from ..frame.scene import Scene, p_value
 from ..frame.script import Script
+from ..frame.settings import Settings
 from ..frame.worker import Progress
 from .study import round_down
 
@@ -66,22 +66,22 @@ class MatchExplorer(Explorer):
         inputs: Inputs | None = None,
         **settings: Any,
     ) -> None:
-        origin = _origin(data, model, inputs)
-        own = "data" in origin
-        main: dict[str, Control] = {}
-        if not own:
-            main["system"] = Choice("Real system (synthetic)", SYSTEM_TITLES)
-        main |= {name: Switch(label, own) for name, (label, _) in _SWITCHES.items()}
-        if not own:
-            main["days"] = Slider("Days recorded (m)", 30, counts(5, 100))
-        actions = [
-            action("All on", lambda: self.set(**dict.fromkeys(_SWITCHES, True))),
-            action("All off", lambda: self.set(**dict.fromkeys(_SWITCHES, False))),
-            action("Simulate again" if own else "Draw new data", self._new_data),
-        ]
-        super().__init__(main, {"seed": seed()}, actions, settings, origin)
+        super().__init__(_origin(data, model, inputs), settings)
 
-    def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
+    def _controls(self, s: Settings) -> Iterator[Part]:
+        own = "data" in self._origin
+        if not own:
+            yield Choice("system", "Real system (synthetic)", SYSTEM_TITLES)
+        for name, (label, _) in _SWITCHES.items():
+            yield Switch(name, label, own)
+        if not own:
+            yield Slider("days", "Days recorded (m)", 30, counts(5, 100))
+        yield seed()
+        yield Action("All on", sets=dict.fromkeys(_SWITCHES, True))
+        yield Action("All off", sets=dict.fromkeys(_SWITCHES, False))
+        yield new_data("Simulate again" if own else "Draw new data")
+
+    def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
         if "data" not in script:
             script.call("system", "iu.scenarios.real_system", s.system)
             script.attribute("model", "system.model")
@@ -98,7 +98,7 @@ class MatchExplorer(Explorer):
         options["servers"] = script.attribute("staff", "full.model.servers")
         for name, (_, plain) in _SWITCHES.items():
             assumed = data.durations is None and name in ("by_time", "shape")
-            options |= {} if getattr(s, name) or assumed else plain
+            options |= {} if s[name] or assumed else plain
         script.call("tried", "iu.choose_model", data, **options)
         study = [script.attribute(f"tried_{x}", f"tried.{x}") for x in ("model", "inputs")]
         each = max(data.total / data.n_periods, 1)
@@ -162,10 +162,10 @@ def _given(script: Script) -> dict[str, Any]:
     return options
 
 
-def _scene(s: SimpleNamespace, script: Script, recorded: Any, simulated: Any) -> Scene:
+def _scene(s: Settings, script: Script, recorded: Any, simulated: Any) -> Scene:
     hourly = profile_chart(script["hourly"], recorded=script["recorded"])
     notes = [f"The system: {script['system'].description}"] if "system" in script else []
-    if idle := [_SWITCHES[name][0] for name in _idle(script["full"]) if getattr(s, name)]:
+    if idle := [_SWITCHES[name][0] for name in _idle(script["full"]) if s[name]]:
         listed = ", ".join(f"“{label}”" for label in idle)
         notes.append(f"The data show no sign of these, so they change nothing: {listed}.")
     return Scene(

@@ -1,7 +1,6 @@
 """The "Poisson or not?" explorer."""
 
 from collections.abc import Iterator
-from types import SimpleNamespace
 from typing import Any
 
 from ...charts.axis import number
@@ -10,10 +9,11 @@ from ...charts.output import percent
 from ...core.dispersion import pearson
 from ...data import ArrivalData
 from ...inputs import PoissonCheck
-from ..frame.controls import Slider, action, by_ratio, evenly
+from ..frame.controls import Part, Slider, by_ratio, evenly, new_data, seed
 from ..frame.explorer import Explorer
 from ..frame.scene import Scene, p_value
 from ..frame.script import Script
+from ..frame.settings import Settings
 from ..frame.worker import Progress
 from .arrivals import observe, origin_of, source_controls
 
@@ -35,21 +35,21 @@ class PoissonExplorer(Explorer):
     question = "Poisson or not?"
 
     def __init__(self, data: ArrivalData | None = None, **settings: Any) -> None:
-        origin = origin_of(data)
-        main, more = source_controls(origin)
-        actions = []
-        if "data" not in origin:
-            main["variability"] = Slider("Variability of gaps (1 = Poisson)", 1.0, by_ratio(0.2, 5))
-            main["busyness"] = Slider(
-                "Day-to-day busyness (s.d.)", 0.0, evenly(0, 0.5, 0.01), percent
-            )
-            actions = [action("Draw new data", self._new_data)]
-            settings = {"days": 30, **settings}
-        super().__init__(main, more, actions, settings, origin)
+        super().__init__(origin_of(data), settings)
 
-    def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
+    def _controls(self, s: Settings) -> Iterator[Part]:
+        yield from source_controls(self._origin, days=30)
+        if "data" not in self._origin:
+            yield Slider("variability", "Variability of gaps (1 = Poisson)", 1.0, by_ratio(0.2, 5))
+            yield Slider(
+                "busyness", "Day-to-day busyness (s.d.)", 0.0, evenly(0, 0.5, 0.01), percent
+            )
+            yield seed()
+            yield new_data()
+
+    def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
         process = {}
-        if hasattr(s, "variability"):
+        if "variability" in s:
             process = {
                 "method": "inversion",
                 "variability": s.variability,

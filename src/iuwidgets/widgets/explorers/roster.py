@@ -1,13 +1,11 @@
 """A roster as the user holds it: typed, opened from a file, or dragged on its chart."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import anywidget
 import numpy as np
-import traitlets
 
+from ..._notes import Note
 from ...charts.axis import Axis
 from ...charts.checks import schedule_chart
 from ...charts.marks import Chart, Handles, Line, Mark, stair
@@ -15,37 +13,23 @@ from ...errors import InputError
 from ...export import read_roster
 from ...inputs import Inputs
 from ...models import Schedule
-from ..frame.assets import static
+from ..frame.controls import Opener
 
 _MOST_HANDLES = 48
+_HINT = "Drag a shift up or down, or use the arrow keys on it."
 
 
-class RosterOpener(anywidget.AnyWidget):
-    """Hands on the text of a roster from a file, or the reason why there is none."""
+def opener(window: tuple[float, float], **also: Any) -> Opener:
+    """The button that puts a roster from a file into the setting "roster", and sets `also`."""
 
-    _esm = static("dom.js", "opener.js")
-    label = traitlets.Unicode("Open a roster…").tag(sync=True)
-    limit = traitlets.Int(1_000_000).tag(sync=True)
-
-    def __init__(
-        self,
-        window: tuple[float, float],
-        opened: Callable[[str], object],
-        refused: Callable[[Exception], object],
-    ) -> None:
-        super().__init__()
-        self._window, self._opened, self._refused = window, opened, refused
-        self.on_msg(self._receive)
-
-    def _receive(self, _: Any, message: dict[str, Any], buffers: list[memoryview]) -> None:
+    def read(content: bytes, name: str) -> dict[str, Any]:
         try:
-            if not buffers or len(buffers[0]) > self.limit:
-                raise InputError("It is over 1 MB, which is too large for a roster.")
-            text = as_text(read_roster(bytes(buffers[0]), window=self._window), self._window)
+            return {"roster": as_text(read_roster(content, window=window), window), **also}
         except InputError as error:
-            self._refused(InputError(f"{message.get('name')}: {error} The roster is unchanged."))
-        else:
-            self._opened(text)
+            template = "{name}: {error} The roster is unchanged."
+            raise InputError(Note("roster_file", template, name=name, error=error)) from None
+
+    return Opener("Open a roster…", read)
 
 
 def as_text(schedule: Schedule, window: tuple[float, float]) -> str:
@@ -83,5 +67,5 @@ def roster_chart(
         middles = (schedule.edges[:-1] + schedule.edges[1:]) / 2
         texts = tuple(f"{n:.0f} servers" for n in schedule.servers)
         grip: dict[str, Any] = {"name": "Shift", "along": "y", "step": 1, "texts": texts}
-        marks.append(Handles(middles, schedule.servers, "service", **grip))
-    return replace(chart, title="The roster: drag a shift", y=y, marks=tuple(marks))
+        marks.append(Handles(middles, schedule.servers, "service", **grip, hint=_HINT))
+    return replace(chart, title="The roster", y=y, marks=tuple(marks))

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterator
 from functools import partial
-from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -23,30 +22,33 @@ from ...models.rules import hours
 from ...scenarios import real_system
 from ...studies import ChosenModel, staff_for
 from ..frame.controls import (
+    Action,
     Choice,
-    Control,
+    Part,
     Slider,
     Switch,
     Words,
-    action,
     by_ratio,
     counts,
     evenly,
+    new_data,
     seed,
-    show,
 )
-from ..frame.drafts import REACH
-from ..frame.explorer import Explorer, plain_words
+from ..frame.explorer import Explorer
 from ..frame.scene import Scene
 from ..frame.script import Script
+from ..frame.settings import Settings
 from ..frame.worker import Progress
 from . import roster
 from .study import round_down
 
 _PLANS = {"own": "Yours", "lean": "Lean", "assured": "Lean, with assurance"}
+_MEASURES = ("mean_wait", "late_fraction", "mean_in_queue", "abandon_fraction")
+_SHARES = [0.005, *evenly(0.01, 0.1, 0.01), *evenly(0.15, 0.9, 0.05)]
+_AMOUNTS = by_ratio(0.01, 1000)
 _FEW_CUSTOMERS, _CUSTOMERS = 4e4, 1e6
-# Searches that are kept: the one on show, and those of a slider's neighbours.
-_SEARCHES = 2 * REACH + 1
+# How many searches for a lean roster are remembered.
+_SEARCHES = 7
 
 
 class StaffingExplorer(Explorer):
@@ -69,109 +71,57 @@ class StaffingExplorer(Explorer):
 
     def __init__(self, model: Any = None, inputs: Inputs | None = None, **settings: Any) -> None:
         origin = _origin(model, inputs)
-        own = "inputs" in origin
-        known = origin["inputs"] if own else real_system("help_line").inputs
-        rate = known["arrivals"]
+        self._inputs = origin.get("inputs") or real_system("help_line").inputs
+        rate, queue = self._inputs["arrivals"], origin.get("model")
         self._window, self._minute = rate.window, MINUTE[rate.unit]
-        self._minutes = " (minutes)" if rate.unit else ""
-        self._usual_wait = usual_wait(known)
+        self._roster = _opening(queue, self._inputs) if queue else " ".join(["9"] * 12)
         self._found: dict[Hashable, tuple[Any, str]] = {}
-        measures = {
-            key: label
-            for key, (label, _) in MEASURES.items()
-            if key != "mean_in_system" and (key != "abandon_fraction" or "patience" in known)
-        }
-        measure = Choice("Measure", measures)
-        measure.value = "late_fraction"
-        size = Slider("Days observed (m)", 10, counts(3, 100))
-        if "scenario" in origin:
-            most = origin["scenario"].size
-            size.description = f"{most.label} (m)"
-            size.span(most.maximum, counts(most.minimum, most.maximum))
-        elif own:
-            show(size, False)
-        main: dict[str, Control] = {
-            "measure": measure,
-            "target": Slider("Target", 1, [1], self._target_text),
-            "threshold": Slider(
-                f"Late after{self._minutes}", self._usual_wait, [0.0, *by_ratio(0.01, 1000)]
-            ),
-            "plan": Choice("Roster on show", _PLANS, steady=True),
-            "roster": Words("Your roster", "3 4 6 6, or 08:00 5; 12:00 7"),
-            "size": size,
-        }
-        more: dict[str, Control] = {
-            "assurance": Slider("Assurance", 0.9, evenly(0.5, 0.95, 0.05), percent),
-            "hint": Switch("Draw the lean roster too", own),
-            "kept": Words("Kept roster", "none"),
-            "seed": seed(),
-        }
-        actions = [
-            action("Keep this roster", self._keep),
-            roster.RosterOpener(self._window, lambda text: self.set(roster=text), self._refuse),
-            action("Simulate again" if own else "Draw new data", self._new_data),
-        ]
-        queue = origin.get("model")
-        main["roster"].value = _opening(queue, known) if own else " ".join(["9"] * 12)
-        if queue is not None and queue.measure == "late_fraction":
-            main["threshold"].accept("threshold", min(queue.threshold / self._minute, 1000))
-        super().__init__(main, more, actions, settings, origin)
+        super().__init__(origin, settings)
 
     @property
     def lean(self) -> Schedule:
         """The roster found for the target, with assurance. Its `plain` is the one without."""
         return self._settled().also["lean"]
 
-    @property
-    def _goal(self) -> dict[str, Any]:
-        """The options of `staff_for` that the controls hold."""
-        return _goal(SimpleNamespace(**self.settings), self._minute)
+    def _controls(self, s: Settings) -> Iterator[Part]:
+        own = "inputs" in self._origin
+        yield from goal_controls(s, self._inputs, self._origin.get("model"))
+        yield Choice("plan", "Roster on show", _PLANS, steady=True)
+        example = "3 4 6 6, or 08:00 5; 12:00 7"
+        yield Words("roster", "Your roster", self._roster, example, sets={"plan": "own"})
+        if "scenario" in self._origin:
+            size = self._origin["scenario"].size
+            yield Slider(
+                "size", f"{size.label} (m)", size.maximum, counts(size.minimum, size.maximum)
+            )
+        else:
+            yield Slider("size", "Days observed (m)", 10, counts(3, 100), shown=not own)
+        yield Switch("hint", "Draw the lean roster too", own, folded=True)
+        yield Words("kept", "Kept roster", example="none", folded=True)
+        yield seed()
+        yield Action("Keep this roster", self._keep)
+        yield roster.opener(self._window, plan="own")
+        yield new_data("Simulate again" if own else "Draw new data")
 
-    def _accept(self, settings: Any) -> None:
-        super()._accept(settings)
-        if "plan" in settings:
-            # It holds, though a roster that came after it would lead back to the user's own.
-            super()._accept({"plan": settings["plan"]})
-
-    def _adapt(self, changed: str | None) -> None:
-        c = self.controls
-        if changed == "roster":
-            c["plan"].value = "own"
-        if changed in (None, "measure"):
-            kind, target = self._kind(), c["target"]
-            target.description = f"Target: at most{self._minutes if kind == 'time' else ''}"
-            if kind == "fraction":
-                usual = 0.2 if c["measure"].value == "late_fraction" else 0.05
-                target.span(usual, [0.005, *evenly(0.01, 0.1, 0.01), *evenly(0.15, 0.9, 0.05)])
-            else:
-                target.span(self._usual_wait if kind == "time" else 1.0, by_ratio(0.01, 1000))
-            show(c["threshold"], c["measure"].value == "late_fraction")
-
-    def _kind(self) -> str:
-        return MEASURES[self.controls["measure"].value][1] if hasattr(self, "controls") else ""
-
-    def _target_text(self, value: float) -> str:
-        return f"{100 * value:g}%" if self._kind() == "fraction" else number(value)
+    def _present_roster(self) -> Schedule:
+        """The user's own comes from the settings, since the picture may be a move behind them."""
+        s = self._settings
+        if s.plan == "own":
+            return roster_from_text(s.roster, window=self._window)
+        if self._shown is None or self._shown.settings["plan"] != s.plan:
+            raise InputError("That roster is still being worked out. Try again in a moment.")
+        return self._shown.also["roster"]
 
     def _keep(self) -> None:
-        if self._shown is not None:
-            self.set(kept=roster.as_text(self._shown.also["roster"], self._window))
-
-    def _refuse(self, error: Exception) -> None:
-        self._view.status = {**self._view.status, "message": plain_words(error)}
+        self.set(kept=roster.as_text(self._present_roster(), self._window))
 
     def _drag(self, kind: str, name: str, index: int, value: float) -> None:
-        assert self._shown is not None
-        now, text = self._shown.also["roster"], self.controls["roster"].value
-        if self.controls["plan"].value == "own":
-            # The picture may be a move behind the hand.
-            now = roster_from_text(text, window=self._window)
-        self.set(roster=roster.as_text(roster.dragged(now, index, value), self._window), plan="own")
+        dragged = roster.dragged(self._present_roster(), index, value)
+        self.set(roster=roster.as_text(dragged, self._window), plan="own")
 
-    def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
+    def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
         inputs, start = _fitted(s, script)
-        goal: dict[str, Any] = _goal(s, self._minute) | {"start": start, "rng": s.seed}
-        s.start, s.goal = start, goal["target"]
+        goal: dict[str, Any] = goal_of(s, self._minute) | {"start": start, "rng": s.seed}
         rules: dict[str, Any] = {name: goal.get(name) for name in ("measure", "threshold", "start")}
         run = {"rng": s.seed, "progress": progress}
         each = max(float(inputs["arrivals"].integral(self._window[1])), 1)
@@ -205,19 +155,43 @@ class StaffingExplorer(Explorer):
             options = {"replications": replications, "resamples": resamples, **run}
             script.call("result", "iu.profile", queue, inputs, edges, **options)
             done = resamples is None and "lean" in script and "kept" not in script
-            yield _scene(s, script, rough=not done)
+            yield _scene(s, script, goal["target"], rough=not done)
         if "lean" not in script:
             find_lean()
-            yield _scene(s, script, rough="kept" in script)
+            yield _scene(s, script, goal["target"], rough="kept" in script)
         if "kept" in script:
             plans = script.call("plans", "dict", this=queue, kept=other)
             script.call(
                 "comparison", "iu.compare", plans, inputs, replications=max(n // 5, 20), **run
             )
-            yield _scene(s, script, rough=False)
+            yield _scene(s, script, goal["target"], rough=False)
 
 
-def _goal(s: SimpleNamespace, minute: float) -> dict[str, Any]:
+def goal_controls(s: Settings, inputs: Inputs, queue: Queue | None) -> Iterator[Part]:
+    """The controls that say what a roster must achieve."""
+    unit = inputs["arrivals"].unit
+    minutes, wait = " (minutes)" if unit else "", usual_wait(inputs)
+    measures = {
+        key: label
+        for key, (label, _) in MEASURES.items()
+        if key in _MEASURES and (key != "abandon_fraction" or "patience" in inputs)
+    }
+    yield Choice("measure", "Measure", measures, "late_fraction", sets={"target": None})
+    kind, late, label = MEASURES[s.measure][1], s.measure == "late_fraction", "Target: at most"
+    if kind == "fraction":
+        yield Slider("target", label, 0.2 if late else 0.05, _SHARES, lambda x: f"{100 * x:g}%")
+    elif kind == "time":
+        yield Slider("target", label + minutes, wait, _AMOUNTS)
+    else:
+        yield Slider("target", label, 1.0, _AMOUNTS)
+    if queue is not None and queue.measure == "late_fraction":
+        wait = min(queue.threshold / MINUTE[unit], _AMOUNTS[-1])
+    yield Slider("threshold", f"Late after{minutes}", wait, [0.0, *_AMOUNTS], shown=late)
+    yield Slider("assurance", "Assurance", 0.9, evenly(0.5, 0.95, 0.05), percent, folded=True)
+
+
+def goal_of(s: Settings, minute: float) -> dict[str, Any]:
+    """The options of `staff_for` that the goal's controls hold."""
     goal = {
         "measure": s.measure,
         "target": s.target * (minute if MEASURES[s.measure][1] == "time" else 1),
@@ -263,7 +237,7 @@ def _opening(queue: Queue, inputs: Inputs) -> str:
     return roster.as_text(servers, rate.window)
 
 
-def _fitted(s: SimpleNamespace, script: Script) -> tuple[Inputs, str]:
+def _fitted(s: Settings, script: Script) -> tuple[Inputs, str]:
     if "scenario" in script:
         return script.call("fitted", "scenario.fit", s.size), script["model"].start
     if "inputs" in script:
@@ -280,12 +254,12 @@ def _intervals(schedule: Schedule, inputs: Inputs) -> list[float] | None:
     return edges.tolist() if len(edges) > len(hours(rate.window, rate.unit)) else None
 
 
-def _scene(s: SimpleNamespace, script: Script, *, rough: bool) -> Scene:
+def _scene(s: Settings, script: Script, target: float, *, rough: bool) -> Scene:
     schedule, hourly, lean = script["roster"], script["result"], script.get("lean")
     unit = {"h": "hours", "min": "minutes", "s": "seconds"}.get(hourly.unit, "time")
-    level = profile_chart(hourly, target=s.goal, kept=script.get("before"))
+    level = profile_chart(hourly, target=target, kept=script.get("before"))
     hint = lean.plain if lean is not None and s.hint and s.plan != "lean" else None
-    missed, unsure = (int(np.sum(x > s.goal)) for x in (hourly.values, hourly.band()[1]))
+    missed, unsure = (int(np.sum(x > target)) for x in (hourly.values, hourly.band()[1]))
     sentence = f"The target is missed in {missed} of {len(hourly.values)} intervals."
     if not missed and s.plan == "assured":
         sentence = (
@@ -300,7 +274,7 @@ def _scene(s: SimpleNamespace, script: Script, *, rough: bool) -> Scene:
         )
     if "comparison" in script:
         gap = script["comparison"].difference("this", "kept")
-        output = profile_output(hourly, s.goal)
+        output = profile_output(hourly, target)
         extra = schedule.server_hours - script["kept"].server_hours
         change = output.span(gap.interval()).replace(" %", " percentage points")
         more = "fewer" if extra < 0 else "more"
@@ -324,11 +298,13 @@ def _scene(s: SimpleNamespace, script: Script, *, rough: bool) -> Scene:
         result=hourly,
         also=script,
         charts=[
-            roster.roster_chart(schedule, script["fitted"], s.start, script.get("kept"), hint),
+            roster.roster_chart(
+                schedule, script["fitted"], script["queue"].start, script.get("kept"), hint
+            ),
             level,
         ],
         sentence=sentence,
-        code=script.text("print(result)", f"iu.plot(result, target={s.goal!r})"),
+        code=script.text("print(result)", f"iu.plot(result, target={target!r})"),
         figures=[
             (f"Server-{unit}", number(schedule.server_hours)),
             ("Intervals missed", str(missed)),

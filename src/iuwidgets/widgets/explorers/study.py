@@ -5,10 +5,7 @@ import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, partial
-from types import SimpleNamespace
 from typing import Any, ClassVar
-
-import ipywidgets as w
 
 from ... import scenarios
 from ...charts.axis import number
@@ -22,10 +19,10 @@ from ...scenarios import Scenario
 from ...uncertainty import InputUncertainty
 from ...uncertainty.empirical import with_parameters
 from ...uncertainty.experiment import Experiment
-from ..frame.controls import Choice, Control, Slider, action, counts, seed, show
-from ..frame.drafts import Settings
+from ..frame.controls import Choice, Part, Slider, counts, new_data, seed
 from ..frame.explorer import Explorer
 from ..frame.script import Script
+from ..frame.settings import Settings
 from ..frame.worker import Progress
 
 # The time allowed for a first answer and for a second; each later one may take five times longer.
@@ -38,98 +35,64 @@ _OPTIONS = ("staffing", "measure", "patience")
 class StudyExplorer(Explorer):
     """An explorer of a ready-made scenario, or of the user's model and inputs.
 
-    One with several `_views` has a `view` control, which opens on the last of them.
+    Its `view` control offers those of the `_views` that the scenario allows, and opens on the last.
     """
 
     opening_scenario = ""
     opening_seed = 1
     _views: ClassVar[Mapping[str, str]] = {}
-    # For a control that some views ignore: those views, and the one to go to when it moves.
-    _leads: ClassVar[Mapping[str, tuple[Sequence[str], str]]] = {}
+    # The settings that go back to their defaults with a new scenario.
+    _per_scenario: ClassVar[Sequence[str]] = ()
 
-    def __init__(
-        self,
-        model: Any,
-        inputs: Inputs | None,
-        main: Mapping[str, Control],
-        more: Mapping[str, Control],
-        actions: Sequence[w.Button],
-        settings: Mapping[str, Any],
-    ) -> None:
-        origin = _origin(model, inputs)
-        first: dict[str, Control] = {}
-        if "scenario" not in origin:
-            first = {
-                "scenario": Choice("Scenario", scenarios.titles()),
-                "staffing": Choice("Staffing", scenarios.STAFFINGS),
-                "measure": Choice("Measure", {key: label for key, (label, _) in MEASURES.items()}),
-                "patience": Choice("Callers give up", _PATIENCE, steady=True),
-            }
-            first["scenario"].value = self.opening_scenario
-        synthetic = "scenario" not in origin or origin["scenario"].has_truth
-        if self._views:
-            first["view"] = Choice("Picture", self._views, steady=True)
-            first["view"].value = list(self._views)[-1]
-        first["size"] = Slider("Sample size (m)", 1, [1])
-        again = action("Draw new data" if synthetic else "Simulate again", self._new_data)
+    def __init__(self, model: Any, inputs: Inputs | None, settings: Mapping[str, Any]) -> None:
         self._run_seconds: dict[Any, float] = {}
         self._simulated: set[Scenario] = set()
-        # On the user's own study the explorers share a seed, so that their figures agree.
-        opening = seed(self.opening_seed) if synthetic else seed()
-        more = {**more, "seed": opening}
-        super().__init__({**first, **main}, more, [again, *actions], settings, origin)
-        if "scenario" not in origin and self._worker.in_kernel:
+        super().__init__(_origin(model, inputs), settings)
+        if "scenario" not in self._origin and self._worker.in_kernel:
             _compile_ahead()
 
     @property
     def scenario(self) -> Scenario:
         """The study on show."""
-        if "scenario" in self._origin:
-            return self._origin["scenario"]
-        chosen = SimpleNamespace(**self.settings)
-        return scenarios.get(chosen.scenario, **_options(chosen))
+        return self._scenario(self._settings)
 
-    def _accept(self, settings: Mapping[str, Any]) -> None:
-        super()._accept(settings)
-        if "view" in settings:
-            # It holds even if a slider that came after it led elsewhere.
-            super()._accept({key: settings[key] for key in ("view", "repeat") if key in settings})
+    def _scenario(self, s: Settings) -> Scenario:
+        return self._origin.get("scenario") or scenarios.get(s.scenario, **_options(s))
 
-    def _adapt(self, changed: str | None) -> None:
-        c = self.controls
-        if changed and changed in self._leads and c["view"].value in self._leads[changed][0]:
-            c["view"].value = self._leads[changed][1]
-        if changed == "measure" and c["measure"].value == "abandon_fraction":
-            c["patience"].value = c["patience"].value or 3
-        if changed not in (None, "scenario"):
-            return
-        view = c["view"].value if self._views else None
-        scenario, size = self.scenario, self.controls["size"]
-        size.description = f"{scenario.size.label} (m)"
-        size.span(scenario.size.default, counts(scenario.size.minimum, scenario.size.maximum))
-        for name in _OPTIONS:
-            if name in self.controls:
-                show(self.controls[name], name in scenario.options)
-        self._open_scenario(scenario)
-        if self._views:
-            offered = {key: text for key, text in self._views.items() if self._has(key, scenario)}
-            c["view"].offer(offered)
-            c["view"].value = view if view in offered else list(offered)[-1]
-            show(c["view"], len(offered) > 1)
+    def _controls(self, s: Settings) -> Iterator[Part]:
+        if "scenario" not in self._origin:
+            anew = dict.fromkeys(("size", *self._per_scenario))
+            yield Choice(
+                "scenario", "Scenario", scenarios.titles(), self.opening_scenario, sets=anew
+            )
+            yield from _option_controls(scenarios.get(s.scenario).options)
+        scenario = self._scenario(s)
+        views = {key: text for key, text in self._views.items() if self._has(key, scenario)}
+        yield Choice(
+            "view",
+            "Picture",
+            views,
+            list(views)[-1],
+            steady=True,
+            shown=len(views) > 1,
+            sets=lambda s: {"repeat": False} if "repeat" in s else {},
+        )
+        size = scenario.size
+        yield Slider("size", f"{size.label} (m)", size.default, counts(size.minimum, size.maximum))
+        yield new_data("Draw new data" if scenario.has_truth else "Simulate again")
+        yield from self._own_controls(s, scenario)
+        # On the user's own study the explorers share a seed, so that their figures agree.
+        yield seed(self.opening_seed) if scenario.has_truth else seed()
 
-    def _foresee(self, settings: Settings, name: str, value: Any) -> Settings | None:
-        ignoring, shown = self._leads.get(name, ((), ""))
-        led = {"view": shown} if settings.get("view") in ignoring else {}
-        return {**settings, name: value, **led}
+    def _own_controls(self, s: Settings, scenario: Scenario) -> Iterator[Part]:
+        """The controls that follow those of the study."""
+        raise NotImplementedError
 
     def _has(self, view: str, scenario: Scenario) -> bool:
         """Whether a view can be drawn of this scenario."""
-        return True
+        raise NotImplementedError
 
-    def _open_scenario(self, scenario: Scenario) -> None:
-        """Set this explorer's own controls to suit the scenario."""
-
-    def _study(self, s: SimpleNamespace, script: Script) -> tuple[Scenario, Any, Inputs]:
+    def _study(self, s: Settings, script: Script) -> tuple[Scenario, Any, Inputs]:
         if "scenario" not in script:
             script.call("scenario", "iu.scenarios.get", s.scenario, **_options(s))
         scenario = script["scenario"]
@@ -185,10 +148,10 @@ def usual_replications(script: Script, model: Any) -> int:
 
 
 def find_spread(
-    script: Script, name: str, s: SimpleNamespace, n: int, progress: Progress, *, rough: bool
+    script: Script, name: str, s: Settings, n: int, progress: Progress, *, rough: bool
 ) -> InputUncertainty:
     """The input uncertainty from n replications. A `rough` one skimps on the rest too."""
-    method = getattr(s, "method", None) or script.get("method") or "taylor"
+    method = s.get("method") or script.get("method") or "taylor"
     options = {"method": method, "replications": n, "progress": progress}
     fewest = 3 * len(with_parameters(script["fitted"]).theta) + 10
     if rough and method != "taylor":
@@ -239,8 +202,21 @@ def _origin(model: Any, inputs: Inputs | None) -> Script:
     return origin
 
 
-def _options(s: SimpleNamespace) -> dict[str, Any]:
-    return {name: getattr(s, name) for name in _OPTIONS} if s.scenario == "call_centre" else {}
+def _option_controls(options: Mapping[str, Any]) -> Iterator[Part]:
+    """Menus for a ready-made scenario's options. Those that it lacks are hidden."""
+    yield Choice("staffing", "Staffing", scenarios.STAFFINGS, shown="staffing" in options)
+    yield Choice(
+        "measure",
+        "Measure",
+        {key: label for key, (label, _) in MEASURES.items()},
+        shown="measure" in options,
+        sets=lambda s: {"patience": s.patience or 3} if s.measure == "abandon_fraction" else {},
+    )
+    yield Choice("patience", "Callers give up", _PATIENCE, steady=True, shown="patience" in options)
+
+
+def _options(s: Settings) -> dict[str, Any]:
+    return {name: s[name] for name in _OPTIONS if name in scenarios.get(s.scenario).options}
 
 
 def _seconds_a_run(model: Any, inputs: Inputs) -> float:

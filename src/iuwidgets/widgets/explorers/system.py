@@ -1,7 +1,6 @@
 """The view of a study that shows the system itself."""
 
 import math
-from types import SimpleNamespace
 
 from ...charts.system import CALL_CENTRE, CAR_PARK, system_charts
 from ...core.queue import offered_waits
@@ -9,6 +8,7 @@ from ...models import Queue
 from ...scenarios import Scenario
 from ..frame.scene import Scene
 from ..frame.script import Script
+from ..frame.settings import Settings
 from .study import output_for, study_notes
 
 VIEW: dict[str, str] = {"system": "The system itself"}
@@ -19,7 +19,7 @@ def can_watch(scenario: Scenario) -> bool:
     return isinstance(scenario.model, Queue) or scenario.name == "mm_infinity"
 
 
-def system_scene(s: SimpleNamespace, script: Script) -> Scene:
+def system_scene(s: Settings, script: Script) -> Scene:
     scenario, model, inputs = script["scenario"], script["model"], script["fitted"]
     notes = []
     if not isinstance(model, Queue):

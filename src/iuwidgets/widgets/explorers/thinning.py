@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
-from types import SimpleNamespace
 from typing import Any
 
 from ... import _checks
@@ -19,10 +18,11 @@ from ...data import ArrivalData
 from ...export import arrivals_csv
 from ...inputs import FunctionRate, Rate, SplineRate
 from ...inputs.spline import usual_basis
-from ..frame.controls import Choice, Control, Switch, Whole, action, seed, show
+from ..frame.controls import Choice, Part, Switch, Whole, new_data, seed
 from ..frame.explorer import Explorer
 from ..frame.scene import Scene
 from ..frame.script import Script
+from ..frame.settings import Settings
 from ..frame.worker import Progress
 from .arrivals import shape_control, true_rate
 
@@ -55,7 +55,6 @@ class ThinningExplorer(Explorer):
     question = "How does a rate become arrivals?"
 
     def __init__(self, rate: Rate | ArrivalData | None = None, **settings: Any) -> None:
-        main: dict[str, Control] = {"shape": shape_control()} if rate is None else {}
         if isinstance(rate, Script):
             origin = rate
         elif isinstance(rate, ArrivalData):
@@ -66,32 +65,32 @@ class ThinningExplorer(Explorer):
             origin = Script.starting_from(
                 rate=_checks.instance(rate, "rate", Rate, "a rate or arrival data")
             )
-        main |= {
-            "method": Choice("Method", _METHODS),
-            "majoriser": Choice("Majoriser", _MAJORISERS, steady=True),
-            "pieces": Whole("Pieces of the majoriser", 8, 2, 48),
-            "vote": Switch("Stop for a vote: keep or thin?"),
-        }
-        actions = [action("Draw a new day", self._new_data)]
-        super().__init__(main, {"seed": seed(_TYPICAL_DAY)}, actions, settings, origin)
+        self._ready_made = rate is None
+        super().__init__(origin, settings)
 
-    def _adapt(self, changed: str | None) -> None:
-        c = self.controls
-        method = c["method"].value
-        if changed == "method":
-            # Superposition has no step majoriser.
-            c["majoriser"].offer(
-                {k: v for k, v in _MAJORISERS.items() if (k, method) != ("step", "superposition")}
-            )
-            c["majoriser"].value = "linear" if method == "superposition" else "constant"
-        show(c["majoriser"], method in ("thinning", "superposition"))
-        show(c["vote"], method != "inversion")
-        show(c["pieces"], method == "thinning" and c["majoriser"].value != "constant")
+    def _controls(self, s: Settings) -> Iterator[Part]:
+        if self._ready_made:
+            yield shape_control()
+        yield Choice("method", "Method", _METHODS, sets={"majoriser": None})
+        superposed = s.method == "superposition"
+        yield Choice(
+            "majoriser",
+            "Majoriser",
+            {key: text for key, text in _MAJORISERS.items() if not (superposed and key == "step")},
+            "linear" if superposed else "constant",
+            steady=True,
+            shown=superposed or s.method == "thinning",
+        )
+        pieced = s.method == "thinning" and s.majoriser != "constant"
+        yield Whole("pieces", "Pieces of the majoriser", 8, 2, 48, shown=pieced)
+        yield Switch("vote", "Stop for a vote: keep or thin?", shown=s.method != "inversion")
+        yield seed(_TYPICAL_DAY)
+        yield new_data("Draw a new day")
 
-    def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
+    def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
         notes: list[str] = []
         rate = self._watchable(self._rate(s, script, notes), script, notes)
-        if s.method == "mistake" and getattr(s, "shape", "night") != "night":
+        if s.method == "mistake" and s.get("shape", "night") != "night":
             notes.append("The lag is longest after a lull. Choose Quiet night to see it plainly.")
         tracer, generator, options = _calls(s, script, rate)
         trace = script.call("result", tracer, rate, **options, rng=s.seed)
@@ -131,7 +130,7 @@ class ThinningExplorer(Explorer):
             rough=False,
         )
 
-    def _rate(self, s: SimpleNamespace, script: Script, notes: list[str]) -> Rate:
+    def _rate(self, s: Settings, script: Script, notes: list[str]) -> Rate:
         rate = script["rate"] if "rate" in script else true_rate(script, s)
         if rate is None:
             notes.append("The rate is a spline fitted to your data.")
@@ -171,7 +170,7 @@ class ThinningExplorer(Explorer):
         return script.given("scaled", scaled, line)
 
 
-def _calls(s: SimpleNamespace, script: Script, rate: Rate) -> tuple[str, str, dict[str, Any]]:
+def _calls(s: Settings, script: Script, rate: Rate) -> tuple[str, str, dict[str, Any]]:
     """The functions for one traced period and for many periods, and the options of both."""
     if s.method == "mistake":
         return "iu.trace_wrong_thinning", "iu.generate_wrongly", {}

@@ -1,7 +1,6 @@
 """The input-uncertainty explorer."""
 
 from collections.abc import Iterator
-from types import SimpleNamespace
 from typing import Any, ClassVar
 
 from ...charts import spread as charts
@@ -14,9 +13,10 @@ from ...core.random_effects import random_effects
 from ...inputs import Inputs
 from ...scenarios import RepeatedStudy, Scenario
 from ...uncertainty import InputUncertainty
-from ..frame.controls import Choice, Slider, Switch, action, counts, show
+from ..frame.controls import Action, Choice, Part, Slider, Switch, counts
 from ..frame.scene import Scene
 from ..frame.script import Script
+from ..frame.settings import Settings
 from ..frame.worker import Progress
 from . import chain, system
 from .study import StudyExplorer, find_spread, output_for, study_files, study_notes
@@ -59,39 +59,32 @@ class UncertaintyExplorer(StudyExplorer):
         "pile": "Many studies, piling up",
         "intervals": "Usual and honest intervals",
     }
-    _leads: ClassVar = {"replications": (("system", "data", "fit"), "answer")}
+    _per_scenario = ("replications",)
 
     def __init__(self, model: Any = None, inputs: Inputs | None = None, **settings: Any) -> None:
-        main = {
-            "replications": Slider("Replications (n)", 500, counts(10, 10_000)),
-            "method": Choice("Method", _METHODS, steady=True),
-        }
-        repeat = Switch(_REPEAT)
-        self._repeater = action(_REPEAT, lambda: self.set(repeat=not repeat.value))
-        super().__init__(model, inputs, main, {"repeat": repeat}, [self._repeater], settings)
+        super().__init__(model, inputs, settings)
 
-    def _open_scenario(self, scenario: Scenario) -> None:
-        c = self.controls
-        c["method"].value = self._origin.get("method") or c["method"].value
-        quick = hasattr(scenario.model, "batch") and c["method"].value == "taylor"
-        c["replications"].accept(
-            "replications", self._origin.get("replications") or (500 if quick else 50)
+    def _own_controls(self, s: Settings, scenario: Scenario) -> Iterator[Part]:
+        method = self._origin.get("method") or "taylor"
+        quick = hasattr(scenario.model, "batch") and method == "taylor"
+        yield Switch("repeat", _REPEAT, folded=True)
+        yield Slider(
+            "replications",
+            "Replications (n)",
+            self._origin.get("replications") or (500 if quick else 50),
+            counts(10, 10_000),
+            shown=s.repeat or s.view not in ("system", "data", "fit"),
         )
-
-    def _adapt(self, changed: str | None) -> None:
-        super()._adapt(changed)
-        c = self.controls
-        if changed == "view":
-            c["repeat"].value = False
-        self._repeater.description = _RETURN if c["repeat"].value else _REPEAT
-        show(c["method"], c["repeat"].value or c["view"].value in ("pile", "intervals"))
+        measured = s.repeat or s.view in ("pile", "intervals")
+        yield Choice("method", "Method", _METHODS, method, steady=True, shown=measured)
+        yield Action(_RETURN if s.repeat else _REPEAT, sets={"repeat": not s.repeat})
 
     def _has(self, view: str, scenario: Scenario) -> bool:
         if view in ("data", "fit") and not scenario.has_truth:
             return bool(chain.subjects(scenario, scenario.fit()))
         return view != "system" or system.can_watch(scenario)
 
-    def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
+    def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
         scenario, _, inputs = self._study(s, script)
         runs = 3 if s.method == "taylor" else 100
         if s.view == "system" and not s.repeat:
@@ -118,7 +111,7 @@ class UncertaintyExplorer(StudyExplorer):
             yield scene(scenario.true_value, rough=False)
 
     def _repeats(
-        self, s: SimpleNamespace, script: Script, inputs: Inputs, runs: int, progress: Progress
+        self, s: Settings, script: Script, inputs: Inputs, runs: int, progress: Progress
     ) -> Iterator[Scene]:
         scenario = script["scenario"]
         # Fitting and the method's own sums cost about as much as a few thousand quick runs.

@@ -1,18 +1,19 @@
-"""Labelled controls that check what is put into them, from Python or from a link."""
+"""An explorer's controls, as plain data. static/controls.js draws them."""
 
 import contextlib
 import math
 import re
-from collections.abc import Callable, Iterable, Mapping
-from typing import Any
-
-import ipywidgets as w
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, ClassVar
 
 from ... import _checks
 from ...charts.axis import number
 from ...errors import InputError
 
 _LEADS = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 8, 9)
+_MOST_NUMBERS = 200
+_LAST_SEED = 999_999_999
 # A number as a readout writes one: "10,000", "−0.5", "80%", "÷20", "3 min".
 _TYPED = re.compile(
     r"(?P<operator>[×x*÷/]?)\s*"
@@ -21,181 +22,233 @@ _TYPED = re.compile(
 )
 
 
-class Control:
-    """`steady` controls leave the axes where they are, so that the change is what you see."""
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Part:
+    """A control or a button. `shown` and `sets` may be functions of the settings.
 
-    steady = True
-    value: Any
-    layout: Any
-    description: str
-
-    def read(self) -> Any:
-        return self.value
-
-    def accept(self, name: str, value: Any) -> None:
-        raise NotImplementedError
-
-    def text(self) -> str:
-        """The value as a link carries it."""
-        return str(self.read())
-
-    def enter(self, typed: str) -> None:
-        """Take what was typed into the control's readout."""
-        self.accept("This", _typed_number(typed))
-
-    def readout_text(self) -> str:
-        return self.text()
-
-    def neighbours(self, reach: int) -> dict[float, Any]:
-        """A slider's values near the present one, nearest first, by its handle's place at each."""
-        return {}
-
-
-class Choice(Control, w.Dropdown):
-    def __init__(self, label: str, options: Mapping[Any, str], *, steady: bool = False) -> None:
-        super().__init__(description=label, options=[(text, key) for key, text in options.items()])
-        self.steady = steady
-
-    def offer(self, options: Mapping[Any, str]) -> None:
-        """Change the options, keeping the chosen one if it is still there."""
-        chosen = self.value
-        self.options = [(text, key) for key, text in options.items()]
-        self.value = chosen if chosen in options else next(iter(options))
-
-    def accept(self, name: str, value: Any) -> None:
-        keys = {str(key): key for _, key in self.options}
-        self.value = keys[_checks.choice(str(value), name, keys)]
-
-
-class Switch(Control, w.Checkbox):
-    def __init__(self, label: str, value: bool = False) -> None:
-        super().__init__(description=label, value=value, indent=False)
-
-    def accept(self, name: str, value: Any) -> None:
-        if str(value).lower() not in ("true", "false", "1", "0"):
-            raise InputError(f"{name} must be true or false, not {_checks.shown(value)}.")
-        self.value = str(value).lower() in ("true", "1")
-
-
-class Slider(Control, w.SelectionSlider):
-    """A slider that stops at round values. Any other value in its range becomes a stop when set.
-
-    ipywidgets' float sliders would not do: the browser moves their value to its own nearest step,
-    so a link would open on other numbers than it carries.
+    Attributes
+    ----------
+    shown
+        Whether it is on the screen. Hide a control that the present picture ignores.
+    folded
+        Whether it lies under "More settings".
+    sets
+        The other settings that using it changes. None puts one back to its default.
     """
 
-    options: Any
+    kind: ClassVar[str]
+    shown: bool | Callable[[Any], bool] = True
+    folded: bool = False
+    sets: Mapping[str, Any] | Callable[[Any], Mapping[str, Any]] = field(default_factory=dict)
 
-    def __init__(
-        self,
-        label: str,
-        value: float,
-        stops: Iterable[float],
-        form: Callable[[float], str] = number,
-    ) -> None:
-        super().__init__(description=label, options=[0])
-        self._form = form
-        self.span(value, stops)
 
-    def span(self, value: float, stops: Iterable[float]) -> None:
-        self._stops = sorted(set(stops))
-        self._place(value)
+@dataclass(frozen=True, eq=False)
+class Action(Part):
+    """A button that changes the settings in `sets`, and then calls `act` if there is one."""
 
-    def accept(self, name: str, value: Any) -> None:
-        value = _within(value, name, self._stops[0], self._stops[-1])
-        self._place(_checks.whole(value, name) if isinstance(self._stops[0], int) else value)
+    kind = "button"
+    label: str
+    act: Callable[[], object] | None = None
 
-    def enter(self, typed: str) -> None:
-        named = {label.lower(): value for label, value in self.options}
-        if typed.strip().lower() in named:
-            self._place(named[typed.strip().lower()])
-            return
-        (first, low), (last, high) = self.options[0], self.options[-1]
-        value = _typed_number(typed, self._unit())
+
+@dataclass(frozen=True, eq=False)
+class Opener(Part):
+    """A button that opens a small file. `read` turns its bytes and name into changed settings."""
+
+    kind = "file"
+    label: str
+    read: Callable[[bytes, str], Mapping[str, Any]]
+
+
+@dataclass(frozen=True, eq=False)
+class Control(Part):
+    """Holds one setting. A `steady` one leaves the axes where they are when it moves."""
+
+    name: str
+    label: str
+    steady: bool = field(default=True, kw_only=True)
+
+    @property
+    def opening(self) -> Any:
+        """The value that it has until one is given."""
+        return self.checked(vars(self)["default"], self.name)
+
+    def checked(self, value: Any, name: str) -> Any:
+        """The setting for a value from Python or a link. Raises an error that uses `name`."""
+        raise NotImplementedError
+
+    def typed(self, text: str) -> Any:
+        """The setting for what was typed on the page."""
+        return self.checked(text, "This")
+
+    def text(self, value: Any) -> str:
+        """A value as a link carries it."""
+        return str(value)
+
+    def reads(self, value: Any) -> str:
+        """A value as the screen shows it."""
+        return self.text(value)
+
+    def offered(self, value: Any) -> Sequence[Any]:
+        """The values that can be reached without typing, when it holds this one."""
+        return ()
+
+
+@dataclass(frozen=True, eq=False)
+class Choice(Control):
+    """A menu of `options`, which map each value to its words. By default it opens on the first.
+    Those in `unlisted` can be set from Python or a link, but are not on the menu."""
+
+    kind = "menu"
+    options: Mapping[Any, str]
+    default: Any = None
+    unlisted: Collection[Any] = ()
+    steady: bool = field(default=False, kw_only=True)
+
+    @property
+    def opening(self) -> Any:
+        return self.default if self.default in self.options else next(iter(self.options))
+
+    def checked(self, value: Any, name: str) -> Any:
+        keys = {str(key): key for key in self.options}
+        return keys[_checks.choice(str(value), name, keys)]
+
+    def reads(self, value: Any) -> str:
+        return self.options[value]
+
+    def offered(self, value: Any) -> Sequence[Any]:
+        return [key for key in self.options if key == value or key not in self.unlisted]
+
+
+@dataclass(frozen=True, eq=False)
+class Switch(Control):
+    kind = "switch"
+    default: bool = False
+
+    def checked(self, value: Any, name: str) -> bool:
+        if str(value).lower() not in ("true", "false", "1", "0"):
+            raise InputError(f"{name} must be true or false, not {_checks.shown(value)}.")
+        return str(value).lower() in ("true", "1")
+
+    def offered(self, value: Any) -> Sequence[bool]:
+        return False, True
+
+
+@dataclass(frozen=True, eq=False)
+class Slider(Control):
+    """A slider with increasing `stops`, which `form` writes. It also holds any value between."""
+
+    kind = "slider"
+    default: float
+    stops: Sequence[float]
+    form: Callable[[float], str] = number
+
+    @property
+    def opening(self) -> float:
+        return self.default
+
+    def checked(self, value: Any, name: str) -> float:
+        value = _within(value, name, self.stops[0], self.stops[-1])
+        return _checks.whole(value, name, at_least=0) if isinstance(self.stops[0], int) else value
+
+    def typed(self, text: str) -> float:
+        named = {self.form(stop).lower(): stop for stop in self.stops}
+        if text.strip().lower() in named:
+            return named[text.strip().lower()]
+        value, low, high = _typed_number(text, self._unit()), self.stops[0], self.stops[-1]
         if not low <= value <= high:
-            raise InputError(f"This must lie between {first} and {last}, not {typed.strip()}.")
-        self.accept("This", value)
+            limits = f"{self.form(low)} and {self.form(high)}"
+            raise InputError(f"This must lie between {limits}, not {text.strip()}.")
+        return self.checked(value, "This")
 
-    def readout_text(self) -> str:
-        return str(self.label)
+    def reads(self, value: float) -> str:
+        """A value between the stops is written in full, since rounded it might pass for one."""
+        if value not in self.stops:
+            unit = self._unit()
+            with contextlib.suppress(InputError):
+                if not math.isclose(_typed_number(self.form(value), unit), value):
+                    return f"{100 * value:.8g}%" if unit == "%" else f"{value:,.8g} {unit}".strip()
+        return self.form(value)
 
-    def neighbours(self, reach: int) -> dict[float, Any]:
-        return {i: self.options[i][1] for i in _near(self.index, 0, len(self.options) - 1, reach)}
+    def offered(self, value: float) -> Sequence[float]:
+        return sorted({*self.stops, value})
 
     def _unit(self) -> str:
-        written = _TYPED.fullmatch(self._form(self._stops[-1]))
+        written = _TYPED.fullmatch(self.form(self.stops[-1]))
         return written["unit"] if written else ""
 
-    def _label(self, value: float) -> str:
-        """A value between the stops is written in full, since rounded it might pass for one."""
-        label, unit = self._form(value), self._unit()
-        with contextlib.suppress(InputError):
-            if value not in self._stops and not math.isclose(_typed_number(label, unit), value):
-                return f"{100 * value:.8g}%" if unit == "%" else f"{value:,.8g} {unit}".strip()
-        return label
 
-    def _place(self, value: float) -> None:
-        options = tuple((self._label(stop), stop) for stop in sorted({*self._stops, value}))
-        with self.hold_sync():
-            if options != self.options:
-                self.options = options
-            self.value = value
-            self.disabled = len(options) == 1
-
-
-class Whole(Control, w.IntSlider):
-    def __init__(self, label: str, value: int, low: int, high: int) -> None:
-        super().__init__(value, description=label, min=low, max=high)
-
-    def accept(self, name: str, value: Any) -> None:
-        self.value = _checks.whole(_within(value, name, self.min, self.max), name, at_least=0)
-
-    def neighbours(self, reach: int) -> dict[float, Any]:
-        return {i: i for i in _near(self.value, self.min, self.max, reach)}
-
-
-class Entry(Control, w.BoundedIntText):
+@dataclass(frozen=True, eq=False)
+class Entry(Control):
     """A typed whole number."""
 
-    def __init__(self, label: str, value: int, low: int, high: int) -> None:
-        super().__init__(value, description=label, min=low, max=high)
+    kind = "text"
+    default: int
+    low: int
+    high: int
 
-    accept = Whole.accept
+    def checked(self, value: Any, name: str) -> int:
+        return _checks.whole(_within(value, name, self.low, self.high), name, at_least=0)
 
-
-class Words(Control, w.Text):
-    def __init__(self, label: str, example: str) -> None:
-        super().__init__(description=label, placeholder=example, continuous_update=False)
-
-    def accept(self, name: str, value: Any) -> None:
-        self.value = str(value)
+    def typed(self, text: str) -> int:
+        return self.checked(_typed_number(text), "This")
 
 
-class Numbers(Control, w.Text):
-    """A typed list of numbers. Dragging on a chart writes to one, so a link carries the drag."""
+@dataclass(frozen=True, eq=False)
+class Whole(Entry):
+    """A slider that stops at every whole number."""
 
-    _MOST = 200
+    kind = "slider"
 
-    def __init__(self, label: str, low: float, high: float, values: Any = ()) -> None:
-        super().__init__(description=label, continuous_update=False)
-        self._limits = low, high
-        self.accept(label, values)
+    def offered(self, value: int) -> Sequence[int]:
+        return range(self.low, self.high + 1)
 
-    def read(self) -> tuple[float, ...]:
-        return self._parse(self.description, self.value)
 
-    def accept(self, name: str, value: Any) -> None:
-        self.value = ", ".join(f"{each:.8g}" for each in self._parse(name, value))
+@dataclass(frozen=True, eq=False)
+class Words(Control):
+    """Typed text. An empty box shows the `example`."""
 
-    def text(self) -> str:
-        return self.value.replace(", ", ",")
+    kind = "text"
+    default: str = ""
+    example: str = ""
 
-    def _parse(self, name: str, value: Any) -> tuple[float, ...]:
+    def checked(self, value: Any, name: str) -> str:
+        return str(value)
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers(Control):
+    """A typed list of numbers, put in order by `tidy`. Dragging on a chart writes to one, so that
+    a link carries the drag."""
+
+    kind = "text"
+    default: Sequence[float]
+    low: float
+    high: float
+    tidy: Callable[[Iterable[float]], Iterable[float]] = tuple
+
+    def checked(self, value: Any, name: str) -> tuple[float, ...]:
         parts = re.findall(r"[^\s,;]+", value) if isinstance(value, str) else value
-        values = _checks.array(parts, name)
-        if len(values) > self._MOST:
-            raise InputError(f"{name} takes at most {self._MOST} numbers, not {len(values)}.")
-        return tuple(_within(each, name, *self._limits) for each in values.tolist())
+        values = _checks.array(parts, name).tolist()
+        if len(values) > _MOST_NUMBERS:
+            raise InputError(f"{name} takes at most {_MOST_NUMBERS} numbers, not {len(values)}.")
+        inside = [_within(each, name, self.low, self.high) for each in values]
+        return tuple(float(f"{each:.8g}") for each in self.tidy(inside))
+
+    def text(self, value: Sequence[float]) -> str:
+        return ",".join(f"{each:.8g}" for each in value)
+
+    def reads(self, value: Sequence[float]) -> str:
+        return self.text(value).replace(",", ", ")
+
+
+def seed(opening: int = 1) -> Entry:
+    return Entry("seed", "Random seed", opening, 0, _LAST_SEED, folded=True)
+
+
+def new_data(label: str = "Draw new data") -> Action:
+    """The button that moves on to the next seed."""
+    return Action(label, sets=lambda s: {"seed": (s.seed + 1) % (_LAST_SEED + 1)})
 
 
 def evenly(low: float, high: float, step: float) -> list[float]:
@@ -206,35 +259,11 @@ def by_ratio(low: float, high: float, leads: Iterable[float] = _LEADS) -> list[f
     """Round values from `low` to `high`, about evenly spread on a log scale."""
     powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
     values = [float(f"{lead}e{power}") for power in powers for lead in leads]
-    return [float(low), *(value for value in values if low < value < high), float(high)]
+    return sorted({float(low), *(value for value in values if low < value < high), float(high)})
 
 
 def counts(low: int, high: int) -> list[int]:
     return [int(value) for value in by_ratio(low, high) if value.is_integer()]
-
-
-def seed(opening: int = 1) -> Entry:
-    return Entry("Random seed", opening, 0, 999_999_999)
-
-
-def action(label: str, act: Callable[[], object]) -> w.Button:
-    button = w.Button(description=label).add_class(name_class(label))
-    button.on_click(lambda _: act())
-    return button
-
-
-def name_class(name: str) -> str:
-    """The class by which the page finds a control from its name, or a button from its label."""
-    return "iu-name-" + re.sub(r"\W+", "-", name, flags=re.ASCII)
-
-
-def show(widget: Any, shown: bool) -> None:
-    widget.layout.display = None if shown else "none"
-
-
-def _near(here: int, low: int, high: int, reach: int) -> list[int]:
-    around = (here + side * steps for steps in range(1, reach + 1) for side in (1, -1))
-    return [place for place in around if low <= place <= high]
 
 
 def _typed_number(typed: str, unit: str = "") -> float:
@@ -254,5 +283,5 @@ def _within(value: Any, name: str, low: float, high: float) -> float:
             value = float(value)
     value = _checks.number(value, name)
     if not low <= value <= high:
-        raise InputError(f"{name} must lie between {low:g} and {high:g}, not {value:g}.")
+        raise InputError(f"{name} must lie between {low:.10g} and {high:.10g}, not {value:.10g}.")
     return value

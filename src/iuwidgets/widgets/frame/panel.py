@@ -38,7 +38,7 @@ class Panel(w.VBox):
         # ipywidgets calls this from __del__ too, even when __init__ refused its arguments.
         if getattr(self, "comm", None) is not None:
             self.release()
-            _dispose(self)
+            dispose(self)
             self.children = ()
 
     def __repr__(self) -> str:
@@ -77,7 +77,7 @@ def postponed(compute: Callable[[], None]) -> bool:
     return work is not None
 
 
-def _dispose(widget: w.Widget) -> None:
+def dispose(widget: w.Widget) -> None:
     """Close a widget and all that it holds, which ipywidgets would otherwise keep for ever."""
     parts = [getattr(widget, name, None) for name in ("layout", "style")]
     children = getattr(widget, "children", ())
@@ -86,7 +86,7 @@ def _dispose(widget: w.Widget) -> None:
         if isinstance(child, Panel):
             child.close()
         else:
-            _dispose(child)
+            dispose(child)
     for part in parts:
         if isinstance(part, w.Widget):
             part.close()

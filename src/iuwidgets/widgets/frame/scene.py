@@ -16,10 +16,25 @@ from ...errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class Scene:
-    """`code` is a script that leaves `result` in a variable of that name. A `rough` scene will be
-    followed by a sharper one, and may hold None for a chart that is yet to come. With `lead`, the
-    first chart is the widest. `also` is a second result. `algorithm` lists the functions of the
-    core that are behind the picture."""
+    """A picture with its words, and the settings that made it.
+
+    Attributes
+    ----------
+    code
+        A script that leaves `result` in a variable of that name. `also` is a second result.
+    figures, quotes
+        Named numbers, as text. A page's words can quote either, and only `figures` are displayed.
+    remarks
+        Words to show under a control, by its name.
+    rough
+        Whether a sharper scene will follow. If so, None may stand for a chart that is yet to come.
+    lead
+        Whether the first chart is the widest.
+    algorithm
+        The functions of the core that ran, the main one first.
+    settings
+        Filled in by the explorer.
+    """
 
     result: Any
     charts: Sequence[Chart | None]
@@ -32,6 +47,9 @@ class Scene:
     lead: bool = True
     also: Any = None
     algorithm: Sequence[Callable[..., Any]] = ()
+    quotes: Mapping[str, str] = field(default_factory=dict)
+    remarks: Mapping[str, str] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)
 
     def download(self, name: str) -> bytes:
         if name in (pictures := self._pictures()):
@@ -44,14 +62,16 @@ class Scene:
         numbered = enumerate(self.charts, start=1)
         return {f"chart-{i}.{form}": chart for i, chart in numbered for form in IMAGE_FORMATS}
 
-    def encoded(self, settings: Mapping[str, Any]) -> str:
+    def encoded(self) -> str:
         scene = {
-            "settings": settings,
+            "settings": dict(self.settings),
             "charts": [chart and encode(chart) for chart in self.charts],
             "sentence": self.sentence,
             "code": self.code,
             "algorithm": "\n\n".join(map(_source, self.algorithm)),
             "figures": list(self.figures),
+            "quotes": self.quotes,
+            "remarks": self.remarks,
             "notes": list(self.notes),
             "files": [*self._pictures(), *self.files, "script.py"],
             "lead": self.lead,
@@ -72,9 +92,6 @@ class SteadyAxes:
     _LEAST_SHARE = 1 / 15
 
     _axes: dict[tuple[int, str, str], Axis] = field(default_factory=dict)
-
-    def copy(self) -> "SteadyAxes":
-        return SteadyAxes(dict(self._axes))
 
     def hold(self, scene: Scene) -> Scene:
         charts = [

@@ -50,10 +50,6 @@ class Script:
     def __contains__(self, name: str) -> bool:
         return name in self._values
 
-    @property
-    def empty(self) -> bool:
-        return not self._lines
-
     def get(self, name: str) -> Any:
         return self._values.get(name)
 

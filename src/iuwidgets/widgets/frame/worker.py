@@ -1,7 +1,6 @@
 """Compute away from the kernel's thread, so that the newest control value always wins."""
 
 import asyncio
-import contextlib
 import contextvars
 import threading
 import time
@@ -46,9 +45,9 @@ class Worker:
         self._lock = threading.RLock()
         self._idle = threading.Event()
         self._idle.set()
+        self._answered = threading.Event()
         self._running = False
         self._next: Job | None = None
-        self._chore: Job | None = None
         self._update = Update()
         # ipykernel 7 keeps the running request in context variables, and 7.0 cannot send a widget
         # message without them. A new thread starts with none.
@@ -64,17 +63,11 @@ class Worker:
 
     def submit(self, job: Job) -> None:
         with self._lock:
-            self._next, self._chore = job, None
+            self._next = job
             self._update = Update(self._update.answer)
-            self._flush()
+            self.flush()
             self._idle.clear()
-            self._start()
-
-    def when_idle(self, chore: Job) -> None:
-        """Run a chore once the newest job has ended. It yields functions, which are called where
-        `deliver` is. Nothing waits for it, and any later job or chore stops it."""
-        with self._lock:
-            self._chore = chore
+            self._answered.clear()
             self._start()
 
     def wait(self, timeout: float | None = None) -> Update:
@@ -82,11 +75,16 @@ class Worker:
         deadline = None if timeout is None else time.monotonic() + timeout
         # The caller may be holding up the event loop, so it passes the updates on itself.
         while not self._idle.wait(_REPORT_SECONDS):
-            self._flush()
+            self.flush()
             if deadline is not None and time.monotonic() > deadline:
                 raise TimeoutError(f"The explorer was still computing after {timeout:g} seconds.")
-        self._flush()
+        self.flush()
         return self._update
+
+    def await_answer(self, seconds: float) -> None:
+        """Block until the newest job has given an answer or ended, but no longer than this."""
+        self._answered.wait(seconds)
+        self.flush()
 
     def first_answer(self, seconds: float) -> bool:
         """Block until there is an answer, or this process has computed for so long without one."""
@@ -96,13 +94,13 @@ class Worker:
                 break
         # An only answer is known to be final a moment after it is given.
         self._idle.wait(3 * _SENDING_SECONDS)
-        self._flush()
+        self.flush()
         return self._update.answer is not None
 
     def close(self) -> None:
         with self._lock:
             self._deliver = lambda update: None
-            self._update, self._chore = Update(), None
+            self._update = Update()
             if self._running:
                 self._next = lambda progress: iter([None])
 
@@ -114,33 +112,17 @@ class Worker:
     def _work(self) -> None:
         while True:
             with self._lock:
-                job, self._next, run = self._next, None, self._run
+                job, self._next = self._next, None
                 if job is None:
                     self._idle.set()
-                    job, self._chore, run = self._chore, None, self._do_chore
-                if job is None:
                     self._running = False
                     return
             try:
-                run(job)
+                self._run(job)
             except Superseded:
                 pass
             except Exception as error:
                 self._post(finished=True, error=error)
-
-    def _do_chore(self, job: Job) -> None:
-        def progress(done: int, total: int) -> None:
-            if self._next or self._chore:
-                raise Superseded
-
-        # Nobody asked for this work, so nobody is told if it fails.
-        with contextlib.suppress(Exception):
-            self._stand_aside()
-            progress(0, 1)
-            for act in job(progress):
-                self._on_loop(act)
-                self._stand_aside()
-                progress(0, 1)
 
     def _stand_aside(self) -> None:
         """Python runs one thread at a time, so the kernel needs this to send what it was given."""
@@ -173,7 +155,9 @@ class Worker:
             if self._next is not None:
                 changes = {"answer": changes["answer"]} if "answer" in changes else {}
             self._update = replace(self._update, **changes)
-        self._on_loop(self._flush)
+            if self._update.current or self._update.finished:
+                self._answered.set()
+        self._on_loop(self.flush)
 
     def _on_loop(self, act: Callable[[], None]) -> None:
         if self._loop is None or self._loop.is_closed():
@@ -181,6 +165,7 @@ class Worker:
         else:
             self._loop.call_soon_threadsafe(act, context=self._context.copy())
 
-    def _flush(self) -> None:
+    def flush(self) -> None:
+        """Deliver the latest update now."""
         with self._lock:
             self._deliver(self._update)

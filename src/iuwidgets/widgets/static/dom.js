@@ -35,7 +35,9 @@ function whenChanged(node, options, act, signal) {
 // ipywidgets gives a class to the boxes of a kernel that has ended, and tells a view in no other way.
 function watchKernel(box, act, signal) {
   let ended = false;
-  whenChanged(box, { attributeFilter: ["class"] }, () => {
+  const look = () => {
     if (ended !== box.classList.contains("jupyter-widgets-disconnected")) act(ended = !ended);
-  }, signal);
+  };
+  whenChanged(box, { attributeFilter: ["class"] }, look, signal);
+  look();
 }

@@ -1,10 +1,15 @@
-// An explorer's answer: charts, figures, a sentence, ways to take them away, and any story.
+// An explorer: its controls, charts, figures and sentence, ways to take them away, and any story.
+
+const ENDED = "The kernel has stopped, so this is the last picture and its controls do nothing. Run the cell again.";
+const SILENT = "The kernel has not answered, so this picture is of earlier settings. It may be busy with another cell. If not, run this cell again or reload the page.";
 
 function save(name, bytes) {
-  const link = element("a");
+  // VS Code ignores a click on a link that is not in the page.
+  const link = element("a", "", document.body);
   link.href = URL.createObjectURL(new Blob([bytes]));
   link.download = name;
   link.click();
+  link.remove();
   setTimeout(() => URL.revokeObjectURL(link.href), 60000);
 }
 
@@ -27,20 +32,32 @@ function listing(tools, parent, label) {
 }
 
 function render({ model, el }) {
-  el.classList.add("iu-view");
-  const go = (place) => { model.set("place", place); model.save_changes(); };
-  const card = model.get("story").steps && new StoryCard(el, model.get("story"), go);
-  const main = element("div", "iu-main", el);
+  const root = element("div", "iu-explorer iu-view", el);
+  // JupyterLab would take keys that are typed here for its own shortcuts.
+  root.dataset.lmSuppressShortcuts = true;
+  const heading = element("h2", "", root), body = element("div", "iu-body", root);
+  const outbox = new Outbox(model, () => showStatus());
+  const send = (message, buffers) => outbox.post(message, buffers);
+  const controls = new Controls(body, send);
+  const go = (place) => {
+    // The picture is out of date until the explorer has heard of the new place.
+    outbox.waiting = [];
+    model.set("place", place);
+    model.save_changes();
+    send({ type: "ready" });
+  };
+  const card = model.get("story").steps && new StoryCard(body, model.get("story"), go, controls.beside);
+  body.append(controls.root);
+  const main = element("div", "iu-main", body);
   const picture = element("div", "iu-picture", main);
   const status = element("div", "iu-status", picture);
   const bar = element("progress", "", status);
   bar.setAttribute("aria-label", "Progress");
   const doing = element("span", "", status);
-  const error = element("p", "iu-error", picture);
-  error.setAttribute("role", "alert");
-  const ended = element("p", "iu-error iu-ended", picture,
-    "The kernel has stopped, so this is the last picture and its controls do nothing. Run the cell again.");
-  ended.hidden = true;
+  // One of these is on show: over the picture, or on a phone beside the controls.
+  const errors = [element("p", "iu-error", picture), element("p", "iu-error")];
+  controls.beside.after(errors[1]);
+  errors.forEach((error) => error.setAttribute("role", "alert"));
   const answer = element("div", "iu-answer", picture);
   const grid = element("div", "iu-charts", answer);
   const charts = [], ghost = new Ghost();
@@ -59,41 +76,23 @@ function render({ model, el }) {
   files.setAttribute("aria-label", "File to download");
   button(tools, "Download", () => model.send({ type: "download", name: files.value }));
 
-  // One move at a time is on its way; a newer one replaces the one that is waiting.
-  let waiting = null, sent = false, answerTyped, ahead;
-  const send = (message) => {
-    if (sent && message.type === "move") { waiting = message; return; }
-    sent = message.type === "move";
-    model.send(message);
-  };
-  model.on("msg:custom", (message, buffers) => {
-    if (message.type === "file") save(message.name, buffers[0]);
-    if (message.type === "typed") answerTyped?.(message);
-    if (message.type === "ahead") ahead?.take(message);
-    if (message.type !== "moved") return;
-    const next = waiting;
-    sent = false;
-    waiting = null;
-    if (next) send(next);
-  });
+  model.on("msg:custom", ({ type, name }, buffers) => type === "file" && save(name, buffers[0]));
 
-  // `own` is the explorer's latest scene. `early` is one sent ahead, while it is on show instead.
-  let scene, own, early, drawn;
-  const standing = () => {
-    const status = model.get("status");
-    return early && status.state !== "failed" ? { state: early.last ? "ahead" : "rough" } : status;
-  };
-  const isSettled = () => standing().state === "settled";
+  let scene = {}, described = [], ended = false;
+  // Only "settled" means that the picture is the final one for what the controls show.
+  const state = () => (outbox.busy ? "stale" : model.get("status").state);
+  const isSettled = () => state() === "settled";
   const showFigure = ([label, value], className = "") => {
     const figure = element("div", className, figures);
     element("dt", "", figure, label);
     element("dd", "", figure, value);
   };
   const showScene = () => {
-    const outdated = sent || standing().state === "stale";
+    const outdated = state() === "stale";
     answer.hidden = extras.hidden = !scene.charts;
     if (!scene.charts) return;
-    const shown = card?.charts(scene.charts) ?? scene.charts;
+    const free = (mark) => mark.kind !== "handles" || !card?.locks?.(mark.name);
+    const shown = (card?.charts(scene.charts) ?? scene.charts).map((chart) => chart && { ...chart, marks: chart.marks.filter(free) });
     while (charts.length > shown.length) charts.pop().remove();
     while (charts.length < shown.length) charts.push(new ChartView(grid, send, player));
     grid.dataset.count = charts.length;
@@ -112,7 +111,8 @@ function render({ model, el }) {
     if (card?.guessed) showFigure(["Your guess", card.guessed], "iu-guessed");
     sentence.hidden = notes.hidden = Boolean(card?.quiet);
     if (sentence.textContent !== scene.sentence) sentence.textContent = scene.sentence;
-    notes.replaceChildren(...scene.notes.map((note) => element("li", "", null, note)));
+    const hints = shown.flatMap((chart) => chart?.marks ?? []).map((mark) => mark.hint).filter(Boolean);
+    notes.replaceChildren(...[...scene.notes, ...hints].map((note) => element("li", "", null, note)));
     showAlgorithm(scene.algorithm);
     showCode(scene.code);
     if ([...files.options].map((option) => option.text).join() !== scene.files.join()) {
@@ -121,65 +121,73 @@ function render({ model, el }) {
     redraw();
   };
   const showStatus = () => {
-    const { state, fraction, message } = standing();
-    el.dataset.state = state;
-    doing.textContent = { stale: "Working…", rough: "A first estimate, sharpening…" }[state] ?? "";
+    const { fraction, message, refusal: [refused, refusal] = [] } = outbox.busy ? {} : model.get("status");
+    root.dataset.state = state();
+    doing.textContent = { stale: "Working…", rough: "A first estimate, sharpening…" }[state()] ?? "";
     if (fraction) bar.value = fraction;
     else bar.removeAttribute("value");
     sentence.setAttribute("aria-busy", Boolean(doing.textContent));
-    error.textContent = message ?? "";
-    error.hidden = !message;
+    // The app says for itself when its kernel has gone.
+    const lost = el.closest("[data-voila] .iu-app") ? "" : ended ? ENDED : outbox.silent ? SILENT : "";
+    const grown = errors[1].hidden && Boolean(lost || message);
+    for (const error of errors) {
+      error.textContent = lost || (message ?? "");
+      error.hidden = !error.textContent;
+    }
+    // On a phone the error takes room from the controls, and must not push out the one in use.
+    if (grown && controls.root.contains(document.activeElement)) document.activeElement.scrollIntoView({ block: "nearest" });
+    controls.list.inert = ended;
+    controls.show(
+      described.map((control) => afterMoves(control, outbox.moves)),
+      (control) => card?.treats?.(control) ?? "",
+      ({ name, note }) => ({
+        refusal: name === refused ? refusal : undefined,
+        remark: (state() !== "failed" && scene.remarks?.[name]) || note,
+      }),
+    );
     if (scene.charts) ghost.see(scene, isSettled());
     card?.watch(scene, isSettled());
   };
-  const choose = () => {
-    const fresh = own?.text !== model.get("scene");
-    if (fresh) own = parsed(model.get("scene"));
-    const next = ahead?.instead(own.scene);
-    // A drag that outruns what was sent ahead must not bring back the scene that it started from.
-    const { text, scene: chosen } = next ?? (fresh || model.get("status").state !== "stale" ? own : drawn);
-    early = next;
-    if (text !== drawn?.text) {
-      drawn = { text, scene: scene = chosen };
+  // One update may change several traits, and each is read only if it is new.
+  const seen = {}, isNew = (name) => seen[name] !== (seen[name] = model.get(name));
+  const update = () => {
+    if (!["question", "controls", "scene", "status"].some((name) => seen[name] !== model.get(name))) return;
+    if (isNew("question")) heading.textContent = seen.question;
+    if (isNew("controls")) described = JSON.parse(seen.controls);
+    if (isNew("status")) outbox.hear(seen.status.heard);
+    if (isNew("scene")) {
+      scene = JSON.parse(seen.scene);
       showScene();
     }
     showStatus();
-    if (isSettled()) ahead?.guess();
   };
-  model.on("change:scene", choose);
-  model.on("change:status", choose);
+  for (const name of ["question", "controls", "scene", "status"]) model.on(`change:${name}`, update);
   model.on("change:place", () => {
     // What a guess reveals is set against the picture before it. A new step starts clean.
     if (model.get("place").step !== card.place.step) ghost.forget();
     const held = card.step?.rewound;
     card.show(model.get("place"));
     showScene();
-    card.watch(scene, isSettled());
+    showStatus();
     if (card.holding) return;
     if (card.step?.rewound && !player.calm.matches) { player.jump(0); player.play(true); }
     else if (held) player.jump(player.last);
   });
   card?.show(model.get("place"));
-  choose();
+  update();
   // An update sent while the page was still loading may have been missed.
   model.send({ type: "ready" });
 
   const listening = new AbortController(), { signal } = listening;
   whenChanged(document.body, { attributes: true }, () => requestAnimationFrame(redraw), signal);
-  whenInside(el, ".iu-explorer", (frame) => {
-    const column = frame.querySelector(".iu-controls");
-    nameControls(frame);
-    whenChanged(column, { subtree: true, childList: true, attributeFilter: ["class"] }, () => nameControls(frame), signal);
-    ahead = new Ahead(column, (message) => model.send(message), choose, signal);
-    if (isSettled()) ahead.guess();
-    answerTyped = takeTypedNumbers(column, (message) => model.send(message), signal);
-    for (const type of ["pointerdown", "keydown", "input"]) frame.addEventListener(type, () => ghost.wake(), { capture: true, signal });
-    watchKernel(frame, (gone) => { ended.hidden = !gone; column.inert = gone; }, signal);
-  }, signal);
+  for (const type of ["pointerdown", "keydown", "input"]) root.addEventListener(type, () => ghost.wake(), { capture: true });
+  whenInside(el, ".iu-frame", (frame) => watchKernel(frame, (gone) => { ended = gone; showStatus(); }, signal), signal);
   return () => {
     listening.abort();
+    clearTimeout(outbox.timer);
     player.play(false);
     charts.forEach((chart) => chart.remove());
+    root.remove();
   };
 }
 
