@@ -67,7 +67,7 @@ def width(interval):
 def test_the_lessons_are_numbered_as_the_topics_are():
     numbers = [int(path.name.split("-")[0]) for path in LESSONS]
     assert numbers == sorted({topic.lesson for topic in course.TOPICS.values()})
-    assert numbers == list(range(1, 11))
+    assert numbers == list(range(1, len(numbers) + 1))
 
 
 @each_notebook

@@ -3,6 +3,7 @@
 import contextlib
 import io
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from .. import _checks
@@ -11,7 +12,8 @@ from ._verdict import Verdict
 
 __all__ = ["Verdict", "check", "draw", "mark"]
 
-_LESSONS = [import_module(f"{__name__}.lesson{number}") for number in range(1, 11)]
+_FILES = Path(__file__).parent.glob("lesson*.py")
+_LESSONS = [import_module(f"{__name__}.lesson{n}") for n, _ in enumerate(_FILES, start=1)]
 _KEYS = {name: key for lesson in _LESSONS for name, key in lesson.KEYS.items()}
 _TASKS = {name: task for lesson in _LESSONS for name, task in lesson.TASKS.items()}
 # A function's own prints help with debugging, but not thousands of them.
