@@ -102,7 +102,7 @@ def test_qq_pairs_order_statistics_with_fitted_quantiles():
         ([2, 2, 2], "weibull", "do not vary"),
         ([1, np.nan], "normal", "finite"),
         (["a"], "gamma", "real numbers"),
-        ([1, 2], "beta", "family must be one of"),
+        ([1, 2], "cauchy", "family must be one of"),
     ],
 )
 def test_bad_samples_are_named(samples, family, cause):

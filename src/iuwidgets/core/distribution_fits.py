@@ -1,4 +1,4 @@
-"""Maximum-likelihood fits to service times (Law 2015, ch. 6), and how wrong they are.
+"""Maximum-likelihood fits of distributions (Law 2015, ch. 6), and how wrong they are.
 
 A score is ∂ log f(x)/∂θ. Its variance is the information I of one observation, and the estimate
 from n has covariance I⁻¹/n and bias b/n (Cox and Snell 1968). The normal estimates are the
@@ -76,3 +76,50 @@ def weibull_bias(shape: float, scale: float) -> Array:
 def normal_score(x: Array, mean: float, sd: float) -> list[Array]:
     z = (x - mean) / sd
     return [z / sd, (z**2 - 1) / sd]
+
+
+def fit_beta(x: Array) -> Array:
+    """The shapes solve ψ(a) − ψ(a + b) = mean(log x), and the same for b and 1 − x."""
+    shapes = beta_with_moments(x.mean(), x.std())
+    for _ in range(200):  # Newton's method, with no step that takes off more than half a shape.
+        step = np.linalg.solve(beta_information(*shapes), np.mean(beta_score(x, *shapes), axis=1))
+        shapes = shapes + step / max(1, 2 * np.max(-step / shapes))
+        if np.max(abs(step) / shapes) < 1e-10:
+            break
+    return shapes
+
+
+def beta_with_moments(mean: float, sd: float) -> Array:
+    return np.array([mean, 1 - mean]) * (mean * (1 - mean) / sd**2 - 1)
+
+
+def beta_score(x: Array, a: float, b: float) -> list[Array]:
+    return [np.log(x) - digamma(a) + digamma(a + b), np.log1p(-x) - digamma(b) + digamma(a + b)]
+
+
+def beta_information(a: float, b: float) -> Array:
+    return np.diag(polygamma(1, [a, b])) - polygamma(1, a + b)
+
+
+def beta_bias(a: float, b: float) -> Array:
+    """−½ I⁻¹ ∂ log det I/∂θ, as for any exponential family in its natural parameters."""
+    inverse = np.linalg.inv(beta_information(a, b))
+    slope = np.diag(inverse) * polygamma(2, [a, b]) - inverse.sum() * polygamma(2, a + b)
+    return -inverse @ slope / 2
+
+
+def tilt(weights: Array, features: Array) -> Array | None:
+    """The weights wᵢ exp(λ′fᵢ), summing to 1, under which each column of features has mean 0.
+
+    Of all weights with those means they are the nearest to w in relative entropy. λ minimises
+    log Σ wᵢ exp(λ′fᵢ), by Newton's method. Returns None if no weights have those means.
+    """
+    for _ in range(200):
+        weights = weights / weights.sum()
+        gap = weights @ features
+        if np.max(abs(gap)) < 1e-11:
+            return weights
+        centred = features - gap
+        change = -centred @ np.linalg.lstsq((centred.T * weights) @ centred, gap, rcond=None)[0]
+        weights = weights * np.exp(change / max(1, change.max()))  # None grows more than e-fold.
+    return None

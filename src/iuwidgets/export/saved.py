@@ -33,7 +33,7 @@ from ..inputs import (
     SplineRate,
 )
 from ..inputs.base import Input
-from ..inputs.rate import checked_covariance
+from ..inputs.base import checked_covariance
 from ..inputs.service import MOST_BLOCKS
 from .files import write_text
 from .saved_data import NEW_FIELDS, data_record, field, present, rebuild_data, sentences

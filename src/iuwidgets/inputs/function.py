@@ -55,6 +55,9 @@ class FunctionRate(Rate):
         """The function as it was tabulated."""
         return self._table
 
+    def _scale(self, factor: float) -> None:
+        self._table = PPoly(factor * self._table.c, self._table.x)
+
     def _title(self) -> str:
         return "Rate given by a function"
 

@@ -5,9 +5,8 @@ from numpy.typing import NDArray
 
 from .._checks import Array
 from ..core import censoring
-from ..core.distribution_fits import fit_weibull
 from ..errors import InputError
-from .families import EXPONENTIAL, EXPONENTIAL_RATE, NORMAL, WEIBULL, Family
+from .family import Family
 
 
 class Incomplete:
@@ -36,11 +35,9 @@ class Incomplete:
 
     def estimate(self) -> Array:
         family, x, seen = self.family, self.x, self.seen
-        if not self.half and family in (EXPONENTIAL, EXPONENTIAL_RATE):
-            return np.array(family.estimate(np.array([x.sum() / seen.sum()])))
-        if not self.half and family is WEIBULL:
-            return np.array(fit_weibull(x[x > 0], seen[x > 0]))
-        rough = x if family is NORMAL else np.where(x > 0, x, self.half / 2)[seen | (x > 0)]
+        if not self.half and family.estimate_censored:
+            return np.array(family.estimate_censored(x, seen))
+        rough = x if family.support[0] < 0 else np.where(x > 0, x, self.half / 2)[seen | (x > 0)]
         start = np.array(family.estimate(rough))
         positive = np.isfinite(family.lower)
 

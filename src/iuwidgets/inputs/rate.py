@@ -16,7 +16,7 @@ from .._checks import Array
 from ..data.arrival_data import ArrivalData, time_unit
 from ..errors import InputError
 from . import watching
-from .base import Input
+from .base import Input, checked_covariance
 
 
 class Rate(Input):
@@ -155,19 +155,12 @@ class Rate(Input):
         shared = "covariance", "unit", "cycle", "data", "covariance_kind", "notes", "settings"
         return {name: getattr(self, name) for name in (*self._shape, *shared)}
 
-    def at(self, theta: ArrayLike) -> "Rate":
-        other = copy.copy(self)
-        for name in [name for name in vars(other) if _is_cached(type(self), name)]:
-            delattr(other, name)
-        other.theta = self._parameters(theta)
-        return other
-
     def refit(self, observations: ArrivalData) -> "Rate":
         if self.data is None:
             raise InputError(
                 "This rate is given, not fitted, so there is no estimator to run again."
             )
-        return self._estimate(observations)
+        return self.factor * self._estimate(observations)
 
     def __repr__(self) -> str:
         start, end = self.window
@@ -176,7 +169,16 @@ class Rate(Input):
         if self.data is not None:
             periods = f"{self.sample_size:,} period{'s' * (self.sample_size != 1)}"
             head += f", fitted to {periods} ({self.covariance_kind} covariance)"
-        return "\n".join([head, *(f"  {note}" for note in self.notes)])
+        return "\n".join([head + self._changes(), *(f"  {note}" for note in self.notes)])
+
+    def _scale(self, factor: float) -> None:
+        t = np.linspace(*self.window, 17)
+        wanted = factor * copy.copy(self).integral(t)
+        self.theta = self._parameters(factor * self.theta)
+        if self._covariance is not None:
+            self.covariance = factor**2 * self.covariance
+        if not np.allclose(self.integral(t), wanted, rtol=1e-6, atol=1e-9 * wanted[-1]):
+            raise InputError("This rate is not in proportion to its parameters. Move it with at.")
 
     def _band_covariance(self) -> Array:
         return self.covariance
@@ -206,36 +208,9 @@ class Rate(Input):
         return cycles, np.asarray(np.clip(within, start, end)), within <= end + slack
 
 
-def _is_cached(kind: type, name: str) -> bool:
-    return isinstance(getattr(kind, name, None), cached_property)
-
-
 def checked_rate(rate: object, name: str) -> Rate:
     if not isinstance(rate, Rate):
         raise InputError(
             f"{name} must be a rate, such as fit_spline returns, not {type(rate).__name__}."
         )
     return rate
-
-
-def checked_covariance(covariance: ArrayLike, size: int) -> Array:
-    matrix = _checks.array(covariance, "covariance", ndim=2)
-    if matrix.shape != (size, size):
-        raise InputError(
-            f"covariance must be {size} × {size}, a row and a column for each parameter, "
-            f"not {matrix.shape[0]} × {matrix.shape[1]}."
-        )
-    slack = 1e-8 * np.abs(matrix).max(initial=0)
-    if slack > 0 and (
-        np.abs(matrix - matrix.T).max() > slack or not _is_positive(matrix + slack * np.eye(size))
-    ):
-        raise InputError("covariance must be symmetric and positive semi-definite.")
-    return matrix
-
-
-def _is_positive(matrix: Array) -> bool:
-    try:
-        np.linalg.cholesky(matrix)
-    except np.linalg.LinAlgError:
-        return False
-    return True

@@ -17,7 +17,8 @@ from ..core.ric import RicPenalty
 from ..data.arrival_data import ArrivalData
 from ..errors import InputError
 from . import _blas, breakpoints, clock, fitting, watching
-from .rate import Rate, checked_covariance
+from .base import checked_covariance
+from .rate import Rate
 
 _CRITERIA = "adaptive", "ric"
 _MAX_BASIS = 400
@@ -130,6 +131,11 @@ class SplineRate(Rate):
         _, within, is_open = self._fold(t)
         values = Basis(self.knots, 3, cyclic=False).values(within.ravel()).toarray()
         return values * self.coefficients * np.ravel(is_open)[:, None]
+
+    def _scale(self, factor: float) -> None:
+        super()._scale(factor)
+        if self.bias_covariance is not None:
+            self.bias_covariance = factor**2 * self.bias_covariance
 
     def _band_covariance(self) -> Array:
         if self.bias_covariance is None:

@@ -27,6 +27,7 @@ _MEAN_WAIT, _LATE, _IN_SYSTEM, _IN_QUEUE, _GAVE_UP = range(5)
 # A drawn quantity takes three: its uniform, that one's place in a table, and its value.
 _TIME, _HEIGHT, _SERVICE, _PATIENCE = 0, 1, 2, 5
 _TOP, _DAY = 0, 1
+_EQUAL, _WEIGHTED = 1, 2
 
 
 @_compiled
@@ -89,9 +90,16 @@ def _interpolate(table: Array, position: float) -> float:
 @_compiled
 def _invert(tables: Tables, span: Any, u: Array, positions: Array, draws: Array) -> None:
     table = tables.values[span[0] : span[1]]
-    if span[2]:
+    if span[2] == _EQUAL:
         for i in range(len(draws)):
             draws[i] = max(table[np.uint64(u[i] * len(table))], 0.0)
+    elif span[2] == _WEIGHTED:
+        size = len(table) // 3
+        for i in range(len(draws)):
+            j = int(table[2 * size + int(u[i] * size)])
+            while table[size + j] < u[i]:
+                j += 1
+            draws[i] = max(table[j], 0.0)
     else:
         for i in range(len(draws)):
             draws[i] = max(_interpolate(table, positions[i]), 0.0)
@@ -113,14 +121,16 @@ def _period_stream(key: Any, replication: int, back: int) -> Any:
 
 
 @_compiled
-def _bounds(stream: Any, arrivals: Arrivals, busyness: Tables, start: float) -> tuple[float, int]:
+def _bounds(stream: Any, arrivals: Arrivals, busyness: Tables, r: int, back: int) -> Any:
     """A day factor that no point exceeds, and a count that its candidates never do.
 
     A Poisson count is beyond that with a probability below 1e-30.
     """
     position = _position(_uniform(_bits(stream, _BRANCH), 0), busyness)
     top, area = arrivals.busiest[int(position) + 2], 0.0
-    edges, ceiling = arrivals.edges, arrivals.ceiling
+    if len(arrivals.shapes):
+        top *= arrivals.peaks[r, back]
+    edges, ceiling, start = arrivals.edges, arrivals.ceiling, _opening(arrivals, back)
     for piece in range(len(ceiling)):
         area += ceiling[piece] * max(edges[piece + 1] - max(edges[piece], start), 0.0)
     return top, int(top * area + 12 * math.sqrt(top * area) + 50)
@@ -159,13 +169,16 @@ def _candidates(
 
 @_compiled
 def _thin(
-    arrivals: Arrivals, p: int, back: int, share: float, firsts: Any, marks: Array, kept: Any
+    arrivals: Arrivals, r: int, p: int, back: int, days: Array, firsts: Any, marks: Array, kept: Any
 ) -> int:
-    """List a period's candidates that fall under `share` of point p's rate."""
+    """List a period's candidates that fall under point p's rate for that day."""
+    share = days[_DAY + 2, back] / days[_TOP, back]
     n, cubics, times, heights = 0, arrivals.cubics[p], marks[_TIME], marks[_HEIGHT]
     for piece in range(len(cubics)):
         a, b, c, d = cubics[piece, 0], cubics[piece, 1], cubics[piece, 2], cubics[piece, 3]
         start, top = arrivals.edges[piece] - back * arrivals.cycle, arrivals.ceiling[piece] / share
+        if len(arrivals.shapes):
+            top /= arrivals.shapes[arrivals.kinds[r, p, back], piece]
         for i in range(np.uint64(firsts[piece]), np.uint64(firsts[piece + 1])):
             x = times[i] - start
             kept[np.uint64(n)] = i
@@ -348,7 +361,8 @@ def _observe(kept: Any, firsts: Any, positions: Array, scores: Array, observed: 
 @_compiled
 def _scatter(
     key: Any,
-    replication: int,
+    first: int,
+    r: int,
     arrivals: Arrivals,
     inputs: Any,
     firsts: Any,
@@ -359,9 +373,9 @@ def _scatter(
     busyness, service, patience = inputs
     a = 0
     for back in range(len(firsts) - 1, -1, -1):
-        stream = _period_stream(key, replication, back)
+        stream = _period_stream(key, first + r, back)
         branch = _bits(stream, _BRANCH)
-        days[_TOP, back], room = _bounds(stream, arrivals, busyness, _opening(arrivals, back))
+        days[_TOP, back], room = _bounds(stream, arrivals, busyness, r, back)
         days[_DAY, back] = _uniform(branch, 0)
         days[_DAY + 1, back] = _position(days[_DAY, back], busyness)
         times = marks[_TIME, a : a + room]
@@ -385,11 +399,11 @@ def _replicate(
     """
     busyness, service, patience = inputs
     points, periods, room = len(arrivals.cubics), math.ceil(arrivals.warm_up) + 1, 0
-    for r in range(first, first + (count if arrivals.busiest[0] < arrivals.busiest[-1] else 1)):
+    days_differ = arrivals.busiest[0] < arrivals.busiest[-1] or len(arrivals.shapes) > 0
+    for r in range(count if days_differ else 1):
         needed = 0
         for back in range(periods):
-            stream = _period_stream(key, r, back)
-            needed += _bounds(stream, arrivals, busyness, _opening(arrivals, back))[1]
+            needed += _bounds(_period_stream(key, first + r, back), arrivals, busyness, r, back)[1]
         room = max(room, needed)
     marks, days = np.empty((8, room)), np.empty((4, periods))
     waits, finishes = np.empty(room), np.empty(room + 2)
@@ -400,15 +414,14 @@ def _replicate(
         marks[_PATIENCE + 2, i] = np.inf
     customers = Customers(marks[_TIME], marks[_SERVICE + 2], marks[_PATIENCE + 2], kept)
     for r in range(count):
-        _scatter(key, first + r, arrivals, inputs, firsts, days, marks)
+        _scatter(key, first, r, arrivals, inputs, firsts, days, marks)
         for p in range(points):
             _invert(busyness, busyness.spans[p, 0], days[_DAY], days[_DAY + 1], days[_DAY + 2])
             _draw(service, p, arrivals.cycle, firsts, marks, _SERVICE)
             _draw(patience, p, arrivals.cycle, firsts, marks, _PATIENCE)
             n = 0
             for back in range(periods - 1, -1, -1):
-                share = days[_DAY + 2, back] / days[_TOP, back]
-                n += _thin(arrivals, p, back, share, firsts[back], marks, kept[n:])
+                n += _thin(arrivals, r, p, back, days, firsts[back], marks, kept[n:])
             customers = Customers(customers.times, customers.services, customers.patience, kept[:n])
             _serve(customers, shifts, 1 - periods, finishes, waits)
             _measure(customers, waits, tally, sums[r, p, 0], sums[r, p, 1])
@@ -432,7 +445,8 @@ def _entry(function: Any, *arguments: Any) -> Any:
 
 
 _INT, _FLOAT, _LIST, _group = types.int64, types.float64, _given(1), types.NamedTuple
-_ARRIVALS = _group((_LIST, _LIST, _given(3), _LIST, _FLOAT, _FLOAT), Arrivals)
+_SHAPES = _given(2), _given(3, _INT), _given(2)
+_ARRIVALS = _group((_LIST, _LIST, _given(3), _LIST, _FLOAT, _FLOAT, *_SHAPES), Arrivals)
 _TABLES = _group((_LIST, _given(3, _INT), _LIST, _FLOAT, _FLOAT), Tables)
 _SHIFTS = _group((_LIST, _given(1, _INT), _FLOAT), Shifts)
 _TALLY = _group((_INT, _FLOAT, _LIST, types.boolean, _given(2)), Tally)

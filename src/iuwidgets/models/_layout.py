@@ -2,7 +2,11 @@
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from .._checks import Array
+
+SMOOTH, EQUAL, WEIGHTED = range(3)  # The kinds of table. `_kernel` has a copy, for its cache.
 
 
 class Arrivals(NamedTuple):
@@ -10,6 +14,9 @@ class Arrivals(NamedTuple):
 
     `cubics[p]` is that rate on each piece. `busiest` is a quantile table that lies above every
     point's day factor. The run starts `warm_up` periods, perhaps a fraction, before the window.
+
+    If days have shapes, the rate `back` periods before the last, in the r-th replication of a call,
+    is multiplied piece by piece by `shapes[kinds[r, p, back]]`, which is at most `peaks[r, back]`.
     """
 
     edges: Array
@@ -18,13 +25,17 @@ class Arrivals(NamedTuple):
     busiest: Array
     cycle: float
     warm_up: float
+    shapes: Array = np.empty((0, 0))
+    kinds: Any = np.empty((0, 0, 0), np.int64)
+    peaks: Array = np.empty((0, 0))
 
 
 class Tables(NamedTuple):
     """Quantile tables end to end, as `_quantiles` makes them.
 
-    For arrivals before `ends[b]`, point p has `values[spans[p, b, 0]:spans[p, b, 1]]`, which is
-    a sorted sample if `spans[p, b, 2]`. With no `ends` there is nothing to draw.
+    For arrivals before `ends[b]`, point p has `values[spans[p, b, 0]:spans[p, b, 1]]`, of the kind
+    `spans[p, b, 2]`: smooth quantiles; equally likely values; or values, their cumulative
+    probabilities, and where to start searching those. With no `ends` there is nothing to draw.
     """
 
     values: Array

@@ -2,7 +2,7 @@
 
 The table holds the quantiles at equal steps of the log-odds log(p / (1 − p)). On that scale both
 tails are smooth, so a cubic through four neighbours is accurate to about a millionth of the mean.
-An empirical distribution's table is its sorted sample, which is exact.
+A discrete distribution's table is exact: its sorted sample, or its values with their probabilities.
 """
 
 import weakref
@@ -18,7 +18,8 @@ from .._checks import Array
 from ..errors import InputError
 from ..inputs.busyness import Busyness
 from ..inputs.distributions import Distribution
-from ._layout import Tables
+from ..inputs.family import Family
+from ._layout import EQUAL, SMOOTH, WEIGHTED, Tables
 
 Source: TypeAlias = Distribution | Busyness | float  # A number is always drawn as itself.
 
@@ -30,7 +31,12 @@ _kept: dict[int, Array] = {}
 
 
 def is_sample(source: Source) -> bool:
-    return isinstance(source, float) or getattr(source, "family", "") == "empirical"
+    """Whether its table is a list of equally likely values."""
+    return isinstance(source, float) or (getattr(source, "is_sample", False) and not source.names)
+
+
+def _kind(source: Source) -> int:
+    return EQUAL if is_sample(source) else WEIGHTED if getattr(source, "discrete", 0) else SMOOTH
 
 
 def identity(source: Source) -> Hashable:
@@ -39,9 +45,7 @@ def identity(source: Source) -> Hashable:
         return source.theta.tobytes(), source.levels.tobytes(), source.shares.tobytes()
     if not isinstance(source, Distribution):
         return (source,)
-    if is_sample(source):
-        return id(source.samples)
-    return source.family, source.parameter, source.theta.tobytes()
+    return source._family, source.theta.tobytes()
 
 
 def table(source: Source) -> Array:
@@ -51,8 +55,13 @@ def table(source: Source) -> Array:
         return np.array([source])
     if is_sample(source):
         # The points of a design share one sample, which may be long, so it is sorted only once.
-        return _while_alive(source.samples, lambda: np.sort(np.asarray(source.samples)))
-    return _quantiles(source.family, source.parameter, source.theta.tobytes())
+        return _while_alive(source.samples, lambda: np.sort(source.samples))
+    if not source.discrete:
+        return _quantiles(source._family, source.theta.tobytes())
+    source._require_numbers()
+    values, cumulative = source._steps
+    guide = cumulative.searchsorted(np.arange(len(values)) / len(values))
+    return np.concatenate([values, cumulative, guide], dtype=float)
 
 
 def quantiles(source: Source, p: ArrayLike) -> Array:
@@ -60,6 +69,9 @@ def quantiles(source: Source, p: ArrayLike) -> Array:
     values = table(source)
     if is_sample(source):
         places = (np.asarray(p) * len(values)).astype(int)
+    elif _kind(source) == WEIGHTED:
+        values, cumulative, _ = np.split(values, 3)
+        places = cumulative.searchsorted(p)
     else:
         places = np.searchsorted(PROBABILITIES, p)
     return np.maximum(values[np.minimum(places, len(values) - 1)], 0)
@@ -74,7 +86,7 @@ def pooled(
         if (key := identity(source)) not in found:
             pulse()
             tables.append(table(source))
-            found[key] = (end, end := end + len(tables[-1]), is_sample(source))
+            found[key] = (end, end := end + len(tables[-1]), _kind(source))
         spans.append(found[key])
     values = tables[0] if len(tables) == 1 else np.concatenate([np.empty(0), *tables])
     places = np.array(spans, dtype=np.int64).reshape(len(sources), len(sources[0]), 3)
@@ -83,10 +95,7 @@ def pooled(
 
 def often_negative(source: Source) -> bool:
     """Whether at least 1 in 1,000 draws is negative."""
-    if is_sample(source):
-        return bool((ordered := table(source))[(len(ordered) - 1) // 1000] < 0)
-    normal = isinstance(source, Distribution) and source.family == "normal"
-    return normal and bool(source.quantile(0.001) < 0)  # type: ignore[union-attr]
+    return isinstance(source, Distribution) and bool(source.quantile(0.001) < 0)
 
 
 def _while_alive(owner: object, make: Callable[[], Array]) -> Array:
@@ -103,13 +112,13 @@ def _day_factors(busyness: Busyness) -> Array:
 
 
 @lru_cache(maxsize=256)
-def _quantiles(family: str, parameter: str, theta: bytes) -> Array:
-    given = Distribution(family, np.frombuffer(theta), parameter=parameter)
+def _quantiles(family: Family, key: bytes) -> Array:
+    theta = np.frombuffer(key)
     with np.errstate(over="ignore"):
-        values = given.quantile(PROBABILITIES)
+        values = family.quantile(PROBABILITIES, *theta)
     if not (np.abs(values) < 1e200).all():
         raise InputError(
-            f"The {family} distribution with parameters {given.theta} gives values too large to "
+            f"The {family.name} distribution with parameters {theta} gives values too large to "
             "simulate. Check the parameters and their time unit."
         )
     values.flags.writeable = False
