@@ -7,6 +7,7 @@ import numpy as np
 from .. import _checks
 from .._checks import Array, Seed
 from ..errors import InputError
+from ..inputs import recording
 from ..inputs.rate import Rate
 from ._rates import checked
 from .base_process import BaseProcess, streams
@@ -56,9 +57,10 @@ def interarrival_times(
             yield env.timeout(gap)
             env.process(customer(env))
     """
-    rate = checked(rate)
+    given, rate = rate, recording.plain(checked(rate), variability == 1 and busyness_cv == 0)
     start = rate.window[0] if start is None else _checks.number(start, "start")
-    return _Gaps(rate, start, BaseProcess(variability, busyness_cv), rng)
+    gaps = _Gaps(rate, start, BaseProcess(variability, busyness_cv), rng)
+    return recording.record_gaps(given, start, gaps)
 
 
 class _Gaps(Iterator[float]):

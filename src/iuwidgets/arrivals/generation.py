@@ -9,6 +9,7 @@ from .. import _checks
 from .._checks import Array, Seed
 from ..data.arrival_data import ArrivalData
 from ..errors import InputError
+from ..inputs import recording
 from ..inputs.rate import Rate
 from ._rates import checked
 from .base_process import MOST_PERIODS, MOST_POINTS, BaseProcess, streams
@@ -69,7 +70,7 @@ def generate(
     >>> round(float(np.mean([len(day) for day in data.times])))
     100
     """
-    rate = checked(rate)
+    given, rate = rate, recording.plain(checked(rate), variability == 1 and busyness_cv == 0)
     periods = _checks.whole(periods, "periods", at_most=MOST_PERIODS)
     base = BaseProcess(variability, busyness_cv)
     if method is None:
@@ -97,6 +98,7 @@ def generate(
     # Superposition's parts are yet to merge, and rounding may swap two that all but coincide.
     for part in _periods(counts) if method != "thinning" or variability > 1 else ():
         times[part].sort(kind="stable")
+    recording.record_periods(given, times, periods)
     return as_data(rate, times, counts, tuple(notes))
 
 
