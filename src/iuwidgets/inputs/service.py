@@ -1,6 +1,5 @@
 """Service times that depend on the time of arrival."""
 
-import copy
 from collections.abc import Iterable
 from contextlib import suppress
 from itertools import accumulate
@@ -83,6 +82,10 @@ class ServiceByTime(Input):
         return np.concatenate([block.lower for block in self.blocks])
 
     @property
+    def upper(self) -> Array:
+        return np.concatenate([block.upper for block in self.blocks])
+
+    @property
     def estimator_bias(self) -> Array:
         return np.concatenate([block.estimator_bias for block in self.blocks])
 
@@ -122,7 +125,7 @@ class ServiceByTime(Input):
 
     def with_blocks(self, blocks: Iterable[Distribution]) -> "ServiceByTime":
         """The same edges, shares and covariance, with other distributions of the same families."""
-        other = copy.copy(self)
+        other = self._derived()
         other.blocks = tuple(blocks)
         other.theta = np.concatenate([block.theta for block in other.blocks])
         return other
@@ -130,10 +133,10 @@ class ServiceByTime(Input):
     def refit(self, observations: ArrivalData) -> "ServiceByTime":
         """The same edges and families on the durations of other arrivals."""
         if _has_only_means(observations):
-            return _fit_means(observations, self.edges)
+            return self.factor * _fit_means(observations, self.edges)
         parts = durations_by_block(observations, self.edges)
-        blocks = [block.refit(part) for block, part in zip(self.blocks, parts, strict=True)]
-        return ServiceByTime(self.edges, blocks, data=observations)
+        blocks = [b.refit(part) for b, part in zip(self.origin.blocks, parts, strict=True)]
+        return self.factor * ServiceByTime(self.edges, blocks, data=observations)
 
     def select(self, indices: ArrayLike) -> "ServiceByTime | None":
         """The observations are numbered across the blocks in turn, so any run of them is spread
@@ -147,16 +150,29 @@ class ServiceByTime(Input):
             np.concatenate([*map(np.arange, sizes)]),
         )
         chosen = np.argsort((place + 0.5) / sizes[owner], kind="stable")[np.asarray(indices)]
-        blocks = list(self.blocks)
-        for j, block in enumerate(self.blocks):
+        blocks = list(self.origin.blocks)
+        for j, block in enumerate(self.origin.blocks):
             with suppress(InputError):
                 blocks[j] = block.select(place[chosen[owner[chosen] == j]]) or block
-        return ServiceByTime(self.edges, blocks, shares=self.shares, data=self.data)
+        return self.like(ServiceByTime(self.edges, blocks, shares=self.shares, data=self.data))
+
+    def parametrised(self) -> "ServiceByTime":
+        blocks = tuple(block.parametrised() for block in self.origin.blocks)
+        if self._is_moved or blocks == self.origin.blocks:
+            return self
+        other = ServiceByTime(self.edges, blocks, shares=self.shares, data=self.data)
+        other.notes = self.notes
+        return self.factor * other
+
+    def _scale(self, factor: float) -> None:
+        scaled = ServiceByTime(self.edges, [factor * block for block in self.blocks])
+        self.blocks, self.theta, self.covariance = scaled.blocks, scaled.theta, scaled.covariance
 
     def __repr__(self) -> str:
         count = f"{len(self.blocks)} block{'s' * (len(self.blocks) != 1)}"
         rows = [f"{label}: {b!r}" for label, b in zip(self.labels, self.blocks, strict=True)]
         head = f"Service times by time of arrival in {count}, mean {self.mean:.4g}"
+        head += self._changes()
         return "\n".join([head, *(f"  {line}" for line in (*rows, *self.notes))])
 
 
