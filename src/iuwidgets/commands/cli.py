@@ -13,6 +13,7 @@ from pathlib import Path
 from ..course import copy_missing, notebook_folder
 from ..errors import InputError
 from . import launch
+from .courses import add_course_flag, add_new_arguments, check_apart, open_course
 from .reading import add_reading_flags, check_readable, flag, reading_options, with_flags
 from .report import add_report_arguments
 from .site import add_site_arguments
@@ -44,7 +45,11 @@ def _parser() -> argparse.ArgumentParser:
     app = commands.add_parser("app", help="open the explorers in a browser", allow_abbrev=False)
     app.add_argument("file", nargs="?", type=Path, metavar="FILE", help="an arrivals file to open")
     app.add_argument("--host", default="127.0.0.1", help="the address to listen on (%(default)s)")
+    add_course_flag(app)
     app.set_defaults(run=_app)
+
+    new = commands.add_parser("new", help="start a course of your own pages", allow_abbrev=False)
+    add_new_arguments(new)
 
     lab = commands.add_parser(
         "lab", help="copy the lessons and open them in JupyterLab", allow_abbrev=False
@@ -96,6 +101,7 @@ def _app(args: argparse.Namespace) -> None:
             f"{flag(next(iter(options)))} says how to read a file, but no FILE was given."
         )
     _check_port(args.host, args.port, "--port or --host")
+    check_apart(open_course(args))
     launch.serve_app(host=args.host, port=args.port, browser=not args.no_browser)
 
 

@@ -5,6 +5,8 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
+from string import ascii_uppercase
+from typing import Any
 
 from ..errors import InputError
 from .markdown import plain, read_page, sections
@@ -23,9 +25,10 @@ class Course:
     summary: str
     pages: Mapping[str, Page]
 
-    def topics(self) -> list[tuple[str, str, str, str]]:
-        """What the menu and the cards show of each page."""
-        return [(name, x.number, x.title, x.summary) for name, x in self.pages.items()]
+    def described(self) -> dict[str, Any]:
+        """What the menu and the front page show."""
+        topics = [(name, x.number, x.title, x.summary) for name, x in self.pages.items()]
+        return {"title": self.title, "summary": self.summary, "topics": topics}
 
 
 def chosen_course() -> Course:
@@ -35,7 +38,10 @@ def chosen_course() -> Course:
 
 
 def read_course(folder: Path, base: Course) -> Course:
-    """The folder's pages after those of `base`, or else those that its index.md lists."""
+    """The pages that the folder's index.md lists, or else its own and those of `base`.
+
+    They are in the order of their numbers. Those with none are lettered, and come first.
+    """
     # README.md, LICENSE.md and _drafts are not pages.
     files = {x.stem: x for x in sorted(folder.glob("[!._]*.md")) if not x.stem.isupper()}
     if not files:
@@ -49,17 +55,14 @@ def read_course(folder: Path, base: Course) -> Course:
         title, summary, listed = top.title, plain(index, top), options.get("pages")
         for name in listed or ():
             check_name(index, name, "page", [*files, *base.pages])
-    own = {name: _read(file) for name, file in files.items() if name in (listed or files)}
-    pages = {**base.pages, **dict(sorted(own.items(), key=lambda item: _order(item[1])))}
+    pages, letters = dict(base.pages), iter(ascii_uppercase)
+    for name in (name for name in files if name in (listed or files)):
+        page = _read(files[name])
+        number = page.number or (pages[name].number if name in pages else next(letters, "Z"))
+        pages[name] = replace(page, number=number)
     if listed:
-        pages = {
-            x: replace(pages[x], number=str(i)) for i, x in enumerate(dict.fromkeys(listed), 1)
-        }
-    for name, page in pages.items():
-        if not page.number:
-            last = max(_order(each)[0] for each in pages.values())
-            number = base.pages[name].number if name in base.pages else str(last + 1)
-            pages[name] = replace(page, number=number)
+        pages = {name: replace(pages[name], number=str(listed.index(name) + 1)) for name in listed}
+    pages = dict(sorted(pages.items(), key=lambda item: _order(item[1])))
     return Course(title, summary, pages)
 
 

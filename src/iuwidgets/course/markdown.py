@@ -1,4 +1,4 @@
-"""A Markdown file → a `Page`. What only its explorer can check is in widgets/checking.py."""
+"""A Markdown file → a `Page`. What only its explorer can check is in widgets/pages/."""
 
 import html
 import re
@@ -92,6 +92,9 @@ def read_page(path: Path) -> Page:
         options["settings"] = {Written.at(ours.line, "scenario"): ours} | options.get(
             "settings", {}
         )
+    for view in options.get("views", ()):
+        if not isinstance(view, dict):
+            refuse(path, view, "A view is settings and stops, as in {size: 20, seed: 1 to 60}.")
     reading = _reading(path, rest[len(story) :])
     options.setdefault("title", top.title)
     return Page(path, top.title, plain(path, top), steps, reading, **options)

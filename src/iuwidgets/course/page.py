@@ -31,13 +31,15 @@ class PageError(InputError):
 
 
 @contextmanager
-def blaming(path: Path, text: object) -> Iterator[None]:
+def blaming(path: Path | None, text: object) -> Iterator[None]:
     """Give any `InputError` raised inside the file, and the line on which `text` was written."""
     try:
         yield
     except PageError:
         raise
     except InputError as error:
+        if path is None:
+            raise
         raise PageError(f"{path}, line {getattr(text, 'line', 1)}: {error}") from None
 
 
@@ -122,11 +124,13 @@ class Page:
 
         Those of one scenario may not suit another, so a step that changes it starts afresh.
         """
-        changes: dict[str, Any] = {}
+        layers: list[Values] = []
         for number, each in enumerate(self.steps[:step], start=1):
-            changes = {**({} if "scenario" in each.settings else changes), **each.settings}
+            layers = [*([] if "scenario" in each.settings else layers), each.settings]
             if each.guess and (guessed or number < step):
-                changes |= each.guess.settings
+                layers.append(each.guess.settings)
             if each.challenge and solved and number == step:
-                changes |= each.challenge.solution
-        return changes
+                layers.append(each.challenge.solution)
+        # The last name is kept as well as the last value, since it knows its line.
+        latest = {name: (name, value) for layer in layers for name, value in layer.items()}
+        return dict(latest.values())

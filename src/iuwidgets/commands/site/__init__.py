@@ -1,18 +1,25 @@
-"""`iuwidgets site`: the explainers as static pages, drawn from scenes computed beforehand."""
+"""`iuwidgets site`: a course's pages as static files, drawn from scenes computed beforehand."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 
-from ...course import TOPICS
 from ...errors import InputError
+from ..courses import add_course_flag, open_course
 
-PAGES = [page for page in TOPICS if page != "data"]
+_MOST_SEEDS = 1000
 
 
 def add_site_arguments(site: argparse.ArgumentParser) -> None:
+    """Give the `site` command its arguments and its action."""
     site.add_argument("folder", type=Path, metavar="FOLDER", help="where the pages go")
+    add_course_flag(site)
+    site.add_argument("--pages", metavar="A,B", help="only the pages of these names")
     site.add_argument(
-        "--pages", metavar="A,B", help=f"only these, of {', '.join(PAGES)} (by default all)"
+        "--seeds", type=int, metavar="N", help="also build each opening view for seeds 1 to N"
+    )
+    site.add_argument(
+        "--single", action="store_true", help="make each page one file, to embed or attach"
     )
     site.add_argument(
         "--jobs", type=int, metavar="N", help="how many processes (by default one a core)"
@@ -21,14 +28,21 @@ def add_site_arguments(site: argparse.ArgumentParser) -> None:
 
 
 def _site(args: argparse.Namespace) -> None:
-    asked = PAGES if args.pages is None else [name.strip() for name in args.pages.split(",")]
-    for name in asked:
-        if name not in PAGES:
-            raise InputError(f"A site has no page {name[:40]!r}. It can have: {', '.join(PAGES)}.")
+    course = open_course(args)
+    pages = {name: page for name, page in course.pages.items() if page.has_story}
+    asked = pages if args.pages is None else [name.strip() for name in args.pages.split(",")]
+    for name in asked or [""]:
+        if name not in pages:
+            raise InputError(f"A site has no page {name[:40]!r}. It can have: {', '.join(pages)}.")
     if args.jobs is not None and args.jobs < 1:
         raise InputError(f"--jobs must be at least 1, not {args.jobs}.")
+    if args.seeds is not None and not 1 <= args.seeds <= _MOST_SEEDS:
+        raise InputError(f"--seeds must lie between 1 and {_MOST_SEEDS:,}, not {args.seeds}.")
+    views = [{"seed": f"1 to {args.seeds}"}] if args.seeds else []
+    pages = {name: replace(x, views=[*x.views, *views]) for name, x in pages.items() if name in asked}
     from .build import build
 
     folder = args.folder.expanduser()
-    size = build(folder, [page for page in PAGES if page in asked], args.jobs)
-    print(f"Wrote {size / 1e6:.1f} MB. Open {(folder / 'index.html').resolve().as_uri()}")
+    size = build(folder, replace(course, pages=pages), args.jobs, single=args.single)
+    first = folder / f"{next(iter(pages)) if args.single else 'index'}.html"
+    print(f"Wrote {size / 1e6:.1f} MB. Open {first.resolve().as_uri()}")

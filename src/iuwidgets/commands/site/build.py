@@ -12,75 +12,81 @@ from typing import Any
 from threadpoolctl import threadpool_limits
 from tqdm import tqdm
 
+from ...course.folder import Course
+from ...course.page import Page
 from ...errors import InputError
-from ...widgets.stories import story_of
-from . import folder, pages
-from .grids import buttons, count_cells, grids, idle_explorer
-from .packing import packed
-from .plans import PLANS
-from .scenes import Studio
-from .words import retold
+from ...models._workers import available_cpus
+from ...widgets.offline import documents
+from ...widgets.offline.grids import story_grids
+from ...widgets.offline.scenes import Studio
+from ...widgets.pages.covers import draw_cover, kept_covers
+from ...widgets.pages.story import explained, idle_story
+from ..courses import check_pages
+from . import folder
 
-Files = dict[str, bytes]
+# What a page's script is given, and its packs of scenes by name.
+Made = tuple[dict[str, Any], dict[str, str]]
 
 _BAR = "{desc} {percentage:3.0f}%|{bar}| {n:,} of {total:,} pictures, {elapsed}"
 # In a worker: the count of pictures made by all, and the event that tells it to stop.
 _shared: list[Any] = []
 
 
-def build(place: Path, chosen: Sequence[str], jobs: int | None = None) -> int:
-    """Returns the site's size in bytes. Nothing is written until everything has been computed."""
-    files = pages.shared_files()
-    folder.check(place, ["index.html", *(f"{page}.html" for page in chosen), *files])
-    jobs = min(jobs or os.cpu_count() or 1, len(chosen))
-    with tqdm(total=sum(map(count_cells, chosen)), desc="Computing", bar_format=_BAR) as bar:
+def build(place: Path, course: Course, jobs: int | None = None, *, single: bool = False) -> int:
+    """Write a site, once all of it has been computed, and return its size in bytes."""
+    files = {} if single else dict(documents.shared_files())
+    names = [*course.pages, *([] if single else ["index"])]
+    folder.check(place, [*(f"{name}.html" for name in names), *files])
+    check_pages(course.pages.values())
+    covers, counts = kept_covers(course.pages.values()), {}
+    for name, page in course.pages.items():
+        with idle_story(page) as story:
+            counts[name] = sum(map(len, story_grids(story).values()))
+            covers[name] = covers.get(name) or draw_cover(story)
+    jobs = min(jobs or available_cpus(), len(counts))
+    # The pages with the fewest pictures have the slowest ones, so they start first.
+    pages = [course.pages[name] for name in sorted(counts, key=counts.__getitem__)]
+    with tqdm(total=sum(counts.values()), desc="Computing", bar_format=_BAR) as bar:
         if jobs == 1:
-            made = [page_files(page, chosen, bar.update) for page in chosen]
+            made = [_compute(page, bar.update) for page in pages]
         else:
-            made = _side_by_side(chosen, jobs, bar)
-    for each in made:
-        files |= each
-    files["index.html"] = pages.front_page(chosen)
-    folder.write(place, files)
-    return sum(map(len, files.values()))
+            made = _side_by_side(pages, jobs, bar)
+    for data, packs in made:
+        # A page at a file:// address may load scripts, but may not fetch data.
+        for name, text in () if single else packs.items():
+            files[f"{documents.FILES}/{name}.js"] = f'iuwidgetsScenes("{name}","{text}");\n'
+        files[f"{data['page']}.html"] = (
+            documents.single_file(data, packs) if single else documents.site_page(course, data)
+        )
+    if not single:
+        files["index.html"] = documents.site_page(course, {"page": "", "covers": covers})
+    encoded = {name: text.encode() for name, text in files.items()}
+    folder.write(place, encoded)
+    return sum(map(len, encoded.values()))
 
 
-def page_files(page: str, chosen: Sequence[str], tick: Callable[[], object]) -> Files:
-    """A page's scenes, in a file for each run of a grid's first control, and then its HTML."""
-    files, places, wording = {}, {}, PLANS[page].wording
-    with idle_explorer(page) as explorer, threadpool_limits(1):
-        studio = Studio(explorer, wording)
-        planned = grids(page, explorer)
-        for place, grid in planned.items():
-            names, run = [], len(next(iter(grid.stops.values())))
-            for first in range(0, len(grid.cells), run):
-                scenes = []
-                for cell in grid.cells[first : first + run]:
-                    scenes.append(studio.encoded(grid, cell))
-                    tick()
-                name, script = packed(scenes)
-                files[f"{folder.FILES}/{name}.js"] = script
-                names.append(name)
-            places[place] = {**grid.described, "files": names}
-        labels = {*buttons(explorer), *(each.description for each in explorer.controls.values())}
-    offered = [control for grid in places.values() for control in grid["controls"]]
-    absent, story = labels - {control["label"] for control in offered}, story_of(page)
-    challenge = planned[str(len(story.steps))]
-    story = retold(story, wording, absent, challenge.start.keys() - challenge.stops.keys())
-    # The story would hide the controls that it has not come to. Here the plan has seen to that.
-    on_show = sorted({control[key] for control in offered for key in ("name", "label")})
-    told = {**story.encoded(), "sliders": on_show, "summary": pages.summary(page)}
-    data = {"page": page, "story": told, "places": places}
-    files[f"{page}.html"] = pages.topic_page(data, story.question, story.reading_html(), chosen)
-    return files
+def _compute(page: Page, tick: Callable[[], object]) -> Made:
+    with idle_story(page) as story, threadpool_limits(1):
+        studio, places = Studio(story.explorer, tick), {}
+        for place, grid in story_grids(story).items():
+            try:
+                places[place] = studio.described(grid)
+            except Exception as error:
+                cause = f"{explained(error, page)} Give it other stops. Nothing was written."
+                raise InputError(f"{page.path}: a picture cannot be computed. {cause}") from None
+            # A link that names a scenario gets that scenario's own opening settings.
+            named = {name: x for name, x in grid.start.items() if name == "scenario"}
+            places[place]["usual"] = story.opening.changed(named).texts()
+        data = {"page": page.name, "question": page.question, "story": story.encoded()}
+    return data | {"places": places}, studio.packs
 
 
-def _side_by_side(chosen: Sequence[str], jobs: int, bar: Any) -> list[Files]:
+def _side_by_side(pages: Sequence[Page], jobs: int, bar: Any) -> list[Made]:
     context = multiprocessing.get_context("spawn")
     count, stop = context.Value("i"), context.Event()
     with ProcessPoolExecutor(jobs, context, _join, (count, stop)) as pool:
         try:
-            work = [pool.submit(page_files, x, chosen, _tick) for x in PLANS if x in chosen]
+            work = [pool.submit(_compute, page, _tick) for page in pages]
             while True:
                 done, left = wait(work, 0.25, FIRST_EXCEPTION)
                 made = [each.result() for each in done]

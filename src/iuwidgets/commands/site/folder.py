@@ -5,17 +5,17 @@ import hashlib
 import json
 import os
 import re
-import tempfile
 import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
+from ... import _checks
 from ...errors import InputError
+from ...widgets.offline.documents import FILES
 
-FILES = "iuwidgets-files"
 _RECORD = f"{FILES}/written.json"
 _FORMAT = "iuwidgets site"
-_OWN_NAME = re.compile(rf"\w+\.html|{FILES}/[\w-]+\.(js|css)")
+_OWN_NAME = re.compile(rf"[\w-]+\.html|{FILES}/[\w-]+\.(js|css)")
 
 
 def check(folder: Path, names: Iterable[str]) -> None:
@@ -31,7 +31,7 @@ def check(folder: Path, names: Iterable[str]) -> None:
                 "Nothing was written."
             )
         nearest = next(path for path in (folder / FILES, folder, *folder.parents) if path.exists())
-        tempfile.TemporaryFile(dir=nearest).close()
+        _checks.writable(nearest)
 
 
 def write(folder: Path, files: Mapping[str, bytes]) -> None:

@@ -8,15 +8,15 @@ from .assets import as_expression, literal, static
 MIME_TYPE = "application/vnd.iuwidgets.first-view"
 
 
-def first_view(question: str, **widgets: Any) -> str:
-    """A script that draws the `navigation` widget, and any `view` under the question."""
+def first_view(**widgets: Any) -> str:
+    """A script that draws the `navigation` widget, and any `view` under it."""
     parts = ",".join(
         f"{name}: {{ state: {literal(_state(widget))}, css: {literal(widget._css)}, "
         f"script: {as_expression(widget._esm)} }}"
         for name, widget in widgets.items()
     )
     own = static("dom.js", "stand-in.js", "first-view.js")
-    return f"(() => {{\n{own}\nshowFirstView({literal(question)}, {{{parts}}});\n}})();"
+    return f"(() => {{\n{own}\nshowFirstView({{{parts}}});\n}})();"
 
 
 def _state(widget: Any) -> dict[str, Any]:

@@ -1,6 +1,6 @@
 // Draws the app from its opening state (frame/first_view.py), and gives way to the live one.
 
-function showFirstView(question, { navigation, view }) {
+function showFirstView({ navigation, view }) {
   const host = element("div", "iu-first-view", document.body);
   host.inert = true;
   // Apart from the page, so that neither its styles nor its scripts meet those of the live app.
@@ -14,14 +14,8 @@ function showFirstView(question, { navigation, view }) {
   };
   const app = element("div", "iu-app widget-box", root);
   draw(navigation, element("div", "", app));
-  if (view) {
-    const explorer = element("div", "iu-explorer widget-box", app);
-    element("h2", "", element("div", "iu-heading", explorer), question);
-    const body = element("div", "iu-body widget-box", explorer), el = element("div", "", body);
-    element("p", "iu-controls iu-opening", body, "Starting the controls…");
-    draw(view, el);
-  }
-  element("style", "", root, "button, select { opacity: 0.55; } .iu-card { opacity: 1; } .iu-heading { margin: 2px; display: flow-root; }");
+  if (view) draw(view, element("div", "", app));
+  element("style", "", root, "button, select, input { opacity: 0.55; } .iu-card { opacity: 1; }");
   requestAnimationFrame(() => performance.mark("iu-first-view"));
 
   const live = view ? ".iu-app .iu-view :is(canvas, .iu-error:not([hidden]))" : ".iu-app .iu-front";

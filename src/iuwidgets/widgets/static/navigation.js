@@ -5,7 +5,7 @@ const PATIENCE = 10000;
 function render({ model, el }) {
   const served = Boolean(document.body.dataset.voila);
   const change = (name, value) => { model.set(name, value); model.save_changes(); };
-  const topics = model.get("topics");
+  const { title, summary, topics } = model.get("course");
 
   // Each topic is an entry in the browser's history. `here` is the page of the present entry.
   let here = model.get("page"), timer;
@@ -14,6 +14,7 @@ function render({ model, el }) {
     const url = new URL(location.href), theme = url.searchParams.get("theme");
     url.search = link;
     if (model.get("projector")) url.searchParams.set("projector", "1");
+    if (model.get("embed")) url.searchParams.set("embed", "1");
     if (model.get("uploaded")) url.searchParams.set("reopen", "1");
     if (theme) url.searchParams.set("theme", theme);
     return url;
@@ -60,27 +61,16 @@ function render({ model, el }) {
       location.assign(url);
     });
     theme.title = "Reload the page in the other colours";
-    const copy = button(tools, "Copy link", async () => {
-      const url = address();
-      url.searchParams.delete("reopen");
-      try {
-        await navigator.clipboard.writeText(url);
-        copy.textContent = "Link copied";
-        setTimeout(() => { copy.textContent = "Copy link"; }, 1500);
-      } catch {
-        prompt("A link to what you see:", url);
-      }
-    });
   }
+  const viewChanged = served ? addSharing(tools, bar, address) : () => {};
+  el.classList.toggle("iu-embed", model.get("embed"));
 
   const message = element("p", "iu-error", el);
   message.setAttribute("role", "alert");
   const opening = element("p", "iu-opening", el, "Opening…");
   const front = element("div", "iu-front", el);
-  element("h1", "", front, "How wrong is your simulation?");
-  element("p", "", front,
-    "A simulation runs on rates and distributions that were fitted to limited data. " +
-    "See how the error in those fits reaches the answer, and what to do about it.");
+  element("h1", "", front, title);
+  element("p", "", front, summary);
   const cards = element("div", "iu-cards", front);
   const covers = topics.map(([key, number, title, summary]) => {
     const card = button(cards, "", () => go(key), "iu-card");
@@ -144,6 +134,7 @@ function render({ model, el }) {
     el.classList.toggle("iu-projector", projector);
     message.textContent = model.get("message");
     message.hidden = !message.textContent;
+    viewChanged();
     // Browsers limit how often an address may be rewritten.
     clearTimeout(timer);
     timer = setTimeout(writeAddress, 200);

@@ -1,4 +1,5 @@
-// Loads the scenes that commands/site/packing.py wrote, a file at a time, as they are needed.
+// Loads the scenes that offline/packing.py packed, a pack at a time, as they are needed. A single
+// file holds its packs. On a site each is a script, since a page opened from a file may not fetch.
 
 const FILES_KEPT = 24;
 
@@ -12,8 +13,8 @@ function expanded(value, table) {
 }
 
 class Store {
-  constructor(folder) {
-    this.folder = folder;
+  constructor(folder, packs = {}) {
+    Object.assign(this, { folder, packs });
     this.files = new Map();
     this.arrived = new Map();
     window.iuwidgetsScenes = (name, text) => this.arrived.set(name, text);
@@ -35,14 +36,7 @@ class Store {
 
   async load(name) {
     if (!window.DecompressionStream) throw new Error("This browser is too old to unpack the pictures. Use one from 2023 or later.");
-    const script = element("script"), path = `${this.folder}/${name}.js`;
-    await new Promise((done) => {
-      Object.assign(script, { src: path, onload: done, onerror: done });
-      document.head.append(script);
-    });
-    script.remove();
-    const text = this.arrived.get(name);
-    this.arrived.delete(name);
+    const path = `${this.folder}/${name}.js`, text = this.packs[name] ?? await this.fetch(name, path);
     try {
       const bytes = Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0));
       return await new Response(new Blob([bytes]).stream().pipeThrough(new DecompressionStream("deflate"))).json();
@@ -50,5 +44,14 @@ class Store {
       throw new Error(`This picture could not be loaded from ${path}. Check the connection and reload the page. ` +
         `If the pages were copied or unzipped, the whole of ${this.folder} must be beside them.`);
     }
+  }
+
+  async fetch(name, src) {
+    const script = element("script");
+    await new Promise((done) => document.head.append(Object.assign(script, { src, onload: done, onerror: done })));
+    script.remove();
+    const text = this.arrived.get(name);
+    this.arrived.delete(name);
+    return text;
   }
 }

@@ -1,8 +1,4 @@
-"""Scenes → a small script that hands them to static/site-store.js.
-
-A page opened from a file:// address may load scripts, but may not fetch data. Nothing compresses
-them on the way either, so they come compressed.
-"""
+"""Scenes → compressed text, which static/site-store.js unpacks."""
 
 import base64
 import hashlib
@@ -15,8 +11,8 @@ from typing import Any
 _SHORTEST_SHARED = 60
 
 
-def packed(scenes: Sequence[Any]) -> tuple[str, bytes]:
-    """A name that follows from the content, and the script.
+def packed(scenes: Sequence[Any]) -> tuple[str, str]:
+    """A name that follows from the content, and the content in Base64.
 
     Neighbouring scenes have much in common, so each long value is written once, in a table, and
     stands elsewhere as {"@": its row}. A run of whole numbers is written as {"+": its steps}.
@@ -37,8 +33,7 @@ def packed(scenes: Sequence[Any]) -> tuple[str, bytes]:
     top = json.dumps([shrunk(scene) for scene in scenes])
     content = f"[{top},[{','.join(table)}]]".encode()
     name = hashlib.sha256(content).hexdigest()[:12]
-    body = base64.b64encode(zlib.compress(content)).decode()
-    return name, f'iuwidgetsScenes("{name}","{body}");\n'.encode()
+    return name, base64.b64encode(zlib.compress(content)).decode()
 
 
 def _steps(values: list[int | None]) -> list[int | None]:

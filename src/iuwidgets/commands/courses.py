@@ -1,0 +1,83 @@
+"""`iuwidgets new`, and the `--course` of other commands."""
+
+import argparse
+import multiprocessing
+import os
+import shlex
+import sys
+from collections.abc import Iterable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from ..course import EXAMPLES, copy_missing
+from ..course.folder import BUILT_IN, VARIABLE, Course, chosen_course
+from ..course.page import Page
+from ..errors import InputError
+
+
+def add_new_arguments(new: argparse.ArgumentParser) -> None:
+    """Give the `new` command its arguments and its action."""
+    new.add_argument("folder", type=Path, metavar="FOLDER", help="where the course goes")
+    new.add_argument(
+        "--example",
+        choices=[*sorted(file.stem for file in EXAMPLES.glob("*.md")), "all"],
+        default="network",
+        help="the textbook example to start from (%(default)s)",
+    )
+    new.set_defaults(run=_new)
+
+
+def add_course_flag(command: argparse.ArgumentParser) -> None:
+    """Add `--course`, which `open_course` reads."""
+    command.add_argument(
+        "--course", type=Path, metavar="FOLDER", help=f"your own pages (by default ${VARIABLE})"
+    )
+
+
+def open_course(args: argparse.Namespace) -> Course:
+    """Read the course that was asked for, and name it to the processes that this one starts."""
+    if named := args.course or os.environ.get(VARIABLE):
+        os.environ[VARIABLE] = str(Path(named).expanduser().absolute())
+    return chosen_course()
+
+
+def check_pages(pages: Iterable[Page]) -> None:
+    """Compute every step of the pages that are not built in, and draw their covers."""
+    from ..widgets.offline.grids import story_grids
+    from ..widgets.pages.checking import check_story
+    from ..widgets.pages.covers import draw_cover, kept_covers
+    from ..widgets.pages.story import idle_story
+
+    for page in _own(pages):
+        print(f"Checking {page.path.name}...", file=sys.stderr, flush=True)
+        with idle_story(page) as story:
+            check_story(story)
+            story_grids(story)
+            if not kept_covers([page]):
+                draw_cover(story)
+
+
+def check_apart(course: Course) -> None:
+    """`check_pages` in a process of its own, so that a server holds none of the libraries."""
+    if own := _own(course.pages.values()):
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+            pool.submit(check_pages, own).result()
+
+
+def _own(pages: Iterable[Page]) -> list[Page]:
+    ours = {page.path for page in BUILT_IN.pages.values()}
+    return [page for page in pages if page.path not in ours and page.has_story]
+
+
+def _new(args: argparse.Namespace) -> None:
+    folder = args.folder.expanduser()
+    pattern = "[!._]*" if args.example == "all" else f"{args.example}.*"
+    # A page goes in last, after the files that it names.
+    sources = sorted(EXAMPLES.glob(pattern), key=lambda file: file.suffix == ".md")
+    for file in sources:
+        own = folder / file.name
+        if own.exists() and not (own.is_file() and own.read_bytes() == file.read_bytes()):
+            raise InputError(f"{own} is already there, so nothing was written. Name a new folder.")
+    copy_missing(sources, folder, "The course")
+    print(f"Wrote {', '.join(file.name for file in sources)} in {folder}. To see it, run:")
+    print(f"  iuwidgets app --course {shlex.quote(str(folder)) if os.name == 'posix' else folder}")

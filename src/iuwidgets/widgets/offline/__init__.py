@@ -1,0 +1,1 @@
+"""Explorers with no kernel: HTML that draws scenes which were computed beforehand."""

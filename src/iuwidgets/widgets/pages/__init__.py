@@ -1,0 +1,1 @@
+"""A page of a course, set on its explorer: its story, its checks and its cover."""
