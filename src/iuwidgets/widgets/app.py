@@ -134,7 +134,9 @@ class App(Panel):
             if not page:
                 bundle[MIME_TYPE] = first_view(navigation=self._navigation)
             elif page in self._narrators and self.explorer._worker.first_answer(_FIRST_SECONDS):
-                bundle[MIME_TYPE] = first_view(navigation=self._navigation, view=self.explorer._view)
+                bundle[MIME_TYPE] = first_view(
+                    navigation=self._navigation, view=self.explorer._view
+                )
         return bundle
 
     @contextmanager
@@ -153,7 +155,9 @@ class App(Panel):
                 raise InputError(f"It is longer than {_LONGEST_LINK:,} characters.")
             with computing_once():
                 self.go(page)
-                unknown = self._narrators[page].follow(values) if page in self._narrators else values
+                unknown = (
+                    self._narrators[page].follow(values) if page in self._narrators else values
+                )
             if unknown and not self._navigation.message:
                 names = ", ".join(unknown)[:80]
                 self._navigation.message = f"The link names what this page does not have: {names}."

@@ -54,7 +54,9 @@ def shared_files() -> dict[str, str]:
         f"const {name} = {as_expression(widget._esm)};"
         for name, widget in (("view", View), ("navigation", _Navigation))
     ]
-    own = static("dom.js", "stand-in.js", "sharing.js", "site-store.js", "site-explorer.js", "site.js")
+    own = static(
+        "dom.js", "stand-in.js", "sharing.js", "site-store.js", "site-explorer.js", "site.js"
+    )
     ignored = f"const NOT_SETTINGS = /^({NOT_SETTINGS})$/;"
     texts = {
         "css": "\n".join([str(View._css), static("app.css", "site.css")]),

@@ -125,7 +125,9 @@ def story_grids(story: Story) -> dict[str, Grid]:
             names = ["seed" if x == drawing_button(start) else x for x in step.controls]
             sliders = [name for name in story.sliders if start.shown(name)]
             names += step.challenge.solution if step.challenge else sliders
-            offer = _with_usual(story, {name: USUAL for name in names if name in start} | step.stops)
+            offer = _with_usual(
+                story, {name: USUAL for name in names if name in start} | step.stops
+            )
             grids[place] = make_grid(start, offer, before, after, path=page.path)
             if not step.guess:
                 break

@@ -50,7 +50,9 @@ def draw_cover(story: "Story") -> dict[str, Any]:
     words = {"title": "", "description": "", "captions": [""] * (last + 1), "place": ""}
     cover = {**words, "x": _BARE, "y": _BARE, "marks": marks}
     kept = _read(page.path.parent) | {page.name: {"key": _key(page), "chart": cover}}
-    lines = [f"{json.dumps(name)}:{json.dumps(x, separators=(',', ':'))}" for name, x in kept.items()]
+    lines = [
+        f"{json.dumps(name)}:{json.dumps(x, separators=(',', ':'))}" for name, x in kept.items()
+    ]
     with contextlib.suppress(InputError):
         write_text(page.path.with_name(_FILE), ["{\n", ",\n".join(sorted(lines)), "\n}\n"])
     return cover
