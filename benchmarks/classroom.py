@@ -63,7 +63,7 @@ def measure(python, students):
         opening = cpu()
         for i, tab in opened.items():
             begin = f"(handle, how) => {{ window.moving = ({MOVE})(handle, how); }}"
-            tab.slider(views[i][1]).evaluate(begin, [["ArrowRight"] * MOVES, THINKING_MS])
+            tab.slider(views[i][1]).evaluate(begin, [[1] * MOVES, THINKING_MS])
         waits = sorted(
             first for tab in opened.values() for first, _ in tab.page.evaluate("window.moving")
         )

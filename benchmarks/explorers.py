@@ -35,8 +35,8 @@ VIEWS = {
     "Uncertainty, call centre": ("page=uncertainty&scenario=call_centre", "Days observed"),
     "Bias, call centre": ("page=bias&scenario=call_centre", "Days observed"),
 }
-# Each jump goes five stops, beyond those made ahead. The steps between keep it from going back.
-JUMPS = ["PageUp", "ArrowRight", "PageDown", "ArrowRight"] * 2 + ["PageUp"]
+# How many stops each move goes. The steps between the jumps keep any from going back.
+JUMPS = [5, 1, -5, 1] * 2 + [5]
 # Notes when a page first shows something, whether that is the app's still or a live widget.
 WATCH = """function look(every) {
   const shown = (query) => [...document.querySelectorAll(query)].some((each) => each.offsetParent);
@@ -45,8 +45,8 @@ WATCH = """function look(every) {
   if (live) window.liveAt = Date.now();
   else setTimeout(look, every, every);
 }"""
-# From a key press to the frame after the label or a chart is redrawn, and then until it settles.
-MOVE = """async (handle, [keys, pause]) => {
+# From a move to the frame after the label or a chart is redrawn, and then until it settles.
+MOVE = """async (handle, [moves, pause]) => {
   const target = document.querySelector(".bare, .iu-view canvas");
   const view = target.closest(".iu-view");
   const seen = () => (view ? target.toDataURL() : target.textContent);
@@ -55,12 +55,15 @@ MOVE = """async (handle, [keys, pause]) => {
     watcher.observe(node, options);
   });
   const times = [];
-  for (const key of keys) {
+  for (const stops of moves) {
     const before = seen(), redrawn = changed(target, { attributes: true, childList: true });
     // Reading the canvas above takes time, which must not be counted.
     await new Promise((done) => setTimeout(done, pause && 30 + 17 * Math.random()));
     const start = performance.now();
-    handle.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
+    if (view) handle.stepUp(stops);
+    handle.dispatchEvent(view
+      ? new Event("input", { bubbles: true })
+      : new KeyboardEvent("keydown", { key: "ArrowRight", bubbles: true }));
     await redrawn;
     await new Promise(requestAnimationFrame);
     const first = performance.now() - start;
@@ -103,7 +106,7 @@ def bare_voila(code):
             yield server
 
 
-def moves(browser, url, slider, keys):
+def moves(browser, url, slider, stops):
     """Milliseconds to first new pixels, and to a settled picture, at about two moves a second."""
     tab = Tab(browser)
     tab.page.goto(url)
@@ -112,14 +115,14 @@ def moves(browser, url, slider, keys):
     if slider:
         tab.settle()
     tab.page.wait_for_timeout(2500)
-    times = handle.evaluate(MOVE, [keys, 400])
+    times = handle.evaluate(MOVE, [stops, 400])
     assert not tab.faults, tab.faults
     tab.close()
     return times
 
 
 def latency(effort):
-    steps = ["ArrowRight"] * min(scaled(9, effort), 9)
+    steps = [1] * min(scaled(9, effort), 9)
 
     def median(times, which=0):
         return statistics.median(each[which] for each in times)
@@ -136,9 +139,9 @@ def latency(effort):
 
     with chromium() as browser:
         with bare_voila(LABEL) as server:
-            bare = median(moves(browser, server.url, None, ["ArrowRight"] * 40))
+            bare = median(moves(browser, server.url, None, [1] * 40))
         with iuwidgets("app") as app:
-            header = "View", "A step (target 3×)", "A jump", "The jump has settled"
+            header = "View", "A step (target 3×)", "A jump (target 5×)", "The jump has settled"
             table("From a control to first new pixels", header, rows(browser, app, bare))
 
 
@@ -175,7 +178,7 @@ def memory(effort):
             link, slider = VIEWS[name]
             tab = Tab(browser).open(f"{app.url}?{link}")
             [kernel], sizes = app.kernels(), []
-            there_and_back = ["ArrowRight"] * 10 + ["ArrowLeft"] * 10
+            there_and_back = [1] * 10 + [-1] * 10
             for laps in (5, scaled(50, effort)):
                 tab.slider(slider).evaluate(MOVE, [there_and_back * laps, 0])
                 sizes.append(kernel.memory_info().rss / 1e6)
