@@ -70,11 +70,11 @@ def test_the_bias_of_an_empirical_samples_squared_mean_and_variance():
     inputs = iu.Inputs(service=iu.fit_distribution(x, "empirical"))
 
     def total(f):
-        return iu.bias_test(lambda i, rng: f(i["service"].samples), inputs, rng=0).total_bias
+        return iu.bias_test(lambda i, rng: f(i["service"]), inputs, rng=0).total_bias
 
-    assert total(lambda y: y.mean() ** 2) == pytest.approx(x.var() / 200)
-    assert total(np.var) == pytest.approx(-x.var() / 200)
-    assert total(lambda y: np.mean(y**2)) == pytest.approx(0, abs=1e-9)
+    assert total(lambda y: y.mean**2) == pytest.approx(x.var() / 200)
+    assert total(lambda y: y.variance) == pytest.approx(-x.var() / 200)
+    assert total(lambda y: y.variance + y.mean**2) == pytest.approx(0, abs=1e-9)
 
 
 def test_the_bias_methods_the_budget_and_a_scenario_take_every_input():

@@ -5,7 +5,7 @@ Estimate the bias again at parameters that the data allow, and take the range of
 
 import numpy as np
 
-from .random_effects import random_effects
+from .random_effects import without_noise
 from .types import Array
 
 
@@ -19,9 +19,6 @@ def plausible_factor(z: Array, cv: Array) -> Array:
 
 def plausible_range(estimates: Array, level: float) -> tuple[float, float]:
     """Percentiles over draws of θ × replications, shrunk to take out most simulation noise."""
-    means = estimates.mean(axis=1)
-    variance, error = random_effects(estimates)
-    real = min((max(variance, 0) + error) / (means.var(ddof=1) or 1), 1)
-    shrunk = means.mean() + np.sqrt(real) * (means - means.mean())
+    shrunk = without_noise(estimates)
     low, high = np.quantile(shrunk, [(1 - level) / 2, (1 + level) / 2], method="weibull")
     return float(low), float(high)

@@ -17,3 +17,14 @@ def random_effects(outputs: Array) -> tuple[float, float]:
     between = n * float((means**2).sum()) / (b - 1)
     within = float(((centred - means) ** 2).sum()) / ((b - 1) * (n - 1))
     return (between - within) / n, math.sqrt(2 * (between**2 + within**2 / (n - 1)) / (b - 1)) / n
+
+
+def without_noise(outputs: Array) -> Array:
+    """The samples' means, drawn together until their variance is σ²_I.
+
+    One standard error's worth of the noise is left in, so that doubt about σ²_I never narrows an
+    interval.
+    """
+    means, (variance, error) = outputs.mean(axis=1), random_effects(outputs)
+    real = min((max(variance, 0) + error) / (means.var(ddof=1) or 1), 1)
+    return means.mean() + math.sqrt(real) * (means - means.mean())

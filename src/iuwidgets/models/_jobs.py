@@ -5,7 +5,7 @@ import math
 import numbers
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
@@ -16,6 +16,11 @@ from ..inputs.inputs import Inputs
 
 MOST_OUTPUTS = 100_000_000
 BATCH = 1000
+
+# Arrays of rows × replications. A text key names an output, and "" is the only one of a model that
+# returns a number. Other keys hold what a job noticed along the way.
+Tables: TypeAlias = dict[Any, Array]
+USED_RNG = ("used rng",)
 
 
 def draw_key(rng: Seed) -> int:
@@ -57,7 +62,7 @@ class Job(ABC):
     label: str = ""
 
     @abstractmethod
-    def __call__(self, first: int, count: int) -> Array:
+    def __call__(self, first: int, count: int) -> Array | Tables:
         """Rows × count outputs, starting from replication `first`."""
 
     def where(self, first: int, count: int = 1) -> str:
@@ -72,34 +77,49 @@ class ModelJob(Job):
     model: Any
     inputs: Inputs
 
-    def __call__(self, first: int, count: int) -> Array:
-        outputs = np.empty((1, count))
-        for r in range(first, first + count):
-            try:
-                output = self.model(self.inputs, self._generator(r))
-            except Exception as error:
-                raise self._failure(error, self.where(r)) from error
-            outputs[0, r - first] = self._number(output, r)
-        return outputs
+    def __call__(self, first: int, count: int) -> Tables:
+        tables: Tables = {}
+        for r in range(count):
+            for key, value in self._replicate(first + r).items():
+                if key not in tables:
+                    tables[key] = np.full((1, count, *np.shape(value)), np.nan)
+                tables[key][0, r] = value
+        return tables
+
+    def _replicate(self, replication: int, inputs: Inputs | None = None) -> dict[Any, Any]:
+        rng = self._generator(replication)
+        untouched = _state(rng)
+        try:
+            output = self.model(inputs or self.inputs, rng)
+        except Exception as error:
+            raise self._failure(error, self.where(replication)) from error
+        numbers = {
+            name: self._number(value, replication, name) for name, value in _named(output).items()
+        }
+        return {**numbers, USED_RNG: _state(rng) != untouched}
 
     def _generator(self, replication: int) -> np.random.Generator:
         return np.random.default_rng(np.random.SeedSequence(self.key, spawn_key=(replication,)))
 
-    def _number(self, output: Any, replication: int) -> float:
+    def _number(self, output: Any, replication: int, name: str) -> float:
+        """One output as a float. A named one may be undefined, which is NaN."""
         value = output[()] if isinstance(output, np.ndarray) and output.ndim == 0 else output
-        if not isinstance(value, numbers.Real | np.bool_) or isinstance(value, np.timedelta64):
-            remedy = "Make it return one number, such as a mean over its customers."
+        is_number = isinstance(value, numbers.Real | np.bool_)
+        if name and (value is None or (is_number and value != value)):
+            return math.nan
+        if not is_number or isinstance(value, np.timedelta64):
+            remedy = "Make it return one number, such as a mean over its customers"
+            remedy += ", for each output." if name else ", or a dict of named numbers."
         elif not _is_finite(value):
             remedy = (
-                "Make it return a finite number every time, also when there are no customers "
-                "to average over."
+                "Make it return a finite number every time. If an output is undefined in some "
+                'runs, return a dict with NaN for it, as in {"wait": math.nan}.'
             )
         else:
             return float(value)
+        what = _checks.shown(output) + (f" for {name!r}" if name else "")
         where = self.where(replication)
-        raise InputError(
-            f"The model returned {_checks.shown(output)} {where}{self._parameters()}. {remedy}"
-        )
+        raise InputError(f"The model returned {what} {where}{self._parameters()}. {remedy}")
 
     def _failure(self, error: Exception, where: str) -> InputError:
         kind = next(c.__name__ for c in type(error).__mro__ if not c.__name__.startswith("_"))
@@ -115,6 +135,23 @@ class ModelJob(Job):
         return f" ({', '.join(listed[:10])}{', …' * (len(listed) > 10)})" if listed else ""
 
 
+def _named(output: Any) -> dict[str, Any]:
+    """What a model returned, by name. A pandas Series counts as a mapping."""
+    if not hasattr(output, "items"):
+        return {"": output}
+    named = dict(output.items())
+    if not all(name and isinstance(name, str) for name in named):
+        raise InputError(
+            f"The model must name its outputs with text, not {_checks.shown(list(named))}."
+        )
+    return named
+
+
+def _state(rng: Any) -> tuple[Any, int]:
+    """What changes when a generator is drawn from, or spawns others."""
+    return rng.bit_generator.state, rng.bit_generator.seed_seq.n_children_spawned
+
+
 def _is_finite(value: Any) -> bool:
     try:
         return math.isfinite(value)
@@ -128,16 +165,20 @@ class BatchJob(ModelJob):
 
     step: int = BATCH
 
-    def __call__(self, first: int, count: int) -> Array:
+    def __call__(self, first: int, count: int) -> Tables:
         try:
-            outputs = np.asarray(self.model.batch(self.inputs, count, self._generator(first)))
+            outputs = self.model.batch(self.inputs, count, self._generator(first))
         except Exception as error:
             raise self._failure(error, self.where(first, count)) from error
+        named = _named(outputs).items()
+        return {name: self._row(np.asarray(row), first, count, name) for name, row in named}
+
+    def _row(self, outputs: Array, first: int, count: int, name: str) -> Array:
         if outputs.shape != (count,):
             raise InputError(
                 f"The model's batch returned an array of shape {outputs.shape} "
                 f"{self.where(first, count)}. Make it return one number for each replication."
             )
         if outputs.dtype.kind not in "biuf" or not np.isfinite(outputs).all():
-            outputs = np.array([self._number(each, first + r) for r, each in enumerate(outputs)])
+            outputs = np.array([self._number(x, first + r, name) for r, x in enumerate(outputs)])
         return outputs[np.newaxis]

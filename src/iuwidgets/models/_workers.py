@@ -2,10 +2,11 @@
 
 import math
 import os
+import pickle
 import time
 from collections import deque
-from collections.abc import Iterator, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor, wait
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -13,16 +14,20 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .. import _checks
 from .._checks import Array
 from .._progress import Report
 from ..errors import InputError
-from ._jobs import Job
+from ._jobs import Job, Tables
 
 Task: TypeAlias = tuple[Job, int, int]
+Done: TypeAlias = tuple[Array | Tables, float]  # a task's outputs, and the seconds that it took
 
 _TICK = 0.05
 _REMOTE_WORKERS = 16
+_IMPORTABLE = (
+    "Define the model at the top level of a module that the workers can import, not in a notebook "
+    "or in the script that starts them. Or leave out the executor."
+)
 
 
 def available_cpus() -> int:
@@ -48,47 +53,32 @@ def cpu_quota(root: Path = Path("/")) -> float:
     return quota
 
 
-class Run:
-    """Fills a table of rows × replications, and reports the share of it that is done."""
+class Tasks:
+    """Jobs cut into tasks of about 25 ms. `report` hears the share of them that is done."""
 
     def __init__(
-        self,
-        replications: int,
-        points: int,
-        report: Report,
-        workers: int | None,
-        executor: Executor | None,
+        self, jobs: Sequence[Job], replications: int, report: Callable[[float], None]
     ) -> None:
-        if executor is not None and not isinstance(executor, Executor):
-            raise InputError(
-                f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}. "
-                "For Dask, pass client.get_executor()."
-            )
-        self.workers = None if workers is None else _checks.whole(workers, "workers", at_most=4096)
-        self.replications, self.total = replications, points * replications
-        self.report, self.executor = report, executor
-        self.filled, self.size, self.step, self.reported = 0, 1, 1, -math.inf
+        self.jobs, self.replications, self.report = jobs, replications, report
+        self.rows = sum(len(job.rows) for job in jobs)
+        self.tables: Tables = {}
+        self.filled, self.size, self.step = 0, self.rows * replications, 1
 
-    def __call__(self, jobs: Sequence[Job], *, threads: bool) -> Array:
+    def run(self, workers: int | None, executor: Executor | None, *, threads: bool) -> Tables:
         """With `threads`, the jobs are known to be safe in them and to release the GIL."""
-        self.jobs = jobs
-        self.table = np.empty((sum(len(job.rows) for job in jobs), self.replications))
-        self.size = self.table.size
-        self.tick()
-        workers = self.workers or (available_cpus() if threads else 1)
-        if self.executor is not None:
-            self._on(self.executor, self.workers or max(available_cpus(), _REMOTE_WORKERS))
-        elif workers == 1 or (len(jobs) == 1 and self.replications <= jobs[0].step):
+        count = workers or (available_cpus() if threads else 1)
+        if executor is not None:
+            self._on(executor, workers or max(available_cpus(), _REMOTE_WORKERS))
+        elif count == 1 or (len(self.jobs) == 1 and self.replications <= self.jobs[0].step):
             for task in self._tasks():
                 self._store(task, *_timed(*task))
         else:
-            pool = ThreadPoolExecutor(workers, thread_name_prefix="iuwidgets")
+            pool = ThreadPoolExecutor(count, thread_name_prefix="iuwidgets")
             try:
-                self._on(pool, workers)
+                self._on(pool, count)
             finally:  # A run that was stopped does not wait for the tasks under way.
                 pool.shutdown(wait=self.filled == self.size)
-        self.report(self.total, self.total)
-        return self.table
+        return self.tables
 
     def _tasks(self) -> Iterator[Task]:
         for job in self.jobs:
@@ -100,11 +90,11 @@ class Run:
 
     def _on(self, executor: Executor, workers: int) -> None:
         """Results are taken in order, so the failure reported is the same for any workers."""
-        pending: deque[tuple[Task, Future[tuple[Array, float]]]] = deque()
+        pending: deque[tuple[Task, Future[Done]]] = deque()
         try:
             for task in self._tasks():
                 try:
-                    pending.append((task, executor.submit(_timed, *task)))
+                    pending.append((task, _submit(executor, *task)))
                 except Exception as error:
                     while pending:
                         self._collect(*pending.popleft())
@@ -119,9 +109,9 @@ class Run:
             for _, future in pending:
                 future.cancel()
 
-    def _collect(self, task: Task, future: Future[tuple[Array, float]]) -> None:
+    def _collect(self, task: Task, future: Future[Done]) -> None:
         while not future.done() and not wait([future], timeout=_TICK).done:
-            self.tick()
+            self.report(self.filled / self.size)
         try:
             result = future.result()
         except InputError:
@@ -130,33 +120,72 @@ class Run:
             raise _executor_failure(task, error) from error
         self._store(task, *result)
 
-    def _store(self, task: Task, outputs: Array, seconds: float) -> None:
+    def _store(self, task: Task, outputs: Array | Tables, seconds: float) -> None:
         job, first, count = task
-        self.table[job.rows, first : first + count] = outputs
-        self.filled += outputs.size
+        for key, values in (outputs if isinstance(outputs, dict) else {"": outputs}).items():
+            if key not in self.tables:
+                shape = self.rows, self.replications, *values.shape[2:]
+                self.tables[key] = np.full(shape, np.nan)
+            self.tables[key][job.rows, first : first + count] = values
+        self.filled += len(job.rows) * count
         fitting = int(count * _TICK / 2 / max(seconds, 1e-6))
         self.step = max(min(fitting, 8 * max(count, self.step // 8)), 1)
-        self.tick()
-
-    def tick(self) -> None:
-        if time.perf_counter() - self.reported >= _TICK / 5 and self.filled < self.size:
-            self.report(self.total * self.filled // self.size, self.total)
-            self.reported = time.perf_counter()
+        self.report(self.filled / self.size)
 
 
-def _timed(job: Job, first: int, count: int) -> tuple[Array, float]:
+def _timed(job: Job, first: int, count: int) -> Done:
     began = time.perf_counter()
     return job(first, count), time.perf_counter() - began
+
+
+def _submit(executor: Executor, job: Job, first: int, count: int) -> Future[Done]:
+    if isinstance(executor, ProcessPoolExecutor):
+        return executor.submit(_unpickled, pickle.dumps(job), first, count)
+    return executor.submit(_timed, job, first, count)
+
+
+def _unpickled(job: bytes, first: int, count: int) -> Done:
+    """A process pool that cannot unpickle a task breaks without saying why, so the task does it."""
+    try:
+        loaded = pickle.loads(job)
+    except Exception as error:
+        raise InputError(
+            f"A worker process could not import the model ({error}). {_IMPORTABLE}"
+        ) from None
+    return _timed(loaded, first, count)
 
 
 def _executor_failure(task: Task, error: Exception) -> InputError:
     job, first, count = task
     cause = f"{type(error).__name__}: {error}".rstrip(".: ")
-    if "pickle" in cause.lower() or "serializ" in cause.lower():
-        remedy = "Define the model at the top level of a module, or leave out the executor."
+    if any(word in cause.lower() for word in ("pickl", "serializ", "no module", "local object")):
+        remedy = _IMPORTABLE
     else:
         remedy = (
-            "If a worker died, the model may have crashed it or run out of memory. Start a new "
-            "executor, or leave it out; the same seed gives the same results."
+            "If a worker died on starting, it could not import the script that started it: run "
+            'that from a file, with its work under if __name__ == "__main__". Otherwise the model '
+            "crashed it or ran out of memory. Start a new executor, or leave it out; the same seed "
+            "gives the same results."
         )
     return InputError(f"The executor failed {job.where(first, count)} ({cause}). {remedy}")
+
+
+class Run:
+    """`Tasks` as `in_a_row` calls it."""
+
+    def __init__(
+        self,
+        replications: int,
+        points: int,
+        report: Report,
+        workers: int | None,
+        executor: Executor | None,
+    ) -> None:
+        self.replications, self.total = replications, points * replications
+        self.report, self.options = report, (workers, executor)
+
+    def tick(self, share: float = 0) -> None:
+        self.report(int(share * self.total), self.total)
+
+    def __call__(self, jobs: Sequence[Job], *, threads: bool) -> Array:
+        return Tasks(jobs, self.replications, self.tick).run(*self.options, threads=threads)[""]

@@ -20,14 +20,13 @@ from ..errors import InputError
 from ..inputs.inputs import Inputs
 from ..models.queue import Queue
 from ..models.replications import Model
+from ..models.runner import Runner, optional, require_inputs
 from ..uncertainty.caveats import input_notes
 from ..uncertainty.directions import room, standard_errors
-from ..uncertainty.empirical import with_parameters
-from ..uncertainty.gradient import MANY_RUNS, central_slopes
 from ..uncertainty.result import Result, about, counted_in
-from ..uncertainty.runner import Runner, optional, require_inputs
-from ..uncertainty.spread import InputUncertainty
-from ..uncertainty.variance import allowing_for_dispersion, propagate
+from ..uncertainty.variance import InputUncertainty
+from ..uncertainty.variance.gradient import MANY_RUNS, central_slopes
+from ..uncertainty.variance.methods import allowing_for_dispersion, propagate
 from .difference import Difference
 
 MOST_MODELS = 30
@@ -144,7 +143,7 @@ def compare(
     _check_models(models)
     require_inputs(inputs)
     lowest = _checks.choice(best, "best", ("lowest", "highest")) == "lowest"
-    level, inputs = _checks.probability(level, "level"), with_parameters(inputs)
+    level, inputs = _checks.probability(level, "level"), inputs.parametrised()
     n = optional(_checks.whole, replications, "replications", at_least=2)
     n = n or (1000 if all(hasattr(model, "batch") for model in models.values()) else 200)
     sloped = optional(_checks.whole, gradient_replications, "gradient_replications", at_least=2)
@@ -187,9 +186,8 @@ def _simulate(
     seeds = runner.rng.integers(2**63, size=3).tolist()
 
     def run(name: str, stage: int, *arguments: Any) -> Array:
-        runner.model = models[name]
         try:
-            return runner.run(*arguments, common=True, rng=seeds[stage])
+            return runner.using(models[name]).run(*arguments, common=True, seed=seeds[stage])
         except InputError as error:
             raise InputError(f"In the model {name!r}: {error}") from error
 

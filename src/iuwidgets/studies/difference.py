@@ -8,7 +8,7 @@ from scipy.optimize import brentq
 from .._checks import Array
 from ..core.comparison import reach
 from ..uncertainty.result import t_interval
-from ..uncertainty.spread import InputUncertainty
+from ..uncertainty.variance import InputUncertainty
 
 MOST_DATA = 1e4
 

@@ -1,14 +1,24 @@
-"""How wrong a simulation's answer may be because its inputs were estimated."""
+"""How wrong a simulation's answer may be because its inputs were estimated.
 
-from .bias import bias_test
-from .bias_result import BiasTest
+`variance/` and `bias/` measure the two parts of that error, and `budget` and `planner` say what to
+do about it. The other modules serve them all: `directions` moves inputs by their parameters,
+`resampling` and `bootstrap` by their data, and `result` and `caveats` word what was found.
+"""
+
+from .bias import (
+    BiasTest,
+    CompositeDesign,
+    ResampledBias,
+    WidthTradeoff,
+    bias_test,
+    bootstrap_bias,
+    composite_design,
+    jackknife_bias,
+    width_tradeoff,
+)
 from .budget import ErrorBudget, error_budget
-from .design import CompositeDesign, composite_design
 from .planner import DataPlan, plan_data
-from .resampled_bias import ResampledBias, bootstrap_bias, jackknife_bias
-from .spread import InputUncertainty
-from .variance import input_uncertainty
-from .width import WidthTradeoff, width_tradeoff
+from .variance import InputUncertainty, input_uncertainty
 
 __all__ = [
     "BiasTest",

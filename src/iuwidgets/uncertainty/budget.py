@@ -10,11 +10,10 @@ from .._checks import Array
 from ..errors import InputError
 from ..inputs.inputs import Inputs
 from ..inputs.rate import Rate
-from .bias_result import BiasTest
+from .bias import BiasTest
 from .caveats import data_notes
-from .empirical import with_parameters
 from .result import Result, about
-from .spread import InputUncertainty
+from .variance import InputUncertainty
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -102,7 +101,7 @@ def error_budget(
         notes.append("The bias was not estimated and is shown as zero.")
     else:
         _checks.instance(bias, "bias", BiasTest, "a result of bias_test")
-        if not np.array_equal(bias.inputs.theta, with_parameters(spread.inputs).theta):
+        if not np.array_equal(bias.inputs.theta, spread.inputs.parametrised().theta):
             raise InputError("spread and bias were computed for different inputs.")
         if abs(bias.total_bias) < 2 * bias.total_standard_error:
             notes.append("The bias is within noise of zero, so bias² may be much smaller.")

@@ -38,7 +38,7 @@ def data_notes(inputs: Inputs) -> list[str]:
     exact = [name for name, each in inputs.items() if is_exact(each)]
     if len(exact) == len(inputs):
         return ["Every input is given, not fitted, so there is no input uncertainty."]
-    notes, few = [], []
+    notes, few = list(inputs.cautions), []
     if exact:
         notes.append(
             f"Given, not fitted, and so treated as exact: {', '.join(exact)}. Any error there is "

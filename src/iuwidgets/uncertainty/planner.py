@@ -12,7 +12,7 @@ from ..core.allocation import cheapest_sizes
 from ..errors import InputError
 from .caveats import data_notes
 from .result import Result, about, counted_in
-from .spread import InputUncertainty
+from .variance import InputUncertainty
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)

@@ -42,6 +42,11 @@ def about(source: Any, inputs: Inputs) -> dict[str, Any]:
     return {"inputs": inputs, "output_label": str(getattr(source, "label", "Output")), "unit": unit}
 
 
+def limits_of(model: Any) -> tuple[float, float]:
+    """The least and the greatest value that a model says its output can take."""
+    return getattr(model, "limits", (-math.inf, math.inf))
+
+
 def t_interval(centre: float, error: float, freedom: float, level: float) -> tuple[float, float]:
     return intervals.t_interval(centre, error, freedom, _checks.probability(level, "level"))
 

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from ...models.runner import Runner
 from .experiment import Experiment
-from .runner import Runner
 
 USUAL_WIDTH, NARROWEST = 0.6, 0.05
 FEWEST_REPLICATIONS, USUAL_RUNS = 10, 100_000

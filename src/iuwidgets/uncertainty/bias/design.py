@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from .. import _checks
-from .._checks import Array
-from ..core.composite_design import (
+from ... import _checks
+from ..._checks import Array
+from ...core.composite_design import (
     axial_distance,
     composite_points,
     factorial_points,
     resolution_five,
     resolution_four,
 )
-from ..errors import InputError
+from ...errors import InputError
 
 MAX_FACTORS = 120
 MAX_FULL_FACTORS = 15

@@ -11,20 +11,20 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtr
 
-from .. import _checks
-from .._checks import Array, Seed
-from .._progress import Progress
-from ..core.bias import power_at
-from ..core.response_surface import Surface
-from ..errors import InputError
-from ..models.replications import Model
+from ... import _checks
+from ..._checks import Array, Seed
+from ..._progress import Progress
+from ...core.bias import power_at
+from ...core.response_surface import Surface
+from ...errors import InputError
+from ...models.replications import Model
+from ...models.runner import Runner
+from ..directions import room
+from ..result import Result, t_interval
+from ..variance import InputUncertainty
 from .design import CompositeDesign
-from .directions import room
 from .experiment import Experiment
 from .honest import bias_range
-from .result import Result, t_interval
-from .runner import Runner
-from .spread import InputUncertainty
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -1,36 +1,34 @@
 """Input uncertainty: the variance that fitted inputs pass to a simulation's answer."""
 
 import math
-from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 from scipy.linalg import block_diag
 
-from .. import _checks
-from .._checks import Array, Seed
-from .._progress import Progress
-from ..core import taylor
-from ..core.mean_variance import effect_slopes
-from ..core.random_effects import random_effects
-from ..errors import InputError
-from ..inputs.base import Input
-from ..inputs.inputs import Inputs
-from ..inputs.rate import Rate
-from ..models.queue import Queue
-from ..models.replications import Model
-from .caveats import input_notes, is_exact
+from ... import _checks
+from ..._checks import Array, Seed
+from ..._progress import Progress
+from ...core import taylor
+from ...core.mean_variance import effect_slopes
+from ...core.random_effects import random_effects
+from ...errors import InputError
+from ...inputs.base import Input
+from ...inputs.inputs import Inputs
+from ...inputs.rate import Rate
+from ...models.queue import Queue
+from ...models.replications import Model
+from ...models.runner import Runner, optional, require_inputs
+from ..bootstrap import BootstrapPlan
+from ..caveats import input_notes, is_exact
+from ..resampling import resample
+from ..result import about
 from .effects import effect_covariance, effects
-from .empirical import with_parameters
-from .gradient import simulate_gradient
+from .gradient import nominal, simulate_gradient
 from .linearity import SLIGHT, own_evidence
-from .resampling import resample
-from .result import about
-from .runner import Runner, optional, require_inputs
-from .spread import METHODS, InputUncertainty
+from .result import METHODS, InputUncertainty
 
 
 def input_uncertainty(
@@ -85,12 +83,13 @@ def input_uncertainty(
     with Runner(model, rng, workers, executor, progress) as runner:
         if local:
             return by_taylor(runner, inputs, n or 1000, slopes)
-        resampled = by_bootstrap if method == "bootstrap" else by_mean_variance
-        return resampled(runner, inputs, n or 200, bootstraps, common_random_numbers)
+        if method == "bootstrap":
+            return by_bootstrap(runner, inputs, n, bootstraps, common_random_numbers)
+        return by_mean_variance(runner, inputs, n or 200, bootstraps, common_random_numbers)
 
 
 def by_taylor(runner: Runner, inputs: Inputs, n: int, slopes: int | None) -> InputUncertainty:
-    inputs = with_parameters(inputs)
+    inputs = inputs.parametrised()
     outputs, gradient, noise = simulate_gradient(runner, inputs, n, slopes)
     parts = propagate(gradient, noise, [each.covariance for each in inputs.values()], inputs)
     return _result(runner, inputs, "taylor", outputs=outputs, gradient=gradient, **parts)
@@ -107,9 +106,11 @@ def by_mean_variance(
             f"variances. Set bootstraps to at least {k + 2}, or leave it out."
         )
 
-    points, runs = _run_resamples(
-        runner, inputs, partial(resample, refit_rates=False), n, b, common
-    )
+    runner.expect((b + 1) * n)
+    outputs = nominal(runner, inputs, n)
+    points = runner.prepare(lambda: resample(inputs, runner.rng, refit_rates=False), b)
+    table = runner.run(points, n, "bootstrap sample", common=common)
+    runs = {"outputs": outputs, "bootstrap_outputs": table}
     regressors = np.array([np.concatenate([effects(each) for each in p.values()]) for p in points])
     slopes, noise = effect_slopes(regressors, runs["bootstrap_outputs"], b - k - 1)
     parts = propagate(slopes, noise, blocks, inputs)
@@ -117,22 +118,28 @@ def by_mean_variance(
 
 
 def by_bootstrap(
-    runner: Runner, inputs: Inputs, n: int, b: int | None, common: bool
+    runner: Runner, inputs: Inputs, n: int | None, b: int | None, common: bool
 ) -> InputUncertainty:
-    _, runs = _run_resamples(runner, inputs, resample, n, b or 100, common)
-    variance, error = random_effects(runs["bootstrap_outputs"])
-    parts = {"variance": max(variance, 0.0), "variance_error": error}
-    return _result(runner, inputs, "bootstrap", **runs, **parts)
-
-
-def _run_resamples(
-    runner: Runner, inputs: Inputs, draw: Callable[..., Inputs], n: int, b: int, common: bool
-) -> tuple[list[Inputs], dict[str, Array]]:
-    runner.expect((b + 1) * n)
-    outputs = runner.nominal(inputs, n)
-    points = runner.prepare(lambda: draw(inputs, runner.rng), b)
-    table = runner.run(points, n, "bootstrap sample", common=common)
-    return points, {"outputs": outputs, "bootstrap_outputs": table}
+    plan = BootstrapPlan(runner, inputs, None, n, b, short=n, common=common)
+    plan.expect(1)
+    run = runner.only(plan.bootstraps(runner, inputs))
+    run.resampler.notes(plan.resamples)
+    parts = {"variance": 0.0, "variance_error": 0.0}
+    if run.points:
+        variance, error = random_effects(run.table.mean(axis=2))
+        # Resampling m days gives a mean the variance (m − 1)S²/m², which is undone.
+        days = run.resampler.days / (run.resampler.days - 1) if run.resampler.by_days else 1
+        parts = {"variance": max(variance, 0.0) * days, "variance_error": error * days}
+    table = run.table.reshape(len(run.table), -1) if run.points else np.tile(run.outputs, (2, 1))
+    return _result(
+        runner,
+        inputs,
+        "bootstrap",
+        outputs=run.outputs,
+        bootstrap_outputs=table,
+        _bootstrap=run,
+        **parts,
+    )
 
 
 def propagate(g: Array, noise: Array, blocks: list[Array], inputs: Inputs) -> dict[str, Any]:
@@ -161,7 +168,8 @@ def _result(runner: Runner, inputs: Inputs, method: str, **found: Any) -> InputU
     found |= {"log_scale": congests, "limits": getattr(model, "limits", (-math.inf, math.inf))}
     result = InputUncertainty(**about(model, inputs), **found, method=method)
     result = replace(result, notes=(*input_notes(model, inputs), *_caveats(result)))
-    return allowing_for_dispersion(result)._doubted(own_evidence(result, runner))
+    result = result if method == "bootstrap" else allowing_for_dispersion(result)
+    return result._doubted(own_evidence(result, runner))
 
 
 def allowing_for_dispersion(result: InputUncertainty) -> InputUncertainty:

@@ -6,20 +6,22 @@ Both estimate the whole bias, as `BiasTest.total_bias` does, and both take empir
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array, Seed
-from .._progress import Progress
-from ..core.resampled_bias import bootstrap, jackknife
-from ..errors import InputError
-from ..inputs.inputs import Inputs
-from ..models.replications import Model
-from .caveats import input_notes, is_exact
-from .resampling import resample, subset
-from .result import Result, about, t_interval
-from .runner import Runner, require_inputs
+from ... import _checks
+from ..._checks import Array, Seed
+from ..._progress import Progress
+from ...core.resampled_bias import bootstrap, jackknife
+from ...errors import InputError
+from ...inputs.base import Input
+from ...inputs.inputs import Inputs
+from ...models.replications import Model
+from ...models.runner import Runner, require_inputs
+from ..caveats import input_notes, is_exact
+from ..resampling import Resampler, light, unfitted
+from ..result import Result, about, t_interval
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -92,7 +94,7 @@ def jackknife_bias(
             m = min(fitted.sample_size, groups)
             # Dealing the groups at random keeps any order in the data out of them.
             dealt = runner.rng.permutation(fitted.sample_size) % max(m, 1)
-            refits = (subset(name, fitted, np.flatnonzero(dealt != group)) for group in range(m))
+            refits = (_subset(name, fitted, np.flatnonzero(dealt != group)) for group in range(m))
             if m < 2 or None in (parts := runner.prepare(partial(next, refits), m)):
                 raise InputError(
                     f"The jackknife needs {name} fitted to at least two periods or observations. "
@@ -128,10 +130,19 @@ def bootstrap_bias(
     common = bool(common_random_numbers)
     with Runner(model, rng, workers, executor, progress) as runner:
         runner.expect((b + 1) * replications)
-        points = [inputs, *runner.prepare(lambda: resample(inputs, runner.rng), b)]
+        resampler = Resampler(inputs)
+        points = [inputs, *runner.prepare(lambda: resampler.draw(None, runner.rng), b)]
         labels = ["the fitted inputs", *(f"bootstrap sample {i + 1}" for i in range(b))]
         outputs = runner.run(points, replications, labels, common=common)
     return _result(model, inputs, "bootstrap", outputs, bootstrap(outputs, common))
+
+
+def _subset(name: str, fitted: Input, indices: Any) -> Input | None:
+    try:
+        refitted = fitted.select(indices)
+    except InputError as error:
+        raise unfitted(name, fitted, error) from error
+    return refitted and light(fitted, refitted)
 
 
 def _result(

@@ -3,21 +3,18 @@
 import numpy as np
 from scipy.linalg import block_diag
 
-from .._checks import Array
-from ..core.mean_variance import moment_covariance
-from ..inputs.base import Input
-from ..inputs.distributions import Distribution
-from ..inputs.service import ServiceByTime
-from .directions import standard_errors
+from ..._checks import Array
+from ...core.mean_variance import moment_covariance
+from ...inputs.base import Input
+from ...inputs.distributions import Distribution
+from ...inputs.service import ServiceByTime
+from ..directions import standard_errors
 
 
 def effects(fitted: Input) -> Array:
     if isinstance(fitted, ServiceByTime):
         return np.concatenate([effects(block) for block in fitted.blocks])
-    if not isinstance(fitted, Distribution):
-        return fitted.theta
-    # With one parameter, the mean settles the variance.
-    return np.array([fitted.mean] if len(fitted.theta) == 1 else [fitted.mean, fitted.variance])
+    return fitted.effects if isinstance(fitted, Distribution) else fitted.theta
 
 
 def effect_covariance(fitted: Input) -> Array:
@@ -25,7 +22,7 @@ def effect_covariance(fitted: Input) -> Array:
         return block_diag(*map(effect_covariance, fitted.blocks))
     if not isinstance(fitted, Distribution):
         return fitted.covariance
-    if fitted.family == "empirical" and fitted.samples is not None:
+    if fitted.is_sample and not fitted.names:
         return moment_covariance(fitted.samples)
     if not fitted.covariance.any():
         return np.zeros((len(effects(fitted)),) * 2)

@@ -1,25 +1,20 @@
 """Whether a variance and its shares can be trusted, or the response bends too much for them."""
 
 import math
-from itertools import permutations
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .._checks import Array
-from ..core.random_effects import random_effects
-from .directions import room
-from .runner import Runner
+from ..._checks import Array
+from ...core.random_effects import random_effects
+from ...models.runner import Runner
+from ..directions import room
+from .result import WIDELY, InputUncertainty, exceeds
 
-if TYPE_CHECKING:
-    from .spread import InputUncertainty
-
-WIDELY = 2.0  # the ratio of standard deviations at which two methods disagree
 SLIGHT = 0.1  # how far correlation may take a share outside 0 to 1
 PROBED_FROM, PROBE_REPLICATIONS = 0.25, 100
 
 
-def own_evidence(found: "InputUncertainty", runner: Runner) -> str:
+def own_evidence(found: InputUncertainty, runner: Runner) -> str:
     """What one method's own runs show against a linear response, or ""."""
     shares = np.concatenate([[0], *found.shares.values()])
     if found.variance <= 2 * found.variance_error and found.method != "mean_variance":
@@ -28,7 +23,7 @@ def own_evidence(found: "InputUncertainty", runner: Runner) -> str:
         return "the input s.d. is larger than the estimate itself"
     if found.bootstrap_outputs is not None:
         variance, error = random_effects(found.bootstrap_outputs)
-        if _exceeds(variance, error, found.variance, 0):
+        if exceeds(variance, error, found.variance, 0):
             return "its resamples vary far more than a straight line through them does"
     if shares.min() < -SLIGHT or shares.max() > 1 + SLIGHT:
         return "the shares fall outside 0–100%, as they also do if intervals offset each other"
@@ -37,26 +32,14 @@ def own_evidence(found: "InputUncertainty", runner: Runner) -> str:
     return ""
 
 
-def _probe(found: "InputUncertainty", gradient: Array, runner: Runner) -> str:
+def _probe(found: InputUncertainty, gradient: Array, runner: Runner) -> str:
     """Simulate two standard errors up the steepest slope, where a line predicts a rise of 2 s.d."""
     inputs, pulled = found.inputs, found.inputs.covariance @ gradient
     step = np.maximum(2 * pulled / math.sqrt(pulled @ gradient), -0.9 * room(inputs))
     points, n = [inputs, inputs.at(inputs.theta + step)], PROBE_REPLICATIONS
     # Its own seed leaves the caller's stream where it was.
-    low, high = runner.run(points, n, "check of linearity", common=True, rng=0)
+    low, high = runner.run(points, n, "check of linearity", common=True, seed=0)
     rise = (high - low).mean() - 2 * (high - low).std() / math.sqrt(n)
     if rise > WIDELY * 2 * found.sd:
         return "two standard errors away, it has risen over twice as much as its slope predicts"
     return ""
-
-
-def disagreement(results: "list[InputUncertainty]") -> str:
-    """Whether different methods' answers to one question are far apart, or ""."""
-    for a, b in permutations(results, 2):
-        if _exceeds(a.variance, a.variance_error, b.variance, b.variance_error):
-            return f"the methods disagree, with input s.d.s from {b.sd:.3g} to {a.sd:.3g}"
-    return ""
-
-
-def _exceeds(variance: float, error: float, other: float, other_error: float) -> bool:
-    return variance > WIDELY**2 * other and variance - other > 2 * math.hypot(error, other_error)

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Array, Seed
-from .._progress import Progress
-from ..errors import InputError
-from ..inputs.inputs import Inputs
-from ..models.replications import Model
-from .bias_result import BiasTest
-from .result import Result, about
-from .runner import Runner
+from ... import _checks
+from ..._checks import Array, Seed
+from ..._progress import Progress
+from ...errors import InputError
+from ...inputs.inputs import Inputs
+from ...models.replications import Model
+from ...models.runner import Runner
+from ..result import Result, about
+from .result import BiasTest
 
 PROBES, PROBE_RUNS = 4, 15_000
 

@@ -4,14 +4,14 @@ import math
 
 import numpy as np
 
-from .._checks import Array
-from ..core.composite_design import factorial_points, resolution_four
-from ..core.honest_bias import plausible_factor, plausible_range
-from ..inputs.base import Input
-from ..inputs.rate import Rate
-from .directions import estimator_bias, find_directions, inputs_at, room, standard_errors
+from ..._checks import Array
+from ...core.composite_design import factorial_points, resolution_four
+from ...core.honest_bias import plausible_factor, plausible_range
+from ...inputs.base import Input
+from ...inputs.rate import Rate
+from ...models.runner import Runner
+from ..directions import estimator_bias, find_directions, inputs_at, room, standard_errors
 from .experiment import Experiment
-from .runner import Runner
 
 MOST_COLUMNS, FEWEST_REPLICATIONS = 16, 4
 

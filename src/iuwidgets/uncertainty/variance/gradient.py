@@ -6,16 +6,16 @@ from functools import partial
 import numpy as np
 from scipy.linalg import block_diag
 
-from .._checks import Array
-from ..core.taylor import internal_gradient, mean_gradient
-from ..errors import InputError
-from ..inputs.inputs import Inputs
-from ..inputs.piecewise import PiecewiseRate
-from ..inputs.rate import Rate
-from ..models.queue import Queue
-from .directions import inputs_at, room, standard_errors
-from .empirical import empirical_parts
-from .runner import Runner
+from ..._checks import Array
+from ...core.taylor import internal_gradient, mean_gradient
+from ...errors import InputError
+from ...inputs.inputs import Inputs
+from ...inputs.piecewise import PiecewiseRate
+from ...inputs.rate import Rate
+from ...models.queue import Queue
+from ...models.replications import observe
+from ...models.runner import Runner
+from ..directions import inputs_at, room, standard_errors
 
 SPARE_REPLICATIONS = 10
 PILOT_REPLICATIONS = 10
@@ -29,9 +29,7 @@ def simulate_gradient(
     stepped, chain = _in_steps(inputs)
     k = len(stepped.theta)
     n = gradient_replications or max(replications, 1000, 20 * k)
-    observed = None
-    if not any(map(empirical_parts, inputs.values())):
-        observed = runner.observed(stepped, max(replications, n) if chain is None else n)
+    observed = observe(runner, stepped, max(replications, n) if chain is None else n)
     if observed is None:
         points = 2 * len(np.flatnonzero(standard_errors(inputs)))
         n = max(replications, 200 if runner.has_batch else 30)
@@ -39,7 +37,7 @@ def simulate_gradient(
             n = min(n, max(MANY_RUNS // max(points, 1), 50))
         n = gradient_replications or n
         runner.expect(replications + points * (PILOT_REPLICATIONS + n))
-        return runner.nominal(inputs, replications), *_differences(runner, inputs, n)
+        return nominal(runner, inputs, replications), *_differences(runner, inputs, n)
     if n < k + SPARE_REPLICATIONS:
         raise InputError(
             f"{n} replications are too few for the regression on {k} parameters. Set "
@@ -48,7 +46,11 @@ def simulate_gradient(
     gradient, noise = internal_gradient(*observed)
     if chain is None:
         return observed[0][:replications], gradient, noise
-    return runner.nominal(inputs, replications), gradient @ chain, chain.T @ noise @ chain
+    return nominal(runner, inputs, replications), gradient @ chain, chain.T @ noise @ chain
+
+
+def nominal(runner: Runner, inputs: Inputs, replications: int) -> Array:
+    return runner.run([inputs], replications, ["the fitted inputs"])[0]
 
 
 def _in_steps(inputs: Inputs) -> tuple[Inputs, Array | None]:

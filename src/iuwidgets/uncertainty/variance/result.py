@@ -2,21 +2,23 @@
 
 import math
 from dataclasses import dataclass, field, replace
+from itertools import permutations
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import _checks
-from .._checks import Array
-from ..core.intervals import log_interval, satterthwaite
-from ..errors import InputError
-from ..inputs.base import Input
-from ..inputs.rate import Rate
-from .linearity import disagreement
-from .result import Result, t_interval
+from ... import _checks
+from ..._checks import Array
+from ...core.intervals import satterthwaite, skewed_interval
+from ...errors import InputError
+from ...inputs.base import Input
+from ...inputs.rate import Rate
+from ..bootstrap import Bootstrap
+from ..result import Result, t_interval
 
 METHODS = {"taylor": "Taylor", "mean_variance": "mean-variance", "bootstrap": "bootstrap"}
+WIDELY = 2.0  # the ratio of standard deviations at which two methods disagree
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -66,6 +68,7 @@ class InputUncertainty(Result):
     allowance: float = 0.0
     limits: tuple[float, float] = (-math.inf, math.inf)
     far_from_linear: bool = False
+    _bootstrap: Bootstrap | None = None
 
     @property
     def replications(self) -> int:
@@ -83,6 +86,8 @@ class InputUncertainty(Result):
     @property
     def simulation_variance(self) -> float:
         """S²/n, the variance of `estimate` that more replications remove."""
+        if self._bootstrap:  # Its periods may have been run in a row, and so be correlated.
+            return self._bootstrap.simulation_error**2
         return self.output_variance / self.replications
 
     @property
@@ -136,13 +141,13 @@ class InputUncertainty(Result):
         With `plain` it is estimate ± t × `total_sd`. Otherwise `allowance` and `log_scale` apply,
         which bring its coverage nearer to `level`. It is never inside the usual interval.
         """
+        if self._bootstrap and not plain:
+            return self._bootstrap.interval(level)
         sd = self.total_sd if plain else math.sqrt(self.total_variance + self.allowance)
         low, high = t_interval(self.estimate, sd, self.degrees_of_freedom, level)
         least, most = self.limits
-        if self.log_scale and not plain and 0 < self.estimate <= most / 2:
-            low, high = log_interval(self.estimate, high - self.estimate)
-        elif self.log_scale and not plain and most / 2 < self.estimate < most:
-            high, low = (most - x for x in log_interval(most - self.estimate, high - self.estimate))
+        if self.log_scale and not plain and 0 < self.estimate < most:
+            low, high = skewed_interval(self.estimate, high - self.estimate, most)
         usual = self.usual_interval(level)
         return max(min(low, usual[0]), least), min(max(high, usual[1]), most)
 
@@ -155,7 +160,11 @@ class InputUncertainty(Result):
         """This result, marked `far_from_linear` if other methods' results disagree widely."""
         for other in others:
             _checks.instance(other, "Each other", InputUncertainty, "a result of input_uncertainty")
-        return self._doubted(disagreement([self, *others]))
+        for a, b in permutations([self, *others], 2):
+            if exceeds(a.variance, a.variance_error, b.variance, b.variance_error):
+                sds = f"from {b.sd:.3g} to {a.sd:.3g}"
+                return self._doubted(f"the methods disagree, with input s.d.s {sds}")
+        return self
 
     def _doubted(self, reason: str) -> "InputUncertainty":
         if not reason or self.far_from_linear:
@@ -202,6 +211,11 @@ class InputUncertainty(Result):
             shares = (f"{name} {parts.sum():.0%}" for name, parts in self.shares.items())
             lines.append(f"shares of the input variance: {', '.join(shares)}")
         return lines
+
+
+def exceeds(variance: float, error: float, other: float, other_error: float) -> bool:
+    """Whether one variance is far above another, and by more than their standard errors."""
+    return variance > WIDELY**2 * other and variance - other > 2 * math.hypot(error, other_error)
 
 
 def _labels(name: str, fitted: Input) -> tuple[str, ...]:

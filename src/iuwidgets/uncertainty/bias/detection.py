@@ -8,24 +8,22 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks
-from .._checks import Array, Seed
-from .._progress import Progress
-from ..core.bias import allowed_variance, contrast, rounding
-from ..core.response_surface import fit_surface, lack_of_fit, paired_lack_of_fit, term_weights
-from ..errors import InputError
-from ..inputs.inputs import Inputs
-from ..models.replications import Model
-from .bias_result import BiasTest
-from .caveats import input_notes
-from .directions import estimator_bias
-from .empirical import with_parameters
+from ... import _checks
+from ..._checks import Array, Seed
+from ..._progress import Progress
+from ...core.bias import allowed_variance, contrast, rounding
+from ...core.response_surface import fit_surface, lack_of_fit, paired_lack_of_fit, term_weights
+from ...errors import InputError
+from ...inputs.inputs import Inputs
+from ...models.replications import Model
+from ...models.runner import Runner, optional, require_inputs
+from ..caveats import input_notes
+from ..directions import estimator_bias
+from ..result import about
+from ..variance import InputUncertainty, by_taylor
 from .experiment import Experiment
-from .result import about
-from .runner import Runner, optional, require_inputs
+from .result import BiasTest
 from .sizing import USUAL_WIDTH, solve_coupled, solve_independent
-from .spread import InputUncertainty
-from .variance import by_taylor
 
 RELEVANT_SHARE = 0.3
 NOMINAL_REPLICATIONS = 1000
@@ -87,7 +85,7 @@ def bias_test(
         As for `simulate`.
     """
     require_inputs(inputs)
-    inputs = with_parameters(inputs)
+    inputs = inputs.parametrised()
     size, power = _checks.probability(size, "size"), _checks.probability(power, "power")
     if power <= size:
         raise InputError(f"power must be above size ({size:g}), not {power:g}.")
@@ -173,7 +171,7 @@ def _analysis(experiment: Experiment, outputs: Array, width: float, common: bool
 def _check_spread(spread: InputUncertainty | None, inputs: Inputs) -> None:
     if spread is not None:
         _checks.instance(spread, "spread", InputUncertainty, "a result of input_uncertainty")
-        if not np.array_equal(with_parameters(spread.inputs).theta, inputs.theta):
+        if not np.array_equal(spread.inputs.parametrised().theta, inputs.theta):
             raise InputError("spread was computed for other inputs. Leave it out.")
 
 
@@ -204,7 +202,7 @@ def _relevant_bias(spread: InputUncertainty, notes: list[str]) -> float:
 def _output_variance(runner: Runner, inputs: Inputs, spread: InputUncertainty | None) -> float:
     if spread is not None and spread.replications >= NOMINAL_REPLICATIONS / 5:
         return spread.output_variance
-    return float(runner.nominal(inputs, NOMINAL_REPLICATIONS).var(ddof=1))
+    return float(runner.run([inputs], NOMINAL_REPLICATIONS, ["the fitted inputs"]).var(ddof=1))
 
 
 def _caveats(result: BiasTest, power: float, limiting: str) -> list[str]:
