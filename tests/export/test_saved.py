@@ -114,7 +114,7 @@ def test_a_failed_save_loses_nothing(tmp_path, monkeypatch):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ('"version": 1', '"version": 3', "Upgrade iuwidgets"),
+        ('"version": 1', '"version": 4', "Upgrade iuwidgets"),
         ('"version": 1', '"version": true', "damaged"),
         ("iuwidgets inputs", "something else", "not written by save_inputs"),
         ("\n]}", "", "not valid JSON"),

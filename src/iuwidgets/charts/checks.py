@@ -1,9 +1,13 @@
 """Charts that check an input model: dispersion, Q-Q, and staffing against the load."""
 
+from typing import Any
+
 import numpy as np
 
 from .. import _checks
+from .._checks import Array
 from ..inputs import Busyness, Distribution, Inputs, PoissonCheck, ServiceByTime
+from ..inputs.distributions import title
 from ..models import Schedule
 from ..models._demand import Demand
 from ..models.queue import STARTS
@@ -68,15 +72,55 @@ def qq_chart(distribution: Distribution, *, unit: str = "") -> Chart:
     return Chart(f"Q-Q plot of the {distribution.family} fit", x, y, marks, about)
 
 
+def fit_chart(distribution: Distribution, *, unit: str = "") -> Chart:
+    """The chart that best shows a distribution, and how it fits any samples."""
+    if distribution.discrete and not distribution.is_sample:
+        return masses_chart(distribution)
+    testable = distribution.samples is not None and distribution.censored is None
+    chart = qq_chart if testable and not distribution.is_sample else cdf_chart
+    return chart(distribution, unit=unit)
+
+
+def masses_chart(distribution: Distribution, true: Distribution | None = None) -> Chart:
+    """The share of each value: in the samples as bars, and in the fit and any truth as points."""
+    x, samples = distribution.categories, distribution.samples
+    if x is None:
+        x = distribution.quantile(np.linspace(5e-4, 1 - 5e-4, 1000))
+        x = np.union1d(x, x if samples is None else samples)
+    at = np.arange(len(x)) if distribution.categories is not None else x.astype(float)
+
+    def shares(values: Any, weights: Any) -> Array:
+        known = dict(zip(values.tolist(), weights / weights.sum(), strict=True))
+        return np.array([known.get(value, 0.0) for value in x.tolist()])
+
+    marks: list[Mark] = []
+    if samples is not None:
+        seen = shares(*np.unique(samples, return_counts=True))
+        marks.append(bars(at - 0.4, at + 0.4, 0, seen, "data", "Observed", opacity=0.5))
+    for each, *style in [(true, "truth", "Truth"), (distribution, "fit", "Probability")]:
+        if each is not None:
+            heights = shares(each._steps[0], np.diff(each._steps[1], prepend=0))
+            marks.append(Points(at, heights, *style, shape="ring" if each is true else "dot"))
+    named = tuple(zip(at.tolist(), map(_value, x.tolist()), strict=True))
+    across = Axis("Value", at[0] - 0.7, at[-1] + 0.7, named=named[:: len(named) // 13 + 1])
+    up = Axis.around("Share", *(mark.y for mark in marks), zero=True)
+    about = f"The likeliest value is {named[heights.argmax()][1]}, at {heights.max():.1%}."
+    return Chart(f"{title(distribution)} distribution", across, up, tuple(marks), about)
+
+
+def _value(value: Any) -> str:
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
 def cdf_chart(distribution: Distribution, *, unit: str = "") -> Chart:
+    p = np.linspace(0.001, 0.995, 1000 if distribution.discrete else 200)
     output = Output.readable("", unit, distribution.mean)
-    p = np.linspace(0.001, 0.995, 200)
     values = distribution.quantile(p)
     marks = (Line(output.scale * values, p, "service"),)
     x = output.axis(values, label="Value", zero=True)
-    title = f"{distribution.family.capitalize()} distribution"
     about = f"Its mean is {output.text(distribution.mean)}."
-    return Chart(title, x, Axis("Cumulative probability", 0, 1), marks, about)
+    heading = f"{title(distribution)} distribution"
+    return Chart(heading, x, Axis("Cumulative probability", 0, 1), marks, about)
 
 
 def schedule_chart(

@@ -32,13 +32,20 @@ from ..inputs import (
     ServiceByTime,
     SplineRate,
 )
-from ..inputs.base import Input
-from ..inputs.base import checked_covariance
+from ..inputs.base import Input, checked_covariance
+from ..inputs.busyness import DayShapes
+from ..inputs.distributions import FAMILY_NAMES
+from ..inputs.made_families import SCIPY
 from ..inputs.service import MOST_BLOCKS
 from .files import write_text
-from .saved_data import NEW_FIELDS, data_record, field, present, rebuild_data, sentences
+from .saved_data import FIELDS_SINCE, data_record, field, present, rebuild_data, sentences
 
-FORMAT, VERSION = "iuwidgets inputs", 2
+FORMAT, VERSION = "iuwidgets inputs", 3
+# The format that each field, kind and family came with. Any other family came with the newest.
+_SINCE = FIELDS_SINCE | dict.fromkeys(["busyness", "service by time", "censored"], 2)
+_SINCE |= dict.fromkeys(["factor", "shapes"], 3)
+_FAMILIES_SINCE = dict.fromkeys(FAMILY_NAMES, 1) | {"triangular": 2}
+_SHAPES = "edges", "expected", "drawn", "anchored"
 
 # For each kind of rate: its class, the fields that give its shape, and its estimator's settings.
 _RATES: dict[str, tuple[type[Rate], tuple[str, ...], tuple[str, ...]]] = {
@@ -55,20 +62,61 @@ _RATES: dict[str, tuple[type[Rate], tuple[str, ...], tuple[str, ...]]] = {
 
 
 def save_inputs(inputs: Inputs, path: "str | os.PathLike[str]") -> Path:
-    """Save inputs, with their covariances, notes and observations, as JSON.
+    """Save inputs, with their covariances, notes and observations, as a JSON file.
 
-    If anything fails, a file already at `path` is left as it was.
+    The file holds your arrival times and service times, so share it as you would the data.
+
+    Parameters
+    ----------
+    inputs
+        Any that iuwidgets provides, scaled or not.
+    path
+        Where to write. If anything fails, a file already there is left as it was.
+
+    Returns
+    -------
+    pathlib.Path
+        The file, which `load_inputs` opens.
+
+    Examples
+    --------
+    >>> inputs = iu.Inputs(service=iu.fit_distribution([0.1, 0.3], "exponential"))
+    >>> iu.save_inputs(inputs, "inputs.json").name
+    'inputs.json'
     """
     return write_text(path, [inputs_to_json(inputs)])
 
 
 def load_inputs(source: Any) -> Inputs:
-    """Open saved inputs from a path, bytes or an open file. Nothing in the file is ever run."""
+    """Open inputs that `save_inputs` wrote. Nothing is fitted again, and nothing is run.
+
+    Parameters
+    ----------
+    source
+        A path, bytes or an open file. For text use `inputs_from_json`.
+
+    Returns
+    -------
+    Inputs
+        With their observations, so that every method works as it did before saving.
+
+    Examples
+    --------
+    >>> path = iu.save_inputs(iu.Inputs(ill=iu.Distribution("bernoulli", 0.2)), "inputs.json")
+    >>> iu.load_inputs(path)
+    ill: Bernoulli distribution, given: p 0.2
+    """
     return inputs_from_json(load(source)[0])
 
 
 def inputs_to_json(inputs: Inputs) -> str:
-    """The text that `save_inputs` writes."""
+    """Return the text that `save_inputs` would write for these inputs.
+
+    Examples
+    --------
+    >>> iu.inputs_to_json(iu.Inputs(repair=iu.Distribution("constant", 2.5))).splitlines()[0]
+    '{"format": "iuwidgets inputs", "version": 3, "inputs": ['
+    """
     _checks.instance(inputs, "inputs", Inputs, "an Inputs, as in Inputs(arrivals=rate)")
     if len(inputs.theta) > MAX_RATES:
         raise InputError(f"Inputs with over {MAX_RATES:,} parameters cannot be saved.")
@@ -90,7 +138,14 @@ def inputs_to_json(inputs: Inputs) -> str:
 
 
 def inputs_from_json(text: str | bytes) -> Inputs:
-    """The inputs in text that `inputs_to_json` or `save_inputs` wrote."""
+    """Return the `Inputs` in text from `inputs_to_json`. For a file use `load_inputs`.
+
+    Examples
+    --------
+    >>> text = iu.inputs_to_json(iu.Inputs(service=2 * iu.Distribution("exponential", 3)))
+    >>> iu.inputs_from_json(text)["service"].mean
+    6.0
+    """
     if not isinstance(text, str | bytes) or len(text) > MAX_BYTES:
         raise InputError(f"Saved inputs must be text of at most {MAX_BYTES / 1e6:g} MB.")
     try:
@@ -134,16 +189,15 @@ def _dumps(value: Any) -> str:
 
 def _version(record: Mapping[str, Any]) -> int:
     """The oldest format that holds it, so that older releases open all that they can."""
-    newer = (
-        record["kind"] in ("busyness", "service by time") or record.get("family") == "triangular"
-    )
-    return 2 if newer or {"censored", *NEW_FIELDS} & {*record, *(record.get("data") or ())} else 1
+    data = record.get("data")
+    used = [*record, *(data if isinstance(data, dict) else ()), record["kind"]]
+    family = _FAMILIES_SINCE.get(record.get("family", "normal"), VERSION)
+    return max(family, *(_SINCE.get(x, 1) for x in used), *map(_version, record.get("blocks", ())))
 
 
 def _distribution_record(each: Distribution) -> dict[str, Any]:
-    # Some results move an empirical distribution by its moments, which are not its own to save.
-    size = 0 if each.family == "empirical" else len(each.theta)
-    return {
+    size = 0 if each.is_sample else len(each.theta)  # A sample's moments are not its own to save.
+    record = {
         "kind": "distribution",
         "family": each.family,
         "parameter": each.parameter,
@@ -152,8 +206,25 @@ def _distribution_record(each: Distribution) -> dict[str, Any]:
         "covariance": _compact(each.covariance[:size, :size]),
         "notes": each.notes,
         "samples": each.samples,
-        **present(each, "censored", "resolution"),
+        **present(each, "censored", "resolution", "categories"),
     }
+    if each.family.startswith(SCIPY):
+        frozen = each._family.recipe[1]
+        if not isinstance(_from_scipy(each.family), type(getattr(frozen, "dist", frozen))):
+            raise InputError("Only those SciPy distributions that are in scipy.stats can be saved.")
+        record |= {
+            "arguments": getattr(frozen, "args", ()),
+            "keywords": getattr(frozen, "kwds", {}),
+        }
+    return record
+
+
+def _from_scipy(family: str) -> Any:
+    """The distribution in `scipy.stats` of this name, and never anything else from there."""
+    from scipy import stats
+
+    found = vars(stats).get(family.removeprefix(SCIPY))
+    return found if isinstance(found, stats.rv_continuous | stats.rv_discrete) else None
 
 
 def _shared_data(data: ArrivalData | None, name: str, inputs: Inputs) -> Any:
@@ -165,6 +236,14 @@ def _shared_data(data: ArrivalData | None, name: str, inputs: Inputs) -> Any:
 
 
 def _record(name: str, each: Any, inputs: Inputs) -> dict[str, Any]:
+    """A scaled or moved input is saved as its origin, and what was done to that."""
+    if each.factor == 1 and not (each.sample_size and each._is_moved):
+        return _plain_record(name, each, inputs)
+    changes = {"factor": each.factor, "moved_to": each.theta if each._is_moved else None}
+    return _plain_record(name, each.origin, inputs) | changes
+
+
+def _plain_record(name: str, each: Any, inputs: Inputs) -> dict[str, Any]:
     if isinstance(each, Distribution):
         return _distribution_record(each)
     if isinstance(each, Busyness):
@@ -173,12 +252,13 @@ def _record(name: str, each: Any, inputs: Inputs) -> dict[str, Any]:
             **present(each, "squared_cv", "levels", "shares", "notes"),
             "covariance": _compact(each.covariance),
             "data": _shared_data(each.data, name, inputs),
+            **({"shapes": present(each.shapes, *_SHAPES)} if each.shapes else {}),
         }
     if isinstance(each, ServiceByTime):
         return {
             "kind": "service by time",
             **present(each, "edges", "shares", "notes"),
-            "blocks": [_distribution_record(block) for block in each.blocks],
+            "blocks": [_record(name, block, inputs) for block in each.blocks],
             "data": _shared_data(each.data, name, inputs),
         }
     kind = next((kind for kind, (cls, *_) in _RATES.items() if isinstance(each, cls)), None)
@@ -209,7 +289,12 @@ def _compact(covariance: Array) -> Array:
     return diagonal if np.count_nonzero(covariance) == np.count_nonzero(diagonal) else covariance
 
 
-def _rebuild(record: Any, room: int, earlier: Mapping[str, Input]) -> Input:
+def _rebuild(record: Any, room: int, earlier: Mapping[str, Input]) -> Any:
+    each = _checks.number(record.get("factor", 1), "factor") * _rebuild_plain(record, room, earlier)
+    return each if record.get("moved_to") is None else each.parametrised().at(record["moved_to"])
+
+
+def _rebuild_plain(record: Any, room: int, earlier: Mapping[str, Input]) -> Input:
     kinds = *_RATES, "function", "distribution", "busyness", "service by time"
     kind = _checks.choice(field(record, "kind"), "kind", kinds)
     if kind == "distribution":
@@ -226,12 +311,17 @@ def _rebuild(record: Any, room: int, earlier: Mapping[str, Input]) -> Input:
     shared = {"shares": field(record, "shares", list), "data": data}
     each: Input
     if kind == "busyness":
+        if "shapes" in record:
+            shared["shapes"] = DayShapes(*(field(record["shapes"], key) for key in _SHAPES))
         each = Busyness(field(record, "squared_cv"), levels=field(record, "levels"), **shared)
         each.covariance = checked_covariance(_covariance(record, room), 1)
     else:
         if len(blocks := field(record, "blocks", list)) > min(MOST_BLOCKS, room):
             raise InputError("It has too many blocks.")
-        each = ServiceByTime(field(record, "edges"), map(_rebuild_distribution, blocks), **shared)
+        if any(field(block, "kind") != "distribution" for block in blocks):
+            raise InputError("Each block must be a distribution.")
+        blocks = [_rebuild(block, room, {}) for block in blocks]
+        each = ServiceByTime(field(record, "edges"), blocks, **shared)
     each.notes = sentences(record, "notes")
     return each
 
@@ -245,8 +335,13 @@ def _covariance(record: Any, room: int, size: int = 0) -> Array:
 
 
 def _rebuild_distribution(record: Any) -> Distribution:
+    family = field(record, "family", str)
+    if family.startswith(SCIPY):
+        if (known := _from_scipy(family)) is None:
+            raise InputError(f"There is no distribution called {_checks.shown(family)}.")
+        family = known(*field(record, "arguments", list), **field(record, "keywords", dict))
     each = Distribution(
-        field(record, "family"),
+        family,
         field(record, "theta", list),
         parameter=field(record, "parameter"),
         sample_size=field(record, "sample_size"),
@@ -254,6 +349,7 @@ def _rebuild_distribution(record: Any) -> Distribution:
         censored=record.get("censored"),
         resolution=record.get("resolution"),
         covariance=_covariance(record, MAX_RATES),
+        categories=record.get("categories"),
     )
     each.notes = sentences(record, "notes")
     return each

@@ -11,8 +11,11 @@ from ..data.arrival_data import ArrivalData
 from ..data.limits import MAX_PERIODS
 from ..errors import InputError
 
-# These came with format 2, and are written only if they are there.
-NEW_FIELDS = "arrival_durations", "waits", "abandoned", "resolution", "observed"
+# The fields that are written only if they hold something, and the format that each came with.
+FIELDS_SINCE = {
+    **dict.fromkeys(["arrival_durations", "waits", "abandoned", "resolution", "observed"], 2),
+    **dict.fromkeys(["mean_durations", "whole_stays", "doubts"], 3),
+}
 
 
 def present(source: Any, *names: str) -> dict[str, Any]:
@@ -34,8 +37,11 @@ def sentences(record: Any, name: str) -> tuple[str, ...]:
 
 
 def data_record(data: ArrivalData) -> dict[str, Any]:
-    newer = present(data, *NEW_FIELDS)
-    for name in {"arrival_durations", "waits"} & newer.keys():
+    newer = present(data, *FIELDS_SINCE)
+    for name in ("whole_stays", "doubts"):
+        if not newer[name]:
+            del newer[name]
+    for name in {"arrival_durations", "waits", "mean_durations"} & newer.keys():
         newer[name] = np.where(np.isnan(newer[name]), None, newer[name])  # type: ignore[call-overload]
     return {
         "window": data.window,
@@ -58,6 +64,7 @@ def rebuild_data(record: Any) -> ArrivalData:
     if len(field(record, "times") or field(record, "counts", list)) > MAX_PERIODS:
         raise InputError(f"There are over {MAX_PERIODS:,} periods.")
     if record["times"] is None:
+        shared["mean_durations"] = _with_gaps(record, "mean_durations")
         data = ArrivalData.from_counts(record["counts"], field(record, "edges"), **shared)
     else:
         times = field(record, "times", list)
@@ -82,6 +89,8 @@ def rebuild_data(record: Any) -> ArrivalData:
         durations=None if durations is None else _durations(durations),
         period_durations=by_period and tuple(map(_durations, by_period)),
         resolution=None if step is None else _checks.number(step, "resolution", above=0),
+        whole_stays="whole_stays" in record and field(record, "whole_stays", bool),
+        doubts=sentences(record, "doubts") if "doubts" in record else (),
         notes=sentences(record, "notes"),
         warnings=sentences(record, "warnings"),
     )

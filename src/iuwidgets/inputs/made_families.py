@@ -13,7 +13,7 @@ from ..errors import InputError
 from .families import rare
 from .family import Family
 
-EMPIRICAL, CATEGORICAL = "empirical", "categorical"
+EMPIRICAL, CATEGORICAL, SCIPY = "empirical", "categorical", "scipy.stats."
 MOST_CATEGORIES, _MOST_VALUES = 1000, 2_000_000
 
 
@@ -139,7 +139,7 @@ def from_scipy(frozen: Any) -> Family:
             "scipy.stats.gamma(2, scale=3)."
         )
     family = Family(
-        name=f"scipy.stats.{getattr(frozen, 'dist', frozen).name}",
+        name=SCIPY + getattr(frozen, "dist", frozen).name,
         moments=lambda: moments,
         cdf=frozen.cdf,
         quantile=frozen.ppf,
