@@ -52,12 +52,6 @@ def _data(data: ArrivalData, truth: Any = None) -> Chart:
     return rates.rate_chart({}, data=data, truth=truth)
 
 
-def _distribution(distribution: inputs.Distribution, unit: str = "") -> Chart:
-    testable = distribution.samples is not None and distribution.family != "empirical"
-    testable = testable and distribution.censored is None
-    return (checks.qq_chart if testable else checks.cdf_chart)(distribution, unit=unit)
-
-
 def _roster(roster: studies.Roster, inputs: Any = None) -> Chart:
     unit, start = roster.profile.unit, roster.model.start
     return checks.schedule_chart(roster, inputs=inputs, unit=unit, start=start)
@@ -82,7 +76,7 @@ CHARTS: dict[type, Mapping[str, Callable[..., Chart]]] = {
         "dispersion": checks.dispersion_chart,
         "variance_ratio": checks.variance_ratio_chart,
     },
-    inputs.Distribution: {"fit": _distribution, "qq": checks.qq_chart, "cdf": checks.cdf_chart},
+    inputs.Distribution: {"fit": checks.fit_chart, "qq": checks.qq_chart, "cdf": checks.cdf_chart},
     studies.Roster: {"schedule": _roster, "profile": profiles.roster_chart},
     Schedule: {"schedule": checks.schedule_chart},
     arrivals.ThinningTrace: {"trace": generation.thinning_chart},
