@@ -24,6 +24,7 @@ _LIBRARIES = (
     "scipy.optimize",
     "scipy.stats",
     "iuwidgets.widgets.app",
+    "iuwidgets.widgets.pages.narrator",
 )
 
 
@@ -31,15 +32,13 @@ def _load() -> None:
     from .. import widgets
     from ..course import TOPICS
     from ..models.queue import warm_up
-    from ..widgets.stories import story_of
 
     # Without this, the debugger prints advice about frozen modules.
     os.environ.setdefault("PYDEVD_DISABLE_FILE_VALIDATION", "1")
     for name in _LIBRARIES:
         import_module(name)
-    for page, topic in TOPICS.items():
-        getattr(widgets, topic.explorer)
-        story_of(page)
+    for page in TOPICS.values():
+        getattr(widgets, page.explorer)
     warm_up()
     # The collector would write to every object, and so give each kernel its own copy of them all.
     gc.collect()
