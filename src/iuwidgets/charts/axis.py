@@ -74,9 +74,8 @@ class Axis:
             return [(t, _WEEKDAYS[int(t // 24) % 7]) for t in self._multiples(24) if t < 168]
         if self.style == "clock":
             steps = (1 / 60, 1 / 12, 1 / 6, 0.25, 0.5, 1, 2, 3)
-            return [
-                (t, self.text(t)) for t in self._multiples(next(s for s in steps if span <= 8 * s))
-            ]
+            step = next((each for each in steps if span <= 8 * each), 6)
+            return [(t, self.text(t)) for t in self._multiples(step)]
         step = round_step(span / 6)
         places = max(0, -math.floor(math.log10(step) + 1e-9))
         if places > 5 or step >= 1e7:

@@ -7,7 +7,7 @@ import numpy as np
 from ..uncertainty import DataPlan, ErrorBudget
 from .axis import Axis
 from .marks import Chart, Line, Mark, rule
-from .output import Output, percent
+from .output import Output, leaders, listed, percent
 
 _PLAN_ROLES = ("input", "service", "quadratic", "cumulative", "spline")
 
@@ -37,8 +37,11 @@ def budget_chart(budget: ErrorBudget, output: Output, *, size_label: str = "Samp
         output.titled("Squared error", "²"), heights[heights > 1e-7 * heights.max()], log=True
     )
     marks.append(rule("truth", "This study", x=budget.size))
-    share = budget.parts[budget.largest] / (sum(budget.parts.values()) or 1)
-    about = f"The largest part of the error is {budget.largest}, at {percent(share)}."
+    top = leaders(budget.parts)
+    share = percent(np.mean([budget.parts[name] for name in top]) / (sum(budget.parts.values()) or 1))
+    about = f"The largest part of the error is {top[0]}, at {share}."
+    if len(top) > 1:
+        about = f"The error is shared about equally by {listed(top)}, at {share} each."
     x = Axis.around(f"{size_label} (m)", budget.sizes, log=True)
     return Chart("The error budget, on log axes", x, y, tuple(marks), about)
 
@@ -51,7 +54,7 @@ def plan_chart(plan: DataPlan, output: Output) -> Chart:
         return [output.scale * plan.sd_after(each) for each in more]
 
     marks: list[Mark] = [
-        Line(factors, after([name]), role, f"Only {name}", width=2.4 if i else 5)
+        Line(factors, after([name]), role, f"Only {name}", width=2.4 if i else 4, dashed=i > 0)
         for i, (name, role) in enumerate(zip(plan.sizes, cycle(_PLAN_ROLES)))
         if len(plan.sizes) > 1
     ]
@@ -73,6 +76,6 @@ def plan_sentence(plan: DataPlan, output: Output) -> str:
     ]
     return (
         f"Bringing the input uncertainty from {output.text(plan.sd)} to "
-        f"{output.text(plan.target_sd)} takes {' and '.join(wanted)}."
+        f"{output.text(plan.target_sd)} takes {listed(wanted)}."
         + (f" Start with {plan.first}." if len(wanted) > 1 else "")
     )

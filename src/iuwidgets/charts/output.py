@@ -1,5 +1,6 @@
 """How a model's output is named and written. Only labels convert between units."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -8,6 +9,7 @@ import numpy as np
 from .axis import Axis, number
 
 _SECONDS = {"h": 3600, "min": 60, "s": 1}
+_TIE = 0.95
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,15 @@ def signed(output: Output, value: float) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def leaders(shares: Mapping[str, float]) -> list[str]:
+    """The name of the largest share, and of any too near it for the difference to matter."""
+    return [name for name, share in shares.items() if share >= _TIE * max(shares.values())]
+
+
+def listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def rows(*names: str) -> Axis:

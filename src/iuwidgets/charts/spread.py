@@ -8,7 +8,7 @@ from ..scenarios import RepeatedStudy
 from ..uncertainty import InputUncertainty
 from .axis import UNIT_NAMES, Axis
 from .marks import Chart, Line, Mark, Points, Text, band, bars, rule, segments, shadow
-from .output import Output, percent, rows
+from .output import Output, leaders, listed, percent, rows
 from .rates import drawing_times, time_axis
 
 _MOST_BARS = 18
@@ -73,25 +73,31 @@ def contributions_chart(spread: InputUncertainty) -> Chart:
         if spread.inputs[name].method == "spline" or len(spread.shares[name]) > _MOST_BARS:
             return _curve_chart(spread, name)
     names: list[str] = []
+    sources: list[str] = []
     marks: list[Mark] = []
     for index, (name, shares) in enumerate(spread.shares.items()):
         at = -np.arange(len(names), len(names) + len(shares))
         names += spread.contribution_names[name] if name in rates else [name.capitalize()]
+        pieces = [f"the rate in {piece}" for piece in names[-len(shares) :]]
+        sources += pieces if name in rates and len(shares) > 1 else [f"the {name} data"]
         role = "service" if name == "service" or (index and name not in rates) else "input"
         marks.append(bars(0, 100 * shares, at - 0.35, at + 0.35, role))
     shares = np.concatenate(list(spread.shares.values()))
     x = Axis.around("Share of the input variance (%)", 100 * shares, [50], zero=True)
     about = "No input contributes."
     if spread.variance > 0:
-        about = (
-            f"The largest share, {percent(shares.max())}, comes from "
-            f"{_source(names[shares.argmax()])}."
-        )
+        about = _largest(dict(zip(sources, shares, strict=True)))
     return Chart(_SHARES, x, rows(*names), tuple(marks), about)
 
 
-def _source(name: str) -> str:
-    return f"the {name.lower()} data" if name.isalpha() else f"the rate in {name}"
+def _largest(shares: dict[str, float]) -> str:
+    top = leaders(shares)
+    share = percent(np.mean([shares[name] for name in top]))
+    if len(shares) == 1:
+        return f"It all comes from {top[0]}."
+    if len(top) == 1:
+        return f"The largest share, {share}, comes from {top[0]}."
+    return f"It comes {'equally' if len(top) == len(shares) else 'most'} from {listed(top)}: about {share} each."
 
 
 def _curve_chart(spread: InputUncertainty, name: str) -> Chart:

@@ -43,6 +43,7 @@ _DESIGNS = {
 # A scenario opens with as many replications as this many arrivals allow.
 _OPENING_ARRIVALS = 4e7
 _MOST_RUNS = 3_000_000
+_TOTAL = "The test is of the bias from curvature. The total adds the estimators' own bias."
 _HONEST = (
     "The estimate is made at the fitted inputs. Its narrow interval allows for simulation noise "
     "alone, and the honest one also for the inputs not being the true ones."
@@ -128,8 +129,7 @@ class BiasExplorer(StudyExplorer):
             yield (curve_scene if s.view == "curve" else design_scene)(s, script)
             return
         experiment = Experiment(inputs, s.design)
-        width, notes = study.held_width(s.width, experiment)
-        notes = [] if s.hold == "replications" else notes
+        width, remarks = study.held_width(s.width, experiment)
         known = self._truth_is_ready(scenario)
         usual = study.usual_replications(script, model)
         final = 200 if s.hold == "width" else s.replications
@@ -145,13 +145,13 @@ class BiasExplorer(StudyExplorer):
                 "spread": study.find_spread(script, "spread", s, n, progress, rough=few),
             }
             test = estimate(script, "result", "iu.bias_test", s.seed, **plan, progress=progress)
-            yield _scene(s, script, notes, known=known, rough=True)
+            yield _scene(s, script, remarks, known=known, rough=True)
         test.honest_interval(progress=progress)
         if not known:
             self._find_truth(scenario, progress)
         if s.detail == "width":
             self._tradeoff(script, s, progress)
-        yield _scene(s, script, notes, known=True, rough=False)
+        yield _scene(s, script, remarks, known=True, rough=False)
 
     def _tradeoff(self, script: Script, s: Settings, progress: Progress) -> WidthTradeoff:
         options = {"response": None, "rng": s.seed, "progress": progress}
@@ -184,7 +184,7 @@ def _suiting(scenario: Scenario) -> tuple[dict[int, str], dict[str, Any]]:
     }
 
 
-def _scene(s: Settings, script: Script, notes: list[str], *, known: bool, rough: bool) -> Scene:
+def _scene(s: Settings, script: Script, remarks: dict[str, str], *, known: bool, rough: bool) -> Scene:
     """A `rough` scene has neither the honest interval nor the chart of widths, which take runs."""
     scenario, test, tradeoff = script["scenario"], script["result"], script.get("tradeoff")
     output = output_for(scenario, test.estimate)
@@ -192,12 +192,7 @@ def _scene(s: Settings, script: Script, notes: list[str], *, known: bool, rough:
     third = charts.power_chart(test, output) if s.detail == "power" else None
     if tradeoff is not None:
         third = charts.width_chart(tradeoff, output, width=test.width)
-    if test.estimator_bias:
-        notes = [
-            *notes,
-            "The test is of the bias from curvature. The total adds the estimators' own bias.",
-        ]
-    notes = [*notes, _HONEST]
+    notes = [_TOTAL, _HONEST] if test.estimator_bias else [_HONEST]
     interval = charts.estimate_chart(test, output, truth=truth, honest=not rough)
     if rough:
         # Its row is kept for it, so that the others do not jump when it comes.
@@ -219,6 +214,7 @@ def _scene(s: Settings, script: Script, notes: list[str], *, known: bool, rough:
         notes=study_notes(scenario, *notes, *test.notes),
         files=study_files(scenario, test.inputs),
         lead=False,
+        remarks=remarks,
         rough=rough,
         algorithm=[composite_points, fit_surface, delta_bias],
     )

@@ -96,7 +96,8 @@ def pile_scene(scene: Scene, scenario: Scenario) -> Scene:
     above = [charts.inputs_chart(each, study) for each in subjects(scenario, study.fits[0])]
     width = float(np.median(np.diff(study.usual_intervals)))
     spread = float(np.ptp(np.quantile(study.estimates, [0.025, 0.975])))
-    compared = f", and is {number(spread / width, 2)} times as wide as one of them" if width else ""
+    ratio = number(spread / width if width else np.inf, 2)
+    compared = f", and is {ratio} times as wide as one of them" if width else ""
     return replace(
         scene,
         charts=_placed(charts.pile_chart(study, output), above),
@@ -104,6 +105,7 @@ def pile_scene(scene: Scene, scenario: Scenario) -> Scene:
             f"{percent(study.usual_coverage)} of the usual 95% intervals cover the truth. The pile "
             f"shows how far an answer can really be out{compared}."
         ),
+        quotes={"Pile ÷ interval": ratio},
     )
 
 

@@ -49,7 +49,7 @@ def design_scene(s: Settings, script: Script) -> Scene:
         script.attribute("along", "curve.model"),
         script.call("one", "curve.fit", rng=s.seed),
     )
-    width, notes = held_width(s.width, Experiment(inputs))
+    width, remarks = held_width(s.width, Experiment(inputs))
     plan = {"width": width, "replications": s.replications, "rng": s.seed}
     test = script.call("result", "iu.bias_test", model, inputs, **plan)
     output = output_for(curve.scenario, curve.truth)
@@ -69,8 +69,8 @@ def design_scene(s: Settings, script: Script) -> Scene:
             curve.scenario,
             _ONE_INPUT,
             "The bend is measured at the estimate, since a real study does not know the truth.",
-            *notes,
         ),
+        remarks=remarks,
         lead=False,
         algorithm=[delta_bias],
     )

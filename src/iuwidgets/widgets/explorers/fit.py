@@ -11,7 +11,7 @@ import numpy as np
 from ...arrivals import generate
 from ...charts.marks import Chart, Handles
 from ...data import ArrivalData
-from ...inputs import FitBundle, Rate, fit_bundle, fit_error, score_held_out
+from ...inputs import Rate, fit_bundle, fit_error, score_held_out
 from ...inputs.spline import usual_basis
 from ...scenarios.rates import DAY
 from ..frame.controls import Action, Choice, Numbers, Part, Slider, Switch, Whole, new_data, seed
@@ -45,7 +45,7 @@ _USUAL = ("piecewise", "spline")
 _CRITERIA = {"adaptive": "Adaptive", "ric": "Published (RIC)"}
 _HEIGHTS = (1, 1, 1.5, 4, 8, 6, 4, 4, 6, 9, 5, 2, 1)
 _HIGHEST = 12
-_MOST_DRAWS, _RIVAL_DRAWS = 500, 16
+_MOST_DRAWS = 500
 _REDRAW_SECONDS = 0.3
 
 
@@ -213,31 +213,9 @@ class FitExplorer(Explorer):
                 bundles = {
                     name: fit_bundle(drawn[key][:done], result.truth) for name, key in keys.items()
                 }
-                rough = tuple(
-                    name
-                    for name, bundle in bundles.items()
-                    if self._is_too_rough(name, bundle, options[name], s, script)
-                )
-                bundled = replace(result, bundles=bundles, too_rough=rough)
-                scene = fit_scene(bundled, s, script, options)
+                scene = fit_scene(replace(result, bundles=bundles), s, script, options)
                 yield replace(scene, rough=done < count)
                 due = time.monotonic() + _REDRAW_SECONDS
-
-    def _is_too_rough(
-        self, name: str, bundle: FitBundle, options: Any, s: Settings, script: Script
-    ) -> bool:
-        """Whether a smoother fit does better on the bundle's first data sets. That the variance
-        exceeds the bias² does not say so: at the best setting it is a few times as large."""
-        simpler, truth = _simpler(name, script[name], options), script["truth"]
-        if simpler is None or bundle.variance < bundle.squared_bias:
-            return name == "cumulative"
-        rivals = self._drawn.setdefault((script.key(name), "simpler"), [])
-        own = bundle.deltas[:_RIVAL_DRAWS]
-        while len(rivals) < len(own):
-            data = generate(truth, s.days, rng=1000 * s.seed + len(rivals) + 1)
-            rivals.append(_estimator(script, name, simpler)(data))
-        deltas = [fit_error(rival, truth).delta for rival in rivals[: len(own)]]
-        return bool(np.mean(deltas) < 0.95 * own.mean())
 
     def _handles(self, chart: Chart, result: Fits, s: Settings) -> Chart:
         marks = list(chart.marks)
@@ -330,16 +308,6 @@ def _options(name: str, s: Mapping[str, Any], data: ArrivalData, script: Script)
         options |= {"pieces": s["pieces"]} if s["pieces"] else {}
         options |= {"equal": True} if name == "piecewise" and s["placement"] == "equal" else {}
     return options
-
-
-def _simpler(name: str, fit: Any, options: dict[str, Any]) -> dict[str, Any] | None:
-    """The options of a smoother fit than this one, if there can be one."""
-    if name == "spline":
-        return {**options, "penalty": 10 * fit.penalty}
-    if name not in _PIECED or len(fit.edges) < 3:
-        return None
-    kept = {key: value for key, value in options.items() if key != "edges"}
-    return {**kept, "pieces": 2 * (len(fit.edges) - 1) // 3}
 
 
 def _estimator(script: Script, name: str, options: dict[str, Any]) -> Any:

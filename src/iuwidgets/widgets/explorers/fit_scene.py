@@ -8,7 +8,7 @@ from typing import Any
 from ...charts import rates
 from ...charts.axis import number
 from ...charts.marks import Chart
-from ...charts.output import counted
+from ...charts.output import counted, percent
 from ...core.change_points import change_points
 from ...core.cumulative_rate import pooled_cumulative
 from ...core.penalised_likelihood import maximise
@@ -33,8 +33,7 @@ _ALGORITHMS: dict[str, list[Any]] = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fits(Mapping[str, Any]):
-    """Each estimator's rate by name, with what is known of its error. `too_rough` names the
-    bundles that a smoother fit would beat."""
+    """Each estimator's rate by name, with what is known of its error."""
 
     rates: Mapping[str, Rate]
     data: ArrivalData
@@ -43,7 +42,6 @@ class Fits(Mapping[str, Any]):
     bundles: Mapping[str, FitBundle] = field(default_factory=dict)
     scores: HeldOutScores | None = None
     tries: Tries | None = None
-    too_rough: tuple[str, ...] = ()
 
     def __getitem__(self, name: str) -> Any:
         return self.rates[name]
@@ -121,7 +119,7 @@ def _sentence(result: Fits) -> str:
     if not result:
         return f"These are the mean arrival rates over {seen}. Tick an estimator to fit it."
     if result.bundles:
-        return " ".join(f"The {name} fits {_fault(result, name)}." for name in result.bundles)
+        return " ".join(f"The {name} fits {_fault(each)}." for name, each in result.bundles.items())
     if result.tries is not None:
         return tries_sentence(result.tries)
     if result.scores is not None:
@@ -148,14 +146,13 @@ def _sentence(result: Fits) -> str:
     )
 
 
-def _fault(result: Fits, name: str) -> str:
-    if name in result.too_rough:
-        return "err mostly by variance: they follow the noise"
-    if result.bundles[name].squared_bias > 2 * result.bundles[name].variance:
-        return "err mostly by bias: they miss the shape"
-    return (
-        "strike a balance between bias and variance: smoother ones would gain little, if anything"
-    )
+def _fault(bundle: FitBundle) -> str:
+    share = bundle.variance / (bundle.variance + bundle.squared_bias or 1)
+    if share > 2 / 3:
+        return f"err mostly by variance, {percent(share)}: they move with each data set's noise"
+    if share < 1 / 3:
+        return f"err mostly by bias, {percent(1 - share)}: they miss the shape"
+    return f"err by both bias and variance: {percent(1 - share)} and {percent(share)}"
 
 
 def _code(result: Fits, s: Settings, script: Script, options: Mapping[str, Any]) -> str:

@@ -163,14 +163,14 @@ def find_spread(
     return estimate(script, name, "iu.input_uncertainty", s.seed, **options)
 
 
-def held_width(width: float, experiment: Experiment) -> tuple[float, list[str]]:
-    """The design's width, held back with a note if it would leave the parameter space."""
+def held_width(width: float, experiment: Experiment) -> tuple[float, dict[str, str]]:
+    """The design's width, held back if it would leave the parameter space, and a remark if so."""
     if width <= experiment.max_width:
-        return width, []
-    return experiment.max_width, [
-        f"The width stops at {number(experiment.max_width, 2)}: any wider, and a design point "
-        f"would take {experiment.limiting} out of its range."
-    ]
+        return width, {}
+    return experiment.max_width, {
+        "width": f"The width stops at {number(experiment.max_width, 4)}: any wider, and a design "
+        f"point would take {experiment.limiting} out of its range."
+    }
 
 
 def arrivals_a_run(scenario: Scenario) -> float:

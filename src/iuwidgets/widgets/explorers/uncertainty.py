@@ -5,7 +5,7 @@ from typing import Any, ClassVar
 
 from ...charts import spread as charts
 from ...charts.axis import number
-from ...charts.output import Output, percent
+from ...charts.output import Output, leaders, listed, percent
 from ...core import taylor
 from ...core.intervals import t_interval
 from ...core.mean_variance import effect_slopes
@@ -157,6 +157,7 @@ def _scene(
         code=script.text("print(result)", *ending),
         algorithm=_ALGORITHMS[spread.method],
         figures=_figures(spread, output),
+        quotes=_quotes(spread, output, truth),
         notes=study_notes(scenario, *_precision(scenario, spread), *spread.notes),
         files=study_files(scenario, spread.inputs),
         rough=rough,
@@ -181,6 +182,17 @@ def _figures(spread: InputUncertainty, output: Output) -> list[tuple[str, str]]:
         ("Usual interval", output.span(spread.usual_interval())),
         ("Honest interval", output.span(spread.interval())),
     ]
+
+
+def _quotes(spread: InputUncertainty, output: Output, truth: float | None) -> dict[str, str]:
+    quotes = {"Estimate": output.text(spread.estimate)}
+    if truth is not None:
+        quotes["Truth"] = output.text(truth)
+    if shares := {name: float(each.sum()) for name, each in spread.shares.items()}:
+        quotes |= {f"Share of {name}": percent(share) for name, share in shares.items()}
+        quotes["Largest source"] = listed(leaders(shares))
+        quotes["Largest share"] = percent(max(shares.values()))
+    return quotes
 
 
 def _sentence(spread: InputUncertainty, truth: float | None) -> str:

@@ -1,9 +1,11 @@
 """The frame that every explorer shares."""
 
 import json
+import os
 from collections import OrderedDict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import traitlets
@@ -47,6 +49,8 @@ class Explorer(Panel):
         self._axes = SteadyAxes()
         self._shown: Scene | None = None
         self._asked: Settings | None = None
+        # The control that was last moved on the page.
+        self._slider = ""
         # What the browser is told about its last message, beside the worker's state.
         self._reply: dict[str, Any] = {}
         self.children = [self._view]
@@ -120,6 +124,39 @@ class Explorer(Panel):
     def charts(self) -> tuple[Chart, ...]:
         """The pictures on the screen, each of which `iu.plot` can draw with matplotlib."""
         return tuple(filter(None, self._settled().charts))
+
+    def to_html(
+        self, path: str | os.PathLike[str], stops: Mapping[str, Any] | Sequence[str] | None = None
+    ) -> Path:
+        """Write the explorer, as it is now set, to one HTML file that needs no kernel or network.
+
+        A picture is computed for every combination of the stops, so the file works offline, in an
+        iframe and in reveal.js. It holds pictures of your data, if you gave any.
+
+        Parameters
+        ----------
+        path
+            The file to write.
+        stops
+            The controls to offer: a list of names, which get a few stops each, or a mapping from
+            each name to its values. By default they are the first two sliders on show, and three
+            draws of new data.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+
+        Examples
+        --------
+        >>> explorer = iu.widgets.PoissonExplorer()
+        >>> explorer.to_html("figure.html", {"days": [10, 30]}).name
+        'figure.html'
+        >>> explorer.close()
+        """
+        from ..offline.figure import to_html
+
+        return to_html(self, path, stops)
 
     def release(self) -> None:
         """Stop any work and let go of results. `close` calls this."""
@@ -200,7 +237,13 @@ class Explorer(Panel):
             for scene in map(axes.hold, self._signed(settings, self._memory, progress)):
                 yield scene, scene.encoded()
 
-        self._worker.submit(job)
+        def chore(progress: Progress) -> Iterator[Scene]:
+            """Fill the script's memory with the first calls that the slider's next step needs."""
+            for near in settings.beside(self._slider):
+                yield next(self._signed(near, self._memory, progress))
+
+        # Nothing of the user's own, be it a model, a rate or a file, is run unasked.
+        self._worker.submit(job, chore if self._origin.empty else None)
 
     def _recompute(self) -> None:
         """Compute the same settings again, because something else that they rest on has moved."""
@@ -243,6 +286,7 @@ class Explorer(Panel):
     def _obey(self, message: dict[str, Any], buffers: Any) -> None:
         kind, name, settings = message.get("type"), message.get("name", ""), self._settings
         if kind == "set":
+            self._slider = name
             self.set(**{name: message["value"]})
         elif kind == "typed":
             self.set(**{name: settings.controls[name].typed(str(message["value"]))})

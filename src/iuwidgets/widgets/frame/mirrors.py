@@ -34,7 +34,6 @@ class Mirrors:
                 traits = _traits(control, settings[name])
                 if name not in self.widgets:
                     self.widgets[name] = self._made(control, traits)
-                self.widgets[name].text = control.text(settings[name]).__str__
                 for trait, value in traits.items():
                     setattr(self.widgets[name], trait, value)
                 self.widgets[name].layout.display = None if settings.shown(name) else "none"

@@ -105,7 +105,9 @@ class SteadyAxes:
         axis: Axis = getattr(chart, side)
         key = index, side, axis.label
         before = self._axes.get(key)
-        if axis.named is None and before is not None and before.style == axis.style:
+        # A time axis is the window of the data, and must follow it.
+        fixed = axis.named is not None or axis.style in ("clock", "week")
+        if not fixed and before is not None and before.style == axis.style:
             both = replace(axis, low=min(axis.low, before.low), high=max(axis.high, before.high))
             if both.fraction(axis.high) - both.fraction(axis.low) > self._LEAST_SHARE:
                 axis = both

@@ -12,7 +12,7 @@ import iuwidgets
 from .worker import Progress
 
 Memory = OrderedDict[Hashable, Any]
-_REMEMBERED = 16
+_REMEMBERED = 40
 _WIDTH = 88
 
 
@@ -49,6 +49,10 @@ class Script:
 
     def __contains__(self, name: str) -> bool:
         return name in self._values
+
+    @property
+    def empty(self) -> bool:
+        return not self._lines
 
     def get(self, name: str) -> Any:
         return self._values.get(name)

@@ -87,6 +87,14 @@ class Settings(Mapping[str, Any]):
         start = Settings(self._declare, {k: v for k, v in self.given.items() if k not in cleared})
         return start.changed({k: v for k, v in changes.items() if k not in cleared})
 
+    def beside(self, name: str) -> list["Settings"]:
+        """The records one stop up and one stop down, if `name` is that of a slider."""
+        if name not in self or self.controls[name].kind != "slider":
+            return []
+        stops = self.controls[name].offered(self[name])
+        here = stops.index(self[name])
+        return [self.changed({name: stops[i]}) for i in (here + 1, here - 1) if 0 <= i < len(stops)]
+
     def differing(self, other: Mapping[str, Any]) -> Collection[str]:
         """The names whose values are not those in `other`."""
         return [name for name, value in self.items() if name not in other or other[name] != value]

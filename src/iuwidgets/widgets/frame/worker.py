@@ -1,6 +1,7 @@
 """Compute away from the kernel's thread, so that the newest control value always wins."""
 
 import asyncio
+import contextlib
 import contextvars
 import threading
 import time
@@ -16,6 +17,8 @@ Job = Callable[[Progress], Iterator[Any]]
 _GRACE_SECONDS = 0.2
 _REPORT_SECONDS = 0.2
 _SENDING_SECONDS = 0.008
+# A chore waits this long, so that it does not slow the drawing of a picture or the rest of a drag.
+_CALM_SECONDS = 0.06
 
 
 @dataclass(frozen=True)
@@ -45,9 +48,10 @@ class Worker:
         self._lock = threading.RLock()
         self._idle = threading.Event()
         self._idle.set()
-        self._answered = threading.Event()
+        self._submitted, self._answered = threading.Event(), threading.Event()
         self._running = False
         self._next: Job | None = None
+        self._chore: Job | None = None
         self._update = Update()
         # ipykernel 7 keeps the running request in context variables, and 7.0 cannot send a widget
         # message without them. A new thread starts with none.
@@ -61,13 +65,16 @@ class Worker:
     def in_kernel(self) -> bool:
         return self._loop is not None
 
-    def submit(self, job: Job) -> None:
+    def submit(self, job: Job, chore: Job | None = None) -> None:
+        """Run a job in place of any that waits. A `chore` follows it, if no other job does.
+        Nobody waits for a chore, and its answers and errors are dropped."""
         with self._lock:
-            self._next = job
+            self._next, self._chore = job, chore
             self._update = Update(self._update.answer)
             self.flush()
             self._idle.clear()
             self._answered.clear()
+            self._submitted.set()
             self._start()
 
     def wait(self, timeout: float | None = None) -> Update:
@@ -100,7 +107,7 @@ class Worker:
     def close(self) -> None:
         with self._lock:
             self._deliver = lambda update: None
-            self._update = Update()
+            self._update, self._chore = Update(), None
             if self._running:
                 self._next = lambda progress: iter([None])
 
@@ -112,17 +119,31 @@ class Worker:
     def _work(self) -> None:
         while True:
             with self._lock:
-                job, self._next = self._next, None
+                job, self._next, run = self._next, None, self._run
+                self._submitted.clear()
                 if job is None:
                     self._idle.set()
+                    job, self._chore, run = self._chore, None, self._do_chore
+                if job is None:
                     self._running = False
                     return
             try:
-                self._run(job)
+                run(job)
             except Superseded:
                 pass
             except Exception as error:
                 self._post(finished=True, error=error)
+
+    def _do_chore(self, chore: Job) -> None:
+        def progress(done: int, total: int) -> None:
+            if self._next is not None:
+                raise Superseded
+
+        self._submitted.wait(_CALM_SECONDS)
+        with contextlib.suppress(Exception):
+            progress(0, 1)
+            for _ in chore(progress):
+                progress(0, 1)
 
     def _stand_aside(self) -> None:
         """Python runs one thread at a time, so the kernel needs this to send what it was given."""

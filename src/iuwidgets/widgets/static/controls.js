@@ -137,15 +137,19 @@ class Controls {
       const folded = treated === "folded" || (control.folded && treated !== "pointed");
       const shown = control.shown && treated !== "hidden";
       this.boxes.set(key, Object.assign(own, { name: control.name }));
+      foldable ||= shown && folded;
+      const group = isButton(control) ? this.actions : control.folded ? this.more : this.main;
+      groups.set(group, [...(groups.get(group) ?? []), own.box]);
+      // Touching a control that has not changed would make the browser lay the page out again.
+      const look = JSON.stringify([control, treated, this.open, said(control)]);
+      if (look === own.look) continue;
+      own.look = look;
       own.box.className = `iu-control iu-${control.kind}-control iu-name-${control.name.replace(/\W+/g, "-")}`;
       own.box.classList.toggle("iu-pointed", treated === "pointed");
       own.box.hidden = !shown || (folded && !this.open);
       own.box.disabled = treated === "locked" || (control.kind === "slider" && control.stops.length < 2);
       own.show(control);
       this.say(own, said(control));
-      foldable ||= shown && folded;
-      const group = isButton(control) ? this.actions : control.folded ? this.more : this.main;
-      groups.set(group, [...(groups.get(group) ?? []), own.box]);
     }
     for (const group of [this.main, this.actions, this.more]) {
       const boxes = groups.get(group) ?? [];
