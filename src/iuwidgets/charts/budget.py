@@ -38,7 +38,9 @@ def budget_chart(budget: ErrorBudget, output: Output, *, size_label: str = "Samp
     )
     marks.append(rule("truth", "This study", x=budget.size))
     top = leaders(budget.parts)
-    share = percent(np.mean([budget.parts[name] for name in top]) / (sum(budget.parts.values()) or 1))
+    share = percent(
+        np.mean([budget.parts[name] for name in top]) / (sum(budget.parts.values()) or 1)
+    )
     about = f"The largest part of the error is {top[0]}, at {share}."
     if len(top) > 1:
         about = f"The error is shared about equally by {listed(top)}, at {share} each."

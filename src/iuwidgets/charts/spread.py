@@ -73,31 +73,34 @@ def contributions_chart(spread: InputUncertainty) -> Chart:
         if spread.inputs[name].method == "spline" or len(spread.shares[name]) > _MOST_BARS:
             return _curve_chart(spread, name)
     names: list[str] = []
-    sources: list[str] = []
     marks: list[Mark] = []
     for index, (name, shares) in enumerate(spread.shares.items()):
         at = -np.arange(len(names), len(names) + len(shares))
         names += spread.contribution_names[name] if name in rates else [name.capitalize()]
-        pieces = [f"the rate in {piece}" for piece in names[-len(shares) :]]
-        sources += pieces if name in rates and len(shares) > 1 else [f"the {name} data"]
         role = "service" if name == "service" or (index and name not in rates) else "input"
         marks.append(bars(0, 100 * shares, at - 0.35, at + 0.35, role))
     shares = np.concatenate(list(spread.shares.values()))
     x = Axis.around("Share of the input variance (%)", 100 * shares, [50], zero=True)
-    about = "No input contributes."
-    if spread.variance > 0:
-        about = _largest(dict(zip(sources, shares, strict=True)))
+    about = _largest(spread) if spread.variance > 0 else "No input contributes."
     return Chart(_SHARES, x, rows(*names), tuple(marks), about)
 
 
-def _largest(shares: dict[str, float]) -> str:
+def _largest(spread: InputUncertainty) -> str:
+    """Which input's data matter most and, if that is a rate, when."""
+    shares = {name: float(each.sum()) for name, each in spread.shares.items()}
     top = leaders(shares)
-    share = percent(np.mean([shares[name] for name in top]))
+    sources, share = listed([f"the {name} data" for name in top]), percent(shares[top[0]])
+    about = f"The largest share, {share}, comes from {sources}."
     if len(shares) == 1:
-        return f"It all comes from {top[0]}."
-    if len(top) == 1:
-        return f"The largest share, {share}, comes from {top[0]}."
-    return f"It comes {'equally' if len(top) == len(shares) else 'most'} from {listed(top)}: about {share} each."
+        about = f"All the input uncertainty comes from {sources}."
+    elif len(top) > 1:
+        about = f"The shares of {sources} are about equal, at {share} each."
+    for name in top:
+        if isinstance(spread.inputs[name], Rate) and len(spread.shares[name]) > 1:
+            pieces = dict(zip(spread.contribution_names[name], spread.shares[name], strict=True))
+            if len(busiest := leaders(pieces)) < min(len(pieces), 3):
+                about += f" The rate matters most in {listed(busiest)}."
+    return about
 
 
 def _curve_chart(spread: InputUncertainty, name: str) -> Chart:

@@ -2,7 +2,7 @@
 
 import io
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -68,6 +68,19 @@ def image(chart: Chart, form: str) -> bytes:
     file = io.BytesIO()
     unsigned = {"svg": dict.fromkeys(("Date", "Creator", "Format", "Type"))}
     figure.savefig(file, format=form, dpi=200, metadata=unsigned.get(form))
+    return file.getvalue()
+
+
+def sheet(charts: Sequence[Chart]) -> bytes:
+    """Charts two to a row, as the bytes of one PNG file."""
+    from matplotlib.figure import Figure
+
+    across, down = min(len(charts), 2) or 1, (len(charts) + 1) // 2 or 1
+    figure = Figure(figsize=(2 + 4.5 * across, 4.2 * down), layout="constrained")
+    for place, chart in enumerate(charts, start=1):
+        draw(chart, figure.add_subplot(down, across, place))
+    file = io.BytesIO()
+    figure.savefig(file, format="png", dpi=90)
     return file.getvalue()
 
 

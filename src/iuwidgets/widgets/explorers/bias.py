@@ -184,7 +184,9 @@ def _suiting(scenario: Scenario) -> tuple[dict[int, str], dict[str, Any]]:
     }
 
 
-def _scene(s: Settings, script: Script, remarks: dict[str, str], *, known: bool, rough: bool) -> Scene:
+def _scene(
+    s: Settings, script: Script, remarks: dict[str, str], *, known: bool, rough: bool
+) -> Scene:
     """A `rough` scene has neither the honest interval nor the chart of widths, which take runs."""
     scenario, test, tradeoff = script["scenario"], script["result"], script.get("tradeoff")
     output = output_for(scenario, test.estimate)
