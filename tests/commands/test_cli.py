@@ -1,5 +1,6 @@
 import os
 import socket
+from pathlib import Path
 
 import pytest
 
@@ -47,7 +48,47 @@ def test_bad_input_gets_a_plain_message_and_loses_nothing(
 def test_a_port_in_use_is_named(capsys):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert main(["app", f"--port={taken.getsockname()[1]}"]) == 2
-    assert "Cannot listen" in capsys.readouterr().err
+        assert "Cannot listen" in capsys.readouterr().err
+        assert main(["lab", f"--port={taken.getsockname()[1]}"]) == 2
+        assert "--host" not in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("command", ["lab", "new"])
+def test_a_full_disk_leaves_whole_files_and_a_second_try_finishes(command, monkeypatch, capsys):
+    assert main([command, "whole"]) == 0
+    whole = {file.name: file.read_bytes() for file in Path("whole").iterdir()}
+    room = iter([True])
+
+    def fsync(_):
+        if not next(room, False):
+            raise OSError(28, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", fsync)
+        assert main([command, "work"]) == 2
+    assert "No space left" in capsys.readouterr().err
+    [only] = Path("work").iterdir()
+    assert only.read_bytes() == whole[only.name]
+    assert main([command, "work"]) == 0
+    assert {file.name: file.read_bytes() for file in Path("work").iterdir()} == whole
+
+
+def test_new_never_overwrites_a_page(capsys):
+    assert main(["new", "course"]) == 0
+    Path("course/network.md").write_text("my words")
+    Path("course/network.py").unlink()
+    assert main(["new", "course"]) == 2
+    assert "already there" in capsys.readouterr().err
+    assert Path("course/network.md").read_text() == "my words"
+    assert not Path("course/network.py").exists()
+
+
+def test_a_mistake_in_a_course_stops_the_app_before_it_is_served(capsys, started):
+    Path("course").mkdir()
+    Path("course/a.md").write_text("# Why?\n\n## One\n\nIt is {{Nothing}}.\n")
+    assert main(["app", "--course", "course"]) == 2
+    assert "a.md, line 5: There is no figure or setting 'Nothing'" in capsys.readouterr().err
+    assert started == []
 
 
 def test_the_app_is_handed_the_file_and_its_options(tmp_path, started):

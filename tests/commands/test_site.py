@@ -1,18 +1,13 @@
-"""The site's folder, flags and plans. tests/browser/test_site.py opens its pages."""
+"""The site's folder and flags. tests/browser/test_site.py opens its pages."""
 
 import json
-import re
 from pathlib import Path
 
 import pytest
 
 from iuwidgets import InputError
 from iuwidgets.commands.cli import main
-from iuwidgets.commands.site import PAGES, folder, pages
-from iuwidgets.commands.site.grids import buttons, count_cells, grids, idle_explorer
-from iuwidgets.commands.site.plans import PLANS
-from iuwidgets.commands.site.words import retold, reworded
-from iuwidgets.widgets.stories import story_of
+from iuwidgets.commands.site import folder
 
 FIRST = {"iuwidgets-files/a.js": b"a", "fit.html": b"fit\n", "index.html": b"first"}
 SECOND = {"iuwidgets-files/b.js": b"b", "index.html": b"second"}
@@ -91,56 +86,16 @@ def test_the_list_of_files_reaches_nothing_outside_the_site(tmp_path):
         (["out", "--pages", "fit,data"], "no page 'data'"),
         (["out", "--pages", ""], "no page ''"),
         (["out", "--jobs", "0"], "--jobs must be at least 1"),
+        (["out", "--seeds", "0"], "--seeds must lie between"),
+        (["out", "--course", "nowhere"], "is not a folder"),
         (["file"], "it is a file"),
         (["file/out"], "cannot go in"),
     ],
 )
 def test_bad_arguments_are_refused(tmp_path, monkeypatch, capsys, arguments, words):
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("IUWIDGETS_COURSE", "")
     Path("file").write_text("mine")
     assert main(["site", *arguments]) == 2
     assert words in capsys.readouterr().err
     assert held(tmp_path) == {"file": b"mine"}
-
-
-@pytest.mark.parametrize("page", PAGES)
-def test_a_plan_has_what_its_story_needs(page):
-    story = story_of(page)
-    assert list(PLANS[page].steps) == [step.title for step in story.steps]
-    with idle_explorer(page) as explorer:
-        planned, pressed = grids(page, explorer), set(buttons(explorer))
-        for name, value in story.steps[-1].challenge.solution.items():
-            explorer.set(**story.settings(len(story.steps)) | {name: value})
-            assert explorer.settings[name] in planned[str(len(story.steps))].stops[name]
-    assert sum(len(grid.cells) for grid in planned.values()) == count_cells(page)
-    assert set(story.sliders) <= {name for grid in planned.values() for name in grid.stops}
-    assert any("seed" in grid.stops for grid in planned.values())
-    for number, step in enumerate(story.steps, start=1):
-        controls = planned[str(number)].described["controls"]
-        offered = {control[key] for control in controls for key in ("name", "label")}
-        named = set(re.findall(r"\*\*(.+?)\*\*", " ".join(step.text.split()))) & pressed
-        assert {*step.controls, *named} - {"Add a breakpoint"} <= offered, step.title
-
-
-@pytest.mark.parametrize("page", PAGES)
-def test_no_story_asks_for_a_drag_on_a_chart(page):
-    story = retold(story_of(page), PLANS[page].wording, (), ())
-    words = json.dumps([story.encoded(), story.reading, pages.summary(page)]).lower()
-    assert re.findall(r"drag(?! the penalty)|handles|arrow keys", words) == []
-
-
-def test_a_roster_that_cannot_be_changed_is_named_for_what_it_is():
-    with idle_explorer("servers") as explorer:
-        free = grids("servers", explorer)["0"]
-    assert free.start["roster"].split() == ["9"] * 12
-    assert ["own", "Nine all day"] in free.described["controls"][0]["stops"]
-
-
-def test_an_absent_control_is_said_to_be_so_and_a_fixed_goal_goes():
-    story = retold(story_of("fit"), {}, {"Draw 100 more"}, {"shape"})
-    assert "<strong>Draw 100 more</strong> (only in the full explorer)" in story.reading_html()
-    assert [goal.name for goal in story.steps[-1].challenge.goals] == [
-        "Error δ, piecewise",
-        "Pieces",
-    ]
-    assert reworded("Drag\n   the shifts.", {"Drag the": "Choose"}) == "Choose shifts."

@@ -44,13 +44,12 @@ def test_a_link_carries_scenario_values_drags_and_seed(make):
         ("page=bias&size=inf", "finite"),
         ("page=bias&scenario=<script>", "scenario must be one of"),
         ("page=fit&seed=-1", "seed"),
-        ("page=fit&self=1", "setting must be one of"),
         ("page=fit&spline=perhaps", "true or false"),
         ("page=fit&shape=drawn&heights=1,1e9", "heights"),
         ("page=fit&heights=" + "1," * 5000, "longer than"),
         ("page=fit&step=9", "has 6 steps"),
         ("page=fit&step=two", "step must be"),
-        ("page=data&source=calls.csv", "takes no settings"),
+        ("page=data&source=calls.csv", "does not have: source"),
     ],
 )
 def test_a_bad_link_gives_the_usual_view_and_says_why(make, link, cause):
@@ -58,6 +57,19 @@ def test_a_bad_link_gives_the_usual_view_and_says_why(make, link, cause):
     assert cause in app._navigation.message
     if app.explorer is not None:
         app.explorer.wait()
+
+
+@pytest.mark.parametrize("added", ["fbclid=abc", "utm_source=vle&gclid=1", "_ga=2.1&mc_eid=x"])
+def test_what_a_mailing_adds_to_a_link_changes_nothing(make, added):
+    for link in ("page=bias&size=20&seed=3", "page=bias", "page=bias&step=3&guess=1", ""):
+        app = make("App", f"{link}&{added}")
+        assert (app.link, app._navigation.message) == (make("App", link).link, "")
+
+
+def test_a_name_that_means_nothing_is_reported_and_the_rest_is_followed(make):
+    app = make("App", "page=bias&size=20&sede=3")
+    assert app.explorer.settings["size"] == 20
+    assert "does not have: sede" in app._navigation.message
 
 
 def test_an_unknown_page_is_an_input_error(make):

@@ -1,14 +1,13 @@
 """Every story fits its explorer, and says what is true."""
 
-import json
 import re
 
 import pytest
 from driving import labels, screen
 
 from iuwidgets.course import TOPICS, number
-from iuwidgets.widgets.frame.assets import static
-from iuwidgets.widgets.stories import story_of
+from iuwidgets.widgets.pages.checking import check_story
+from iuwidgets.widgets.pages.covers import kept_covers
 
 TOLD = [page for page in TOPICS if page != "data"]
 
@@ -37,7 +36,10 @@ CLAIMS = {
     "An honest interval": [change("Input uncertainty (s.d.)", 0.35, 0.5)],
     "Keeping score": [says("the least for these data"), ends("Pieces", 15, 25)],
     "Too few: bias": [change("Mean δ, piecewise", 0.95, 1)],
-    "Too many: variance": [change("Mean δ, piecewise", 0.3, 0.5)],
+    "Too many: variance": [
+        change("Mean δ, piecewise", 0.3, 0.5),
+        lambda before, _: "mostly by variance" in before["sentence"],
+    ],
     "A sum of bumps": [change("Error δ, spline", 1.2, 3)],
     "A price on bending": [ends("Spline's degrees of freedom", 1.5, 2.5)],
     "Choosing without the truth": [change("Spline's degrees of freedom", 0.8, 1.2)],
@@ -96,47 +98,58 @@ CLAIMS = {
 def visit(explorer, **place):
     explorer._view.place = place
     shown = screen(explorer.wait())
-    marks = {mark["label"] for chart in shown["charts"] for mark in chart["marks"]}
-    return {**shown, **dict(shown["figures"]), "marks": marks, "explorer": explorer}
+    return {**shown, **dict(shown["figures"]), "explorer": explorer}
 
 
-def is_met(goal, shown):
-    value = amount(shown[goal.name]) if goal.name in shown else shown["settings"][goal.name]
-    if goal.equals is not None:
-        return value == goal.equals
-    low, high = (value if limit is None else limit for limit in (goal.at_least, goal.at_most))
-    return low <= value <= high
+def words_of(page):
+    for step in page.steps:
+        yield step.text
+        yield step.guess.answer if step.guess else ""
+    yield page.reading
 
 
-@pytest.mark.parametrize("page", TOLD)
-def test_a_story_has_its_parts_and_names_what_is_there(make, page):
-    story, explorer = story_of(page), make("App", f"page={page}").explorer
-    assert story.question.endswith("?")
-    assert len(re.findall(r"\.(?:\s|$)", story.steps[0].text)) == 2
-    assert any(step.guess for step in story.steps)
-    assert [step for step in story.steps if step.challenge] == [story.steps[-1]]
-    known = labels(explorer) | {"Check (p)"}
-    for step in story.steps:
-        assert {*story.sliders, *step.controls, *step.keep} <= {*explorer.controls, *known}
-        assert len(step.text.split()) <= 50
-    texts = [*(step.text for step in story.steps), *story.reading.values()]
-    assert {" ".join(x.split()) for x in re.findall(r"(?s)\*\*(.+?)\*\*", " ".join(texts))} <= known
+@pytest.mark.parametrize("name", TOLD)
+def test_a_story_has_its_parts_and_names_what_is_there(make, name):
+    page, explorer = TOPICS[name], make("App", f"page={name}").explorer
+    assert page.question.endswith("?")
+    assert any(step.guess for step in page.steps)
+    assert [step for step in page.steps if step.challenge] == [page.steps[-1]]
+    assert max(len(re.sub("<.*?>", "", step.text).split()) for step in page.steps) <= 50
+    words = " ".join(" ".join(words_of(page)).split())
+    known = labels(explorer) | {"Check (p)"} | set(dict(screen(explorer)["figures"]))
+    assert set(re.findall("<strong>(.+?)</strong>", words)) <= known
+    # The same words are on the site, where no chart has handles.
+    assert not re.search(r"(?i)\bdrag|\bhandles", words + page.summary)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("page", TOLD)
-def test_the_answers_are_right_and_the_challenge_can_be_won(make, page):
-    explorer = make("App", f"page={page}").explorer
-    for i, step in enumerate(story_of(page).steps, start=1):
-        before = after = visit(explorer, step=i)
-        if step.guess:
-            after = visit(explorer, step=i, guess=1)
+@pytest.mark.parametrize("name", TOLD)
+def test_the_answers_are_right_and_the_challenge_can_be_won(make, name):
+    app = make("App", f"page={name}")
+    check_story(app._narrators[name]._story)
+    for i, step in enumerate(TOPICS[name].steps, start=1):
+        if step.title in CLAIMS:
+            before, after = visit(app.explorer, step=i), visit(app.explorer, step=i, guess=1)
             assert all(claim(before, after) for claim in CLAIMS[step.title]), after["figures"]
-            assert set(step.guess.hides) <= before["marks"]
-        assert set(step.figures or ()) <= set(after), step.title
-    assert not all(is_met(goal, before) for goal in step.challenge.goals)
-    solved = visit(explorer, step=i, solved=1)
-    assert all(is_met(goal, solved) for goal in step.challenge.goals), solved["figures"]
+
+
+def test_every_claim_is_of_a_prediction():
+    assert set(CLAIMS) <= {x.title for page in TOPICS.values() for x in page.steps if x.guess}
+
+
+@pytest.mark.parametrize(
+    ("name", "free"),
+    [
+        ("spline", {"penalty", "tried"}),
+        ("servers", {"roster", "plan"}),
+        ("budget", {"size", "replications"}),
+    ],
+)
+def test_a_challenge_holds_all_but_its_own_settings(make, name, free):
+    explorer = make("App", f"page={name}").explorer
+    held = explorer._view.story["steps"][-1]["challenge"]["held"]
+    assert explorer.settings.keys() - held.keys() <= free
+    assert "seed" in held
 
 
 def test_a_step_is_the_same_however_it_is_reached(make):
@@ -163,7 +176,11 @@ def test_a_link_with_settings_takes_nothing_from_the_story(make, page):
     assert "step" not in app.link
 
 
-def test_topics_are_in_the_order_of_their_lessons_and_each_has_a_picture():
-    assert [number(page) for page in TOPICS] == [*"1234567", "8a", "8b", "9", "10"]
-    covers = json.loads(static("covers.json"))
+def test_topics_are_in_the_order_of_their_lessons():
+    assert [number(page) for page in TOPICS][:11] == [*"1234567", "8a", "8b", "9", "10"]
+
+
+def test_the_front_page_needs_no_computing():
+    """If this fails, open the app's front page once, and commit course/pages/.covers.json."""
+    covers = kept_covers(TOPICS.values())
     assert [page for page, chart in covers.items() if chart["marks"]] == list(TOPICS)

@@ -49,7 +49,7 @@ def read_course(folder: Path, base: Course) -> Course:
         raise InputError(f"The course {folder} {cause}. `iuwidgets new FOLDER` starts one.")
     title, summary, listed = base.title, base.summary, None
     if index := files.pop("index", None):
-        options, (top, *rest) = sections(index, {"pages": list})
+        options, (top, *rest) = sections(index, {"pages": list[str]})
         if rest:
             refuse(index, rest[0].title, "The front page has one heading, and a summary under it.")
         title, summary, listed = top.title, plain(index, top), options.get("pages")

@@ -15,21 +15,22 @@ from .prose import prose, quoted
 _PAGE = {
     **dict.fromkeys(("title", "number", "explorer", "scenario"), str),
     **dict.fromkeys(("set", "cover", "stops"), dict),
-    **dict.fromkeys(("sliders", "views"), list),
+    "sliders": list[str],
+    "views": list[dict],
 }
 _STEP = {
     **dict.fromkeys(("set", "stops"), dict),
-    **dict.fromkeys(("controls", "keep", "figures"), list),
+    **dict.fromkeys(("controls", "keep", "figures"), list[str]),
     "charts": int,
     "rewound": bool,
 }
-_GUESS = {"set": dict, "charts": int, "hide": list}
+_GUESS = {"set": dict, "charts": int, "hide": list[str]}
 
 _FRONT_MATTER = re.compile(r"---[ \t]*\n(.*?)^---[ \t]*$", re.M | re.S)
 _FENCE = r"^(?P<fence>```+|~~~+)(?P<language>[^\n`]*)\n(?P<code>.*?)(?P<end>^(?P=fence)[ \t]*$|\Z)"
 _PARTS = re.compile(rf"{_FENCE}|^(?P<level>#{{1,3}}) +(?P<title>[^\n]+?) *$", re.M | re.S)
 _ITEM = re.compile(r"^[-*+] +(.+(?:\n +\S.*)*)", re.M)
-_CONDITION = re.compile(r"(.+?) *(<=|>=|<|>|=) *([^<>=]+)")
+_CONDITION = re.compile(r"([^<>=]+?) *([<>]=?(?= *[-−.\d])|=) *([^<>=]+)")
 
 
 @dataclass
@@ -41,7 +42,7 @@ class Section:
     body: Written
 
 
-def sections(path: Path, kinds: Mapping[str, type]) -> tuple[dict[str, Any], list[Section]]:
+def sections(path: Path, kinds: Mapping[str, Any]) -> tuple[dict[str, Any], list[Section]]:
     """A file's front matter, and its sections, of which the first has a `# ` heading."""
     try:
         text = Written(path.read_text(encoding="utf-8-sig"))
@@ -92,9 +93,6 @@ def read_page(path: Path) -> Page:
         options["settings"] = {Written.at(ours.line, "scenario"): ours} | options.get(
             "settings", {}
         )
-    for view in options.get("views", ()):
-        if not isinstance(view, dict):
-            refuse(path, view, "A view is settings and stops, as in {size: 20, seed: 1 to 60}.")
     reading = _reading(path, rest[len(story) :])
     options.setdefault("title", top.title)
     return Page(path, top.title, plain(path, top), steps, reading, **options)
@@ -151,7 +149,7 @@ def _reading(path: Path, parts: list[Section]) -> str:
 
 
 def _with_options(
-    path: Path, section: Section, kinds: Mapping[str, type]
+    path: Path, section: Section, kinds: Mapping[str, Any]
 ) -> tuple[dict[str, Any], Written]:
     """The options in a section's yaml block, and its text without that block."""
     body = section.body

@@ -5,7 +5,7 @@ import difflib
 import re
 from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any, NoReturn, get_args
 
 import yaml
 
@@ -13,9 +13,10 @@ from ..errors import InputError
 from .page import Written, blaming
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
-_KINDS = {
+_KINDS: dict[Any, str] = {
     dict: "names with values, as in {size: 100, seed: 2}",
-    list: "a list, as in [size, replications]",
+    list[str]: "a list of names, as in [size, replications]",
+    list[dict]: "a list, as in [{size: 20, seed: 1 to 60}]",
     int: "a whole number from 1 up",
     bool: "true or false",
     str: "some text",
@@ -36,7 +37,7 @@ def check_name(path: Path, name: Any, what: str, known: Collection[str]) -> None
         refuse(path, name, f"There is no {what} {name!r} here. {near}There are: {listed}.")
 
 
-def read_options(path: Path, text: Written, kinds: Mapping[str, type]) -> dict[str, Any]:
+def read_options(path: Path, text: Written, kinds: Mapping[str, Any]) -> dict[str, Any]:
     """The options in some YAML, which may have only these names and kinds of value."""
     try:
         node = yaml.compose(str(text), _LOADER)
@@ -52,9 +53,15 @@ def read_options(path: Path, text: Written, kinds: Mapping[str, type]) -> dict[s
         check_name(path, name, "option", kinds)
         if kinds[name] is str and isinstance(value, int | float):
             value = options[name] = Written.at(name.line, str(value))
-        if not isinstance(value, kinds[name]) or (kinds[name] is int and value < 1):
+        if not _is_kind(value, kinds[name]):
             refuse(path, name, f"{name} takes {_KINDS[kinds[name]]}.")
     return {"settings" if name == "set" else str(name): value for name, value in options.items()}
+
+
+def _is_kind(value: Any, kind: Any) -> bool:
+    if inner := get_args(kind):
+        return isinstance(value, list) and all(isinstance(each, inner) for each in value)
+    return isinstance(value, kind) and (kind is not int or value >= 1)
 
 
 def _value(path: Path, node: Any, first: int) -> Any:
@@ -65,6 +72,8 @@ def _value(path: Path, node: Any, first: int) -> Any:
         found: dict[str, Any] = {}
         for key, value in node.value:
             name = Written.at(first + key.start_mark.line, key.value)
+            if not isinstance(key, yaml.ScalarNode):
+                refuse(path, name, "A name must be a word, as in {size: 100}.")
             if name in found:
                 refuse(path, name, f"{name} is given twice.")
             if name.isdecimal() and value.value == "":

@@ -51,7 +51,8 @@ class _Renderer(mistune.HTMLRenderer):
                 raise InputError(f"The formula {tex.strip()} is not complete. Check its braces.")
             if unknown := re.search(r">(\\[A-Za-z]+)<", made):
                 raise InputError(f"The formula has a command that is not known: {unknown[1]}.")
-        return re.sub("(?<=<mtext>).*?(?=</mtext>)", lambda x: x[0].replace("<", "&lt;"), made)
+        # The converter leaves the words in \text{} unescaped.
+        return re.sub("(?<=<mtext>).*?(?=</mtext>)", lambda x: mistune.safe_entity(x[0]), made)
 
     def quote(self, name: str) -> str:
         return f'<span class="iu-quote" data-name="{html.escape(" ".join(name.split()))}">…</span>'

@@ -7,7 +7,6 @@ from typing import Any
 
 from tqdm.auto import tqdm
 
-from ... import _checks
 from ...errors import InputError
 from ...export.files import write_text
 from .documents import single_file
@@ -25,15 +24,16 @@ def to_html(
     """Write an explorer as it is now set. `Explorer.to_html` describes the arguments."""
     explorer.wait()
     start = explorer._settings
-    _checks.instance(path, "path", str | os.PathLike, "the name of a file")  # type: ignore[arg-type]
-    if not Path(path).expanduser().parent.is_dir():
+    if isinstance(path, str | os.PathLike) and not Path(path).expanduser().parent.is_dir():
         raise InputError(f"{os.fspath(path)!r} cannot be written: there is no such folder.")
     if stops is None:
         sliders = [name for name, x in start.controls.items() if x.kind == "slider"]
         stops = [x for x in sliders if start.shown(x) and not start.controls[x].folded][:_SLIDERS]
         stops += ["seed"] if drawing_button(start).startswith("Draw") else []
+    if isinstance(stops, list | tuple):
+        stops = dict.fromkeys(stops, USUAL)
     if not isinstance(stops, Mapping):
-        stops = dict.fromkeys([stops] if isinstance(stops, str) else stops, USUAL)
+        raise InputError('stops must be a list of names, or a dict such as {"size": [10, 100]}.')
     grid = make_grid(start, stops)
     with tqdm(total=len(grid), desc="Pictures", delay=3, leave=False) as bar:
         studio = Studio(explorer, bar.update)

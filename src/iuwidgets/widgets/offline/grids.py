@@ -93,7 +93,7 @@ def make_grid(
             values = [control.checked(value, name) for value in own]
             values += [x[name] for x in (start, *needed) if name in x and x[name] not in values]
             listed[name] = list(dict.fromkeys(values))
-    thinned = [x for x in offer if offer[x] == USUAL and start.controls[x].kind == "slider"]
+    thinned = [x for x in offer if _is_usual(offer[x]) and start.controls[x].kind == "slider"]
     room = _SCENES / math.prod(len(listed[name]) for name in offer if name not in thinned)
     for name in thinned:
         count = min(max(round(room ** (1 / len(thinned))), 3), _MOST_STOPS)
@@ -138,6 +138,10 @@ def _with_usual(story: Story, offer: Mapping[str, Any]) -> dict[str, Any]:
     """Where the page has stops for a control, they are its usual ones. An empty list removes it."""
     usual = story.page.stops
     return {k: usual.get(k, x) if x == USUAL else x for k, x in offer.items() if x != []}
+
+
+def _is_usual(stops: Any) -> bool:
+    return isinstance(stops, str) and stops == USUAL
 
 
 def _is_stops(value: Any) -> bool:

@@ -87,16 +87,13 @@ def idle_story(page: Page) -> Iterator[Story]:
             story.explorer.close()
 
 
-def explained(error: Exception, page: Page) -> str:
+def explained(error: BaseException, page: Page) -> str:
     """An error's words, with the last line of the course's own Python that it passed through."""
-    frames = traceback.extract_tb(error.__traceback__)
+    cause = error.__cause__ or error
+    frames = traceback.extract_tb(cause.__traceback__)
     own = [x for x in frames if Path(x.filename).parent == page.path.parent.resolve()]
     where = f"In {Path(own[-1].filename).name}, line {own[-1].lineno}: " if own else ""
-    return where + (str(error) if isinstance(error, InputError) else _named(error))
-
-
-def _named(error: Exception) -> str:
-    return f"{type(error).__name__}: {error}"
+    return where + (str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}")
 
 
 def _own_arguments(page: Page) -> tuple[Any, ...]:
@@ -107,7 +104,7 @@ def _own_arguments(page: Page) -> tuple[Any, ...]:
         refuse(page.path, page.scenario, f"There is no file {name} in the course's folder.")
     try:
         names = vars(_module(file, file.read_bytes()))
-    except Exception as error:
+    except (Exception, SystemExit) as error:
         refuse(page.path, page.scenario, explained(error, page))
     wanted = Written.at(getattr(page.scenario, "line", 1), variable or "scenario")
     check_name(page.path, wanted, f"variable of {name} called", [x for x in names if x[0] != "_"])
