@@ -83,5 +83,6 @@ def _quote(_: Any, found: re.Match[str], state: Any) -> int:
 
 _RENDERER = _Renderer(escape=True)
 _MARKDOWN = mistune.create_markdown(renderer=_RENDERER, plugins=["table"])
+_MARKDOWN.block.rules.remove("raw_html")
 _MARKDOWN.inline.register("formula", _FORMULA, _formula, before="codespan")
 _MARKDOWN.inline.register("quote", r"\{\{(?P<quoted>[^{}]+)\}\}", _quote, before="codespan")
