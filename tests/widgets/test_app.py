@@ -23,7 +23,7 @@ def test_every_link_opens_what_it_was_made_from(make, page):
 
 def test_a_link_carries_scenario_values_drags_and_seed(make):
     lecturer = make("App", "page=bias")
-    lecturer.explorer.set(scenario="cubic2", size=37, width=0.62, x=1, y=0, seed=5)
+    lecturer.explorer.set(scenario="cubic2", view="test", size=37, width=0.62, x=1, y=0, seed=5)
     student = make("App", lecturer.link + "&projector=1&theme=dark")
     assert np.array_equal(student.explorer.result.outputs, lecturer.explorer.result.outputs)
     assert student._navigation.projector

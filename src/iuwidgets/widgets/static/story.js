@@ -168,6 +168,8 @@ class StoryCard {
     this.fouled.textContent = `This challenge holds ${fouls.slice(0, 3).join(" and ")} fixed. Press Reset.`;
     this.fouled.hidden = !fouls.length;
     this.solve.hidden = met.every(Boolean);
-    this.moral.hidden = !this.solve.hidden;
+    // It keeps its room until the next verdict, so that the controls do not jump during a drag.
+    if (settled) this.moral.hidden = !this.solve.hidden;
+    this.moral.style.visibility = settled ? "" : "hidden";
   }
 }
