@@ -1,7 +1,5 @@
 """The app under Voila."""
 
-import re
-
 import psutil
 import pytest
 from axe_playwright_python.sync_playwright import Axe
@@ -17,7 +15,7 @@ SLIDERS = {
     "spline": "Penalty",
     "poisson": "Days observed",
     "uncertainty": "Days observed",
-    "bias": "Design width",
+    "bias": "Observations",
     "budget": "Replications",
     "match": "Days recorded",
     "servers": "Target",
@@ -46,7 +44,7 @@ def assert_accessible(tab):
 
 def assert_fits_the_window(tab):
     spill = """() => [...document.querySelectorAll(".iu-app *")]
-      .filter((e) => e.offsetParent && !e.closest(".noUi-origin"))
+      .filter((e) => e.offsetParent)
       .filter((e) => e.getBoundingClientRect().right > innerWidth + 1)
       .map((e) => e.className)"""
     assert tab.page.evaluate(spill) == []
@@ -74,8 +72,8 @@ def test_every_page_is_accessible_and_fits(app, tab, theme, width):
     tab.open(f"{app.url}?theme={theme}")
     assert_fits_the_window(tab)
     for page in TOPICS:
-        go(tab, page).button("More settings").click()
-        tab.page.locator(".iu-more:visible").wait_for()
+        for fold in go(tab, page).button("More settings").filter(visible=True).all():
+            fold.click()
         tab.button("Show the code").click()
         assert len(tab.page.locator("canvas:visible").first.get_attribute("aria-label")) > 30
         assert_accessible(tab)
@@ -133,33 +131,11 @@ def test_the_animation_plays_without_the_kernel(app, tab):
     assert caption.inner_text() == paused
     tab.button("Skip to the end").click()
     assert tab.pixels() == finished
-    # The page may also ask if the kernel is still there, or name a slider. Nothing waits for that.
-    assert [frame for frame in sent[before:] if not re.search("alive|expect", str(frame))] == []
+    # The page may also ask if the kernel is still there. Nothing waits for that.
+    assert [frame for frame in sent[before:] if "alive" not in str(frame)] == []
     with tab.changing():
         tab.page.get_by_label("Majoriser", exact=True).select_option(label="Piecewise linear")
     assert int(tab.figures()["Efficiency"][:-1]) > 75
-
-
-def test_a_move_is_drawn_from_a_scene_sent_ahead_and_then_confirmed(app, browser):
-    tab, before, received = Tab(browser), set(app.kernels()), []
-    tab.page.on("websocket", lambda socket: socket.on("framereceived", received.append))
-    first = tab.open(f"{app.url}?page=poisson").figures()
-    [kernel] = set(app.kernels()) - before
-    tab.slider("Days observed").focus()
-    until(lambda: tab.page.wait_for_timeout(50) or sum('"at":' in str(x) for x in received) > 2)
-    kernel.suspend()
-    try:
-        tab.slider("Days observed").press("ArrowRight")
-        early, pixels = tab.figures(), tab.pixels()
-        assert early != first
-        assert tab.page.locator(".iu-view").get_attribute("data-state") != "settled"
-        tab.slider("Days observed").press("ArrowLeft")
-        assert tab.figures() == first
-        tab.slider("Days observed").press("ArrowRight")
-    finally:
-        kernel.resume()
-    assert (tab.settle().figures(), tab.pixels()) == (early, pixels)
-    tab.close()
 
 
 @pytest.mark.parametrize("link", ["page=bias", "page=</script><img src=x>"])
@@ -181,7 +157,7 @@ def test_a_fast_drag_ends_on_its_last_value_and_a_link_shows_the_same(app, brows
     tab.slider("Design width").hover()
     tab.page.mouse.down()
     for x in (400, 0, 400):
-        tab.page.mouse.move(x, box["y"], steps=25)
+        tab.page.mouse.move(x, box["y"] + 5, steps=25)
     tab.page.mouse.up()
     tab.button("Large type").click()
     tab.page.wait_for_url("**width=3.0**projector=1")
