@@ -11,7 +11,10 @@ import time
 
 import psutil
 from _markdown import table
-from explorers import MOVE, VIEWS, WATCH, Server, Tab, chromium, until
+from explorers import MOVE, VIEWS, WATCH
+
+# isort: split
+from browsing import Server, Tab, chromium, until
 
 import iuwidgets as iu
 

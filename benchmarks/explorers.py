@@ -1,18 +1,15 @@
 """Time the explorers under Voila in Chromium, beside a bare slider and its label."""
 
-import json
 import statistics
 import sys
-import tempfile
 import time
-from contextlib import contextmanager
 from pathlib import Path
 
 import numpy as np
 from _markdown import run_parts, scaled, table
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from browsing import Server, Tab, chromium, iuwidgets, until
+from browsing import Tab, chromium, iuwidgets, until, voila
 
 LABEL = """
 import ipywidgets as w
@@ -81,31 +78,6 @@ MOVE = """async (handle, [moves, pause]) => {
 }"""
 
 
-@contextmanager
-def bare_voila(code):
-    """Voila with the app's own template and extensions, on a notebook of one cell."""
-    from iuwidgets.commands.launch import voila_options
-
-    cell = {
-        "cell_type": "code",
-        "id": "a",
-        "metadata": {},
-        "source": code,
-        "outputs": [],
-        "execution_count": None,
-    }
-    metadata = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
-    options = {key: value for key, value in voila_options().items() if not callable(value)}
-    with tempfile.TemporaryDirectory() as folder:
-        notebook = {"cells": [cell], "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
-        Path(folder, "bare.ipynb").write_text(json.dumps(notebook))
-        Path(folder, "voila.json").write_text(json.dumps({"VoilaConfiguration": options}))
-        with Server(
-            sys.executable, "-m", "voila", "bare.ipynb", "--Voila.ip=127.0.0.1", cwd=folder
-        ) as server:
-            yield server
-
-
 def moves(browser, url, slider, stops):
     """Milliseconds to first new pixels, and to a settled picture, at about two moves a second."""
     tab = Tab(browser)
@@ -138,7 +110,7 @@ def latency(effort):
             yield name, beside(near), beside(far), f"{median(far, 1) / 1000:.2f} s"
 
     with chromium() as browser:
-        with bare_voila(LABEL) as server:
+        with voila(LABEL) as server:
             bare = median(moves(browser, server.url, None, [1] * 40))
         with iuwidgets("app") as app:
             header = "View", "A step (target 3×)", "A jump (target 5×)", "The jump has settled"
@@ -157,7 +129,7 @@ def loading(effort):
         time.sleep(1.5)
         return took
 
-    with chromium() as browser, bare_voila(LABEL) as bare, iuwidgets("app") as app:
+    with chromium() as browser, voila(LABEL) as bare, iuwidgets("app") as app:
         pages = {"A bare slider": bare.url, "The front page": app.url}
         pages |= {name: f"{app.url}?{link}" for name, (link, _) in VIEWS.items()}
         rounds = [

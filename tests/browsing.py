@@ -129,6 +129,28 @@ def iuwidgets(*arguments, **options):
     return Server(sys.executable, "-m", "iuwidgets", *arguments, **options)
 
 
+def write_notebook(path, *sources):
+    cell = {"cell_type": "code", "metadata": {}, "outputs": [], "execution_count": None}
+    cells = [{**cell, "id": f"c{i}", "source": source} for i, source in enumerate(sources)]
+    metadata = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
+    notebook = {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
+    path.write_text(json.dumps(notebook))
+
+
+@contextlib.contextmanager
+def voila(code):
+    """Voila with the app's own template and extensions, on a notebook of one cell."""
+    from iuwidgets.commands.launch import voila_options
+
+    options = {key: value for key, value in voila_options().items() if not callable(value)}
+    with tempfile.TemporaryDirectory() as folder:
+        write_notebook(Path(folder, "one.ipynb"), code)
+        Path(folder, "voila.json").write_text(json.dumps({"VoilaConfiguration": options}))
+        command = sys.executable, "-m", "voila", "one.ipynb", "--Voila.ip=127.0.0.1"
+        with Server(*command, cwd=folder) as server:
+            yield server
+
+
 def until(condition, seconds=PATIENCE):
     deadline = time.monotonic() + seconds
     while not condition():

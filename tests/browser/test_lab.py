@@ -3,12 +3,14 @@
 import json
 
 import pytest
-from browsing import iuwidgets, offline_lab, until
+from browsing import iuwidgets, offline_lab, until, write_notebook
 
 from iuwidgets.course import TOPICS, lessons, number
 
 pytestmark = pytest.mark.slow
 
+IMPATIENT = """const timeout = AbortSignal.timeout.bind(AbortSignal);
+AbortSignal.timeout = (ms) => timeout(ms === 2000 ? 0 : ms);"""
 COUNT = (
     "import gc, ipywidgets; gc.collect(); print('widgets', "
     "len(ipywidgets.widgets.widget._instances))"
@@ -18,20 +20,8 @@ COUNT = (
 @pytest.fixture(scope="module")
 def lab(browser, tmp_path_factory):
     folder = tmp_path_factory.mktemp("lessons")
-    cells = [
-        {
-            "cell_type": "code",
-            "id": f"c{i}",
-            "metadata": {},
-            "source": code,
-            "outputs": [],
-            "execution_count": None,
-        }
-        for i, code in enumerate(["%load_ext iuwidgets", "%iu bias size=20", COUNT])
-    ]
-    metadata = {"kernelspec": {"name": "python3", "display_name": "Python 3"}}
-    notebook = {"cells": cells, "metadata": metadata, "nbformat": 4, "nbformat_minor": 5}
-    (folder / "mine.ipynb").write_text(json.dumps(notebook))
+    write_notebook(folder / "mine.ipynb", "%load_ext iuwidgets", "%iu bias size=20", COUNT)
+    write_notebook(folder / "saved.ipynb", "import iuwidgets as iu; iu.widgets.PoissonExplorer()")
     with iuwidgets("lab", folder, env=offline_lab(tmp_path_factory.mktemp("config"))) as server:
         server.folder = folder
         yield server
@@ -85,6 +75,31 @@ def test_running_a_cell_again_frees_its_old_explorer(lab, tab):
             tab.settle().page.locator(".jp-RenderedText", has_text="widgets ").last.inner_text()
         )
     assert len(set(counts)) == 1
+
+
+def test_an_explorer_that_cannot_be_drawn_says_what_to_run(lab, tab):
+    advice = tab.page.get_by_text("choose Run All")
+    open_notebook(tab, lab, "saved.ipynb")
+    run_all(tab)
+    figures = tab.settle().figures()
+    advice.wait_for(state="hidden")
+    tab.page.keyboard.press("Control+s")
+    until(lambda: "Run All" in (lab.folder / "saved.ipynb").read_text())
+    tab.page.reload()
+    assert tab.settle().figures() == figures
+    with tab.changing():
+        tab.slider("Days observed").press("End")
+    assert not advice.is_visible()
+
+    # On a busy machine anywidget gives up after two seconds. Here it does so at once.
+    tab.page.add_init_script(IMPATIENT)
+    tab.page.reload()
+    advice.wait_for()
+    tab.page.get_by_text("| Idle").wait_for()
+    until(lambda: any("Failed to initialize" in fault for fault in tab.faults))
+    tab.faults.clear()
+    assert advice.is_visible()
+    assert tab.page.locator(".iu-view").count() == 0
 
 
 def test_the_launcher_opens_an_app_and_the_lesson_that_is_there(lab, tab):

@@ -3,6 +3,8 @@
 import pytest
 from browsing import Tab, iuwidgets, until
 
+from iuwidgets.course import TOPICS
+
 pytestmark = pytest.mark.slow
 
 
@@ -13,7 +15,7 @@ def app(browser):
 
 
 def enter(tab, name, text, key="Enter"):
-    field = tab.page.locator(f".iu-name-{name}").locator(".widget-readout, input")
+    field = tab.page.locator(f".iu-name-{name}").locator("input[type=text]")
     field.fill(text)
     field.press(key)
     return field
@@ -27,17 +29,40 @@ def test_a_typed_number_takes_effect_or_is_refused(app, tab):
         tab.page.wait_for_url(f"**replications={typed}&**")
     field = enter(tab, "replications", "20000")
     tab.page.get_by_text("between 10 and 10,000, not 20000").wait_for()
-    assert field.inner_text() == "1,234"
+    assert field.input_value() == "1,234"
 
     tab.page.get_by_label("Topic").select_option("poisson")
     tab.page.wait_for_url("**page=poisson&**")
     field = enter(tab.settle(), "days", "500")
     tab.page.get_by_text("between 1 and 100, not 500").wait_for()
-    assert field.inner_text() == "30"
+    assert field.input_value() == "30"
     tab.button("More settings").click()
     field = enter(tab, "seed", "2.5")
     tab.page.get_by_text("whole number").wait_for()
     assert field.input_value() == "1"
+
+
+def test_on_a_phone_the_picture_goals_and_error_are_in_sight_of_the_control(app, tab):
+    def in_sight(locator):
+        box = locator.bounding_box()
+        middle = [box["x"] + box["width"] / 2, box["y"] + box["height"] / 2]
+        return locator.evaluate("(e, at) => e.contains(document.elementFromPoint(...at))", middle)
+
+    tab.page.set_viewport_size({"width": 390, "height": 740})
+    tab.open(f"{app.url}?page=servers&step={len(TOPICS['servers'].steps)}")
+    chart = tab.page.locator(".iu-plot").first
+    chart.evaluate("(e) => e.scrollIntoView()")
+    field = enter(tab, "roster", "9 9 x")
+    error = tab.settle().page.locator(".iu-view .iu-error:visible")
+    assert "'x'" in error.inner_text()
+    for part in (chart, field, error, tab.page.locator(".iu-goals")):
+        assert in_sight(part), part
+    targets = tab.page.locator(
+        ".iu-controls :is(button, select, input:not([type=checkbox])):visible"
+    )
+    assert min(target.bounding_box()["height"] for target in targets.all()) >= 40
+    reach = "(e) => parseFloat(getComputedStyle(e, '::after').height)"
+    assert tab.page.locator(".iu-handle").first.evaluate(reach) >= 39.9
 
 
 def test_back_and_forward_walk_the_topics(app, tab):

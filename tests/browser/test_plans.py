@@ -42,7 +42,7 @@ def press(tab, button):
 
 def enter(tab, name, value):
     with tab.changing():
-        tab.page.locator(f".iu-name-{name} .widget-readout").fill(str(value))
+        tab.page.locator(f".iu-name-{name} .iu-readout").fill(str(value))
         tab.page.keyboard.press("Enter")
 
 
@@ -102,9 +102,9 @@ def test_fifty_minutes(app, tab):
     choose(tab, "Method", "The classic mistake")
     assert amounts(tab, "Mean of 400 days")[0] < 0.85 * amounts(tab, "Expected")[0]
 
-    assert "the rate in 18:00" in sentence(tab.open(app.url + centre))
+    assert "matters most in 18:00" in sentence(tab.open(app.url + centre))
     choose(tab, "Staffing", "Follows the demand")
-    assert "the rate in 01:30" in sentence(tab)
+    assert "matters most in 01:30" in sentence(tab)
 
     tab.open(app.url + bias)
     for answer in ("Too high", "None", "It falls to a quarter", "Grows fourfold"):
