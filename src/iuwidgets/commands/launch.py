@@ -3,10 +3,10 @@
 import os
 import subprocess
 import sys
-import tempfile
 from pathlib import Path
 from typing import Any
 
+from .. import _checks
 from ..course import APP_NOTEBOOK, lessons, notebook_folder
 from ..errors import InputError
 
@@ -52,7 +52,7 @@ def serve_app(*, host: str, port: int | None, browser: bool) -> None:
                 "allow_remote_access": host not in ("127.0.0.1", "::1", "localhost")
             },
         },
-        VoilaConfiguration=voila_options(),
+        VoilaConfiguration=voila_options() | {"prelaunch_hook": _allow_embedding},
         VoilaExecutor=EXECUTOR_OPTIONS,
         MappingKernelManager={
             "kernel_info_timeout": _BUSY_SECONDS,
@@ -95,11 +95,18 @@ def set_xsrf_cookie(request: Any, notebook: Any, cwd: str) -> None:
     request.xsrf_token  # noqa: B018
 
 
+def _allow_embedding(request: Any, notebook: Any, cwd: str) -> None:
+    """Let slides and learning platforms frame an embedded view. This server has no login."""
+    set_xsrf_cookie(request, notebook, cwd)
+    if request.get_query_argument("embed", "") in ("1", "true"):
+        request.clear_header("Content-Security-Policy")
+
+
 def compile_for_everyone() -> None:
     """Compile the simulator into the installation, for this processor and for any other."""
     package = Path(__file__).parents[1]
     try:
-        tempfile.TemporaryFile(dir=package).close()
+        _checks.writable(package)
     except OSError as error:
         raise InputError(
             f"Cannot write to {package} ({error.strerror}). Run this as the user who installed it."
