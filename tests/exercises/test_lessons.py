@@ -64,9 +64,9 @@ def width(interval):
 # Structure
 
 
-def test_the_lessons_are_numbered_as_the_topics_are():
+def test_the_lessons_are_numbered_as_the_pages_are():
     numbers = [int(path.name.split("-")[0]) for path in LESSONS]
-    assert numbers == sorted({topic.lesson for topic in course.TOPICS.values()})
+    assert numbers == sorted({int(page.number.rstrip("ab")) for page in course.TOPICS.values()})
     assert numbers == list(range(1, len(numbers) + 1))
 
 
