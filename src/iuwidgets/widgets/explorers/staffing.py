@@ -136,11 +136,10 @@ class StaffingExplorer(Explorer):
                 self._found = dict([*self._found.items(), (key, (found, line))][-_SEARCHES:])
             script.given("lean", *self._found[key])
 
-        if s.plan != "own" or key in self._found:
-            find_lean()
         if s.plan == "own":
             script.call("roster", "iu.roster_from_text", s.roster, window=self._window)
         else:
+            find_lean()
             script.attribute("roster", "lean" if s.plan == "assured" else "lean.plain")
         queue = script.call("queue", "iu.Queue", script["roster"], **rules)
         edges = _intervals(script["roster"], inputs)
@@ -154,6 +153,8 @@ class StaffingExplorer(Explorer):
         for replications, resamples in (few, 0), (n, 0), (n, None):
             options = {"replications": replications, "resamples": resamples, **run}
             script.call("result", "iu.profile", queue, inputs, edges, **options)
+            if s.plan == "own" and key in self._found:
+                find_lean()
             done = resamples is None and "lean" in script and "kept" not in script
             yield _scene(s, script, goal["target"], rough=not done)
         if "lean" not in script:
