@@ -152,7 +152,7 @@ def test_a_link_that_was_not_built_says_so(site, tab):
 
 
 def test_a_link_to_the_app_opens_the_same_view(site, tab):
-    for query in ("pieces=48.0&seed=4", "step=4&guess=0"):
+    for query in ("pieces=48.0&seed=4", "step=2&guess=0"):
         tab.page.goto(address(site, "index", f"page=fit&{query}"), wait_until="commit")
         tab.page.wait_for_url("**/fit.html?*")
         assert message(tab.settle()) == ""

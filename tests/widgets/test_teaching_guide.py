@@ -7,6 +7,7 @@ import pytest
 from driving import labels
 
 from iuwidgets import course
+from iuwidgets.widgets.offline.grids import story_grids
 
 GUIDE = (Path(__file__).parents[2] / "docs" / "guides" / "teaching.md").read_text("utf-8")
 
@@ -19,6 +20,14 @@ def test_a_link_opens_what_it_says(make, link):
         if name not in ("page", "projector", "step"):
             shown = app.explorer.settings[name]
             assert shown == (value if isinstance(shown, str) else float(value))
+
+
+@pytest.mark.parametrize("link", sorted(set(re.findall(r"\?(page=[^`\s]+)`(?! \(app only)", GUIDE))))
+def test_a_link_is_among_the_views_that_a_site_has(make, link):
+    app = make("App", link)
+    [narrator] = app._narrators.values()
+    grids = story_grids(narrator._story).values()
+    assert any(app.explorer._settings in grid.cells() for grid in grids)
 
 
 def test_bold_words_are_labels_on_the_screen(make):

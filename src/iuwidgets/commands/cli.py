@@ -11,9 +11,10 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ..course import copy_missing, notebook_folder
+from ..course.folder import chosen_course
 from ..errors import InputError
 from . import launch
-from .courses import add_course_flag, add_new_arguments, check_apart, open_course
+from .courses import add_course_flag, add_new_arguments, check_apart
 from .reading import add_reading_flags, check_readable, flag, reading_options, with_flags
 from .report import add_report_arguments
 from .site import add_site_arguments
@@ -28,7 +29,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         args.run(args)
     except InputError as error:
-        print(f"iuwidgets: {with_flags(str(error))}", file=sys.stderr)
+        print(f"iuwidgets: {with_flags(error.args[0])}", file=sys.stderr)
         return 2
     except KeyboardInterrupt:
         return 130
@@ -101,7 +102,7 @@ def _app(args: argparse.Namespace) -> None:
             f"{flag(next(iter(options)))} says how to read a file, but no FILE was given."
         )
     _check_port(args.host, args.port, "--port or --host")
-    check_apart(open_course(args))
+    check_apart(chosen_course(args.course))
     launch.serve_app(host=args.host, port=args.port, browser=not args.no_browser)
 
 

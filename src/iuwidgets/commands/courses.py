@@ -10,7 +10,7 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from ..course import EXAMPLES, copy_missing
-from ..course.folder import BUILT_IN, VARIABLE, Course, chosen_course
+from ..course.folder import BUILT_IN, VARIABLE, Course
 from ..course.page import Page
 from ..errors import InputError
 
@@ -28,17 +28,10 @@ def add_new_arguments(new: argparse.ArgumentParser) -> None:
 
 
 def add_course_flag(command: argparse.ArgumentParser) -> None:
-    """Add `--course`, which `open_course` reads."""
+    """Add `--course`, for `chosen_course`."""
     command.add_argument(
         "--course", type=Path, metavar="FOLDER", help=f"your own pages (by default ${VARIABLE})"
     )
-
-
-def open_course(args: argparse.Namespace) -> Course:
-    """Read the course that was asked for, and name it to the processes that this one starts."""
-    if named := args.course or os.environ.get(VARIABLE):
-        os.environ[VARIABLE] = str(Path(named).expanduser().absolute())
-    return chosen_course()
 
 
 def check_pages(pages: Iterable[Page]) -> None:

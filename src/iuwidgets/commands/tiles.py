@@ -1,6 +1,7 @@
 """The tiles of JupyterLab's launcher: one for each lesson, then one for each page of the app."""
 
 import re
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,9 @@ from jupyter_server.utils import url_path_join
 from tornado.web import authenticated
 
 from ..course import TOPICS, lessons, notebook_folder
+from ..course.folder import chosen_course
+from ..course.page import Page
+from ..errors import InputError
 from .launch import LESSON_FOLDER
 
 _TITLES = {
@@ -29,7 +33,7 @@ def add_tiles(server: Any, route: str) -> None:
     notebooks = [*lessons(), notebook_folder() / "tour.ipynb"]
     tiles = [_lesson_tile(notebook, Path(server.root_dir)) for notebook in notebooks]
     tiles.append(_page_tile("home", "All topics", "The app's front page.", route))
-    for page, topic in TOPICS.items():
+    for page, topic in _pages(server).items():
         title = f"{topic.number} {topic.title}"
         tiles.append(_page_tile(page, title, topic.summary, f"{route}?page={page}"))
     # The launcher's own YAML files could know neither the server's address nor the user's files.
@@ -38,6 +42,15 @@ def add_tiles(server: Any, route: str) -> None:
     names = "|".join(re.escape(notebook.name) for notebook in notebooks)
     copies = url_path_join(server.base_url, f"api/contents(?P<path>/{LESSON_FOLDER}/(?:{names}))")
     server.web_app.add_handlers(".*$", [(copies, _CopyWhenOpened)])
+
+
+def _pages(server: Any) -> Mapping[str, Page]:
+    """Those of the host's course. A mistake in it must not stop the server: the app shows it."""
+    try:
+        return chosen_course().pages
+    except InputError as error:
+        server.log.error("iuwidgets: %s", error)
+        return {}
 
 
 class _CopyWhenOpened(ContentsHandler):

@@ -31,10 +31,15 @@ class Course:
         return {"title": self.title, "summary": self.summary, "topics": topics}
 
 
-def chosen_course() -> Course:
-    """The course that the environment names, read afresh, or else the built-in one."""
-    named = os.environ.get(VARIABLE)
-    return read_course(Path(named), BUILT_IN) if named else BUILT_IN
+def chosen_course(folder: Path | None = None) -> Course:
+    """The course in this folder or the environment's, read afresh, or else the built-in one.
+
+    The environment is left naming it in full, since kernels start in another folder.
+    """
+    if not (named := folder or os.environ.get(VARIABLE)):
+        return BUILT_IN
+    os.environ[VARIABLE] = str(Path(named).expanduser().absolute())
+    return read_course(Path(os.environ[VARIABLE]), BUILT_IN)
 
 
 def read_course(folder: Path, base: Course) -> Course:

@@ -4,8 +4,9 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
+from ...course.folder import chosen_course
 from ...errors import InputError
-from ..courses import add_course_flag, open_course
+from ..courses import add_course_flag
 
 _MOST_SEEDS = 1000
 
@@ -28,7 +29,7 @@ def add_site_arguments(site: argparse.ArgumentParser) -> None:
 
 
 def _site(args: argparse.Namespace) -> None:
-    course = open_course(args)
+    course = chosen_course(args.course)
     pages = {name: page for name, page in course.pages.items() if page.has_story}
     asked = pages if args.pages is None else [name.strip() for name in args.pages.split(",")]
     for name in asked or [""]:

@@ -122,12 +122,12 @@ def story_grids(story: Story) -> dict[str, Grid]:
     for number, step in enumerate(page.steps, start=1):
         before, after = story.at(number), story.at(number, guessed=True, solved=True)
         for place, start in [(str(number), before), (f"{number} guessed", after)]:
-            names = ["seed" if x == drawing_button(start) else x for x in step.controls]
             sliders = [name for name in story.sliders if start.shown(name)]
-            names += step.challenge.solution if step.challenge else sliders
-            offer = _with_usual(
-                story, {name: USUAL for name in names if name in start} | step.stops
-            )
+            others = step.challenge.solution if step.challenge else sliders
+            # The first control is the likeliest to be moved, and its scenes are loaded together.
+            names = [x for x in (*step.controls, *step.stops, *others) if x in start and x != "seed"]
+            names += ["seed"] if {"seed", drawing_button(start)} & {*step.controls} else []
+            offer = _with_usual(story, dict.fromkeys(names, USUAL) | dict(step.stops))
             grids[place] = make_grid(start, offer, before, after, path=page.path)
             if not step.guess:
                 break
