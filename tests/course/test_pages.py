@@ -20,7 +20,9 @@ def job(inputs, rng):
 
 
 truth = iu.Inputs(task=iu.Distribution.from_moments("gamma", 2, 1))
-scenario = iu.scenarios.Scenario.from_truth(job, truth, title="A job", response=lambda x: x["task"].mean)
+scenario = iu.scenarios.Scenario.from_truth(
+    job, truth, title="A job", response=lambda inputs: inputs["task"].mean
+)
 """
 PAGE = """---
 title: A job
@@ -153,7 +155,11 @@ def test_a_page_is_read_whole_with_any_line_ending(course):
         ("(s.d.) <= 0.05", "(s.d.) <= small", "A goal is words and a test"),
         ("(s.d.) <= 0.05", "(sd) <= 0.05", "no figure or setting"),
         ("<= 0.05", "<= 0.001", "solution does not meet"),
-        ("## Challenge\n\n```yaml\n", "## Challenge\n\n```yaml\nset: {size: 2000}\n", "already won"),
+        (
+            "## Challenge\n\n```yaml\n",
+            "## Challenge\n\n```yaml\nset: {size: 2000}\n",
+            "already won",
+        ),
         ("## More\n\nWords.", "## More\n\n{{size}}", "Only the steps can quote"),
         ("Words.", "```python", "no closing"),
     ],

@@ -2,14 +2,17 @@
 
 import re
 from pathlib import Path
+from urllib.parse import parse_qsl
 
 import pytest
 from driving import labels
 
 from iuwidgets import course
 from iuwidgets.widgets.offline.grids import story_grids
+from iuwidgets.widgets.pages.story import idle_story
 
 GUIDE = (Path(__file__).parents[2] / "docs" / "guides" / "teaching.md").read_text("utf-8")
+ON_THE_SITE = [dict(parse_qsl(x)) for x in re.findall(r"\?(page=[^`\s]+)`(?! \(app only)", GUIDE)]
 
 
 @pytest.mark.parametrize("link", sorted(set(re.findall(r"\?(page=[^`\s]+)", GUIDE))))
@@ -22,12 +25,13 @@ def test_a_link_opens_what_it_says(make, link):
             assert shown == (value if isinstance(shown, str) else float(value))
 
 
-@pytest.mark.parametrize("link", sorted(set(re.findall(r"\?(page=[^`\s]+)`(?! \(app only)", GUIDE))))
-def test_a_link_is_among_the_views_that_a_site_has(make, link):
-    app = make("App", link)
-    [narrator] = app._narrators.values()
-    grids = story_grids(narrator._story).values()
-    assert any(app.explorer._settings in grid.cells() for grid in grids)
+@pytest.mark.parametrize("page", sorted({link["page"] for link in ON_THE_SITE}))
+def test_the_links_are_among_the_views_that_a_site_has(page):
+    with idle_story(course.TOPICS[page]) as story:
+        built = {repr(cell) for grid in story_grids(story).values() for cell in grid.cells()}
+        for link in (link for link in ON_THE_SITE if link["page"] == page):
+            wanted = story.at(int(link.get("step", 0))).keeping(link)
+            assert repr(wanted) in built, link
 
 
 def test_bold_words_are_labels_on_the_screen(make):

@@ -82,6 +82,12 @@ def _parser() -> argparse.ArgumentParser:
     )
     add_site_arguments(site)
 
+    homework = commands.add_parser(
+        "homework", help="write the lessons and a homework as nbgrader assignments"
+    )
+    homework.add_argument("folder", type=Path, metavar="FOLDER", help="the nbgrader course")
+    homework.set_defaults(run=_homework)
+
     commands.add_parser(
         "compile", help="compile the simulator for every user of this installation"
     ).set_defaults(run=lambda args: launch.compile_for_everyone())
@@ -113,6 +119,12 @@ def _lab(args: argparse.Namespace) -> None:
     left = f", and left the {len(kept)} already there as they are" if kept else ""
     print(f"Copied {len(copied)} notebooks to {args.folder}{left}.", flush=True)
     launch.serve_lab(args.folder, port=args.port, browser=not args.no_browser)
+
+
+def _homework(args: argparse.Namespace) -> None:
+    from .homework import write_assignments
+
+    write_assignments(args.folder.expanduser())
 
 
 def _check_port(host: str, port: int | None, flags: str) -> None:

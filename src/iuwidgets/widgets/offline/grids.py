@@ -116,8 +116,9 @@ def story_grids(story: Story) -> dict[str, Grid]:
     grids = {"0": make_grid(opening, free, path=page.path)}
     for number, view in enumerate(page.views, start=1):
         offer = _with_usual(story, {name: x for name, x in view.items() if _is_stops(x)})
-        start = story.changed(opening, {name: view[name] for name in view if name not in offer})
-        start = story.changed(start, {name: _first(start, name, x) for name, x in offer.items()})
+        fixed = {name: x for name, x in view.items() if name not in offer}
+        start = story.changed(opening, fixed)
+        start = story.changed(opening, fixed | {k: _first(start, k, x) for k, x in offer.items()})
         grids[f"view {number}"] = make_grid(start, offer, path=page.path)
     for number, step in enumerate(page.steps, start=1):
         before, after = story.at(number), story.at(number, guessed=True, solved=True)
@@ -125,7 +126,9 @@ def story_grids(story: Story) -> dict[str, Grid]:
             sliders = [name for name in story.sliders if start.shown(name)]
             others = step.challenge.solution if step.challenge else sliders
             # The first control is the likeliest to be moved, and its scenes are loaded together.
-            names = [x for x in (*step.controls, *step.stops, *others) if x in start and x != "seed"]
+            names = [
+                x for x in (*step.controls, *step.stops, *others) if x in start and x != "seed"
+            ]
             names += ["seed"] if {"seed", drawing_button(start)} & {*step.controls} else []
             offer = _with_usual(story, dict.fromkeys(names, USUAL) | dict(step.stops))
             grids[place] = make_grid(start, offer, before, after, path=page.path)

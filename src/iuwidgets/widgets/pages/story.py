@@ -93,7 +93,9 @@ def explained(error: BaseException, page: Page) -> str:
     frames = traceback.extract_tb(cause.__traceback__)
     own = [x for x in frames if Path(x.filename).parent == page.path.parent.resolve()]
     where = f"In {Path(own[-1].filename).name}, line {own[-1].lineno}: " if own else ""
-    return where + (str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}")
+    return where + (
+        str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    )
 
 
 def _own_arguments(page: Page) -> tuple[Any, ...]:
