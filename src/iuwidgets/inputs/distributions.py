@@ -333,6 +333,14 @@ class Distribution(Input):
         censored = None if self.censored is None else self.censored[index]
         return self.like(origin.refit(origin.samples[index], censored))
 
+    def _with_size(self, size: int) -> "Distribution":
+        """The same distribution, as if estimated from so many observations that are not kept."""
+        other = ((1 / self.factor) * self.parametrised())._derived()
+        other._origin, other.factor, other._size = None, 1.0, size
+        other.samples = other.censored = other.resolution = None
+        other.covariance = other.unit_covariance / size
+        return self.factor * other
+
     def _scale(self, factor: float) -> None:
         family = self._family
         if self.discrete and not (family.scaled or self.is_sample):
@@ -344,7 +352,8 @@ class Distribution(Input):
             self.samples = _checks.array(factor * self.samples, "The scaled samples")
         self.resolution = self.resolution and factor * self.resolution
         if self.is_sample:
-            self._family = family.recipe[0](self.samples)
+            remake, samples = family.recipe
+            self._family = remake(factor * samples)
         elif not family.scaled:
             self._family = stretched(family, factor)
         if family.scaled:

@@ -122,7 +122,8 @@ class _RateTape(_Tape):
     def cells(self) -> tuple[Array, Array, Array]:
         """Short cells' edges, ∂ log λ/∂θ in each, and ∂Λ/∂θ at each edge."""
         rate = self.source
-        edges = np.union1d(rate.polynomial.x, np.linspace(*rate.window, _CELLS)).clip(*rate.window)
+        start, end = rate.window
+        edges = np.union1d(rate.polynomial.x, np.linspace(start, end, _CELLS)).clip(start, end)
         areas = np.diff(rate.integral(edges))[:, None]
         slopes = rate.basis((edges[:-1] + edges[1:]) / 2) * np.diff(edges)[:, None] * (areas > 0)
         cumulative = np.vstack([0 * slopes[:1], slopes.cumsum(axis=0)])

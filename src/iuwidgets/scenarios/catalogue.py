@@ -3,6 +3,7 @@
 import inspect
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any
 
@@ -15,10 +16,9 @@ from ..models import Queue, Schedule
 from ..models import staffing as proportional_staffing
 from ..models.queue import MEASURES
 from ..models.responses import FiniteQueue, InfiniteServers, KnownResponse, Polynomial
-from ..uncertainty.result import about
+from .formulas import occupancy, occupancy_moments, surface_moments
 from .scenario import Scenario, SizeControl
-from .sources import Days, NormalMean, Samples
-from .truths import ExactTruth, SimulatedTruth, occupancy, occupancy_moments, surface_moments
+from .sources import NormalMean
 
 TITLES = {
     "mm_infinity": "M/M/∞ queue",
@@ -36,36 +36,69 @@ STAFFINGS = {
     "constant": "Constant, for the mean demand",
     "constant_high": "Constant, for 1.5 times the mean demand",
 }
-Fields = dict[str, Any]
+_IN_SYSTEM = "Mean number in system"
 
 
 def titles() -> dict[str, str]:
-    """Each scenario's name and title."""
+    """Return the title of each ready-made scenario, by its name.
+
+    Examples
+    --------
+    >>> iu.scenarios.titles()["mm1c"]
+    'M/M/1/C queue'
+    """
     return dict(TITLES)
 
 
 def names() -> tuple[str, ...]:
+    """Return the names that `scenarios.get` takes.
+
+    Examples
+    --------
+    >>> iu.scenarios.names()[:3]
+    ('mm_infinity', 'mt_m_infinity', 'mm1c')
+    """
     return tuple(TITLES)
 
 
 def get(name: str, **options: Any) -> Scenario:
-    """A ready-made scenario.
+    """Return a ready-made scenario. For one of your own, use `Scenario.from_truth`.
 
-    ======================================  ====================================================
-    name                                    options
-    ======================================  ====================================================
-    "mm_infinity"                           arrival_rate=5, mean_service=1
-    "mt_m_infinity"                         speed="quick" or "slow"
-    "mm1c"                                  traffic=0.5, capacity=10, noise=0.05
-    "linear", "quadratic", "cubic1",        noise=25, the variance of one replication
-    "cubic2"
-    "thesis_quadratic"                      noise=0.01
-    "call_centre"                           staffing="proportional", "constant" or
-                                            "constant_high"; measure, as for `Queue`; patience=0,
-                                            its known mean in minutes, or 0 if nobody gives up
-    ======================================  ====================================================
+    Their data are synthetic. Their truths are exact, except that the call centre's are simulated
+    at 10 days and scaled as 1/m. `noise` is the variance of one replication.
+
+    "mm_infinity"
+        One steady-state count in an M/M/∞ queue (Nelson and Pei 2021, §7.2). Options:
+        ``arrival_rate=5``, ``mean_service=1``.
+    "mt_m_infinity"
+        An M(t)/M/∞ queue over four hours (Morgan et al. 2016, §4.1). ``speed="quick"`` or "slow".
+    "mm1c"
+        The mean number in an M/M/1/C queue, plus noise (Morgan 2018, §4.4.2). ``traffic=0.5``,
+        ``capacity=10``, ``noise=0.05``.
+    "linear", "quadratic", "cubic1", "cubic2"
+        Polynomials in two exponential means (Morgan et al. 2019, §4.1). ``noise=25``.
+    "thesis_quadratic"
+        A quadratic in two normal means (Morgan 2018, §4.4.1). ``noise=0.01``.
+    "call_centre"
+        An M(t)/G/s(t) queue in hours, standing in for that of Morgan et al. (2016), §4.2.
+        ``staffing="proportional"``, "constant" or "constant_high"; ``measure="mean_wait"``, as
+        for `Queue`; ``patience=0``, its known mean in minutes, or 0 if nobody gives up.
+
+    Parameters
+    ----------
+    name
+        One of those above.
+    **options
+        That scenario's options.
+
+    Examples
+    --------
+    >>> park = iu.scenarios.get("mm_infinity", arrival_rate=5)
+    >>> park.true_value, round(park.true_bias(101), 3)
+    (5.0, 0.05)
     """
-    parameters = inspect.signature(_BUILDERS[_checks.choice(name, "name", TITLES)]).parameters
+    builder = _BUILDERS[_checks.choice(name, "name", TITLES)]
+    parameters = dict(inspect.signature(partial(builder, "title")).parameters)
     for option, value in options.items():
         _checks.choice(option, f"An option of {name}", parameters)
         if not isinstance(value, str):
@@ -75,20 +108,13 @@ def get(name: str, **options: Any) -> Scenario:
 
 @lru_cache(maxsize=64)
 def _build(name: str, **options: Any) -> Scenario:
-    return Scenario(name=name, title=TITLES[name], options=options, **_BUILDERS[name](**options))
+    return replace(_BUILDERS[name](TITLES[name], **options), name=name, options=options)
 
 
-def _surface(model: KnownResponse, true: Inputs, size: int, label: str, description: str) -> Fields:
-    truth = ExactTruth(Samples(true), model.response, partial(surface_moments, model))
+def _surface(model: KnownResponse, true: Inputs, size: int, **words: Any) -> Scenario:
     control = SizeControl("Observations of each input", 5, size, 5000)
-    return _fields(model, truth, control, label, description)
-
-
-def _fields(model: Any, truth: Any, size: SizeControl, label: str, description: str) -> Fields:
-    shown = {"description": description, "output_label": label, "size": size}
-    named = about(model, truth.source.true)
-    known = {"true_inputs": truth.source.true, "_source": truth.source, "_truth": truth}
-    return {"model": model, "unit": named["unit"], **shown, **known}
+    exact: dict[str, Any] = {"response": model.response, "moments": partial(surface_moments, model)}
+    return Scenario.from_truth(model, true, size=control, **exact, **words)
 
 
 def _exponential(value: float, name: str, parameter: str = "mean") -> Distribution:
@@ -99,7 +125,7 @@ def _noise(noise: float) -> float:
     return _checks.number(noise, "noise", at_least=0)
 
 
-def _mm_infinity(arrival_rate: float = 5, mean_service: float = 1) -> Fields:
+def _mm_infinity(title: str, arrival_rate: float = 5, mean_service: float = 1) -> Scenario:
     """Nelson and Pei (2021), §7.2."""
     true = Inputs(
         arrivals=_exponential(arrival_rate, "arrival_rate", "rate"),
@@ -108,48 +134,64 @@ def _mm_infinity(arrival_rate: float = 5, mean_service: float = 1) -> Fields:
     if arrival_rate * mean_service > 1e6:
         raise InputError("arrival_rate × mean_service must be at most 1,000,000.")
     description = "Every arrival is served at once, so the mean number present is rate × mean stay."
-    return _surface(InfiniteServers(), true, 100, "Mean number in system", description)
+    words = {"title": title, "description": description, "output_label": _IN_SYSTEM}
+    nouns = {"arrivals": "arrival gap", "service": "stay"}
+    scenario = _surface(InfiniteServers(), true, 100, nouns=nouns, **words)
+    return replace(scenario, customers="cars", time_unit="h", _system=_car_park)
 
 
-def _mm1c(traffic: float = 0.5, capacity: int = 10, noise: float = 0.05) -> Fields:
+def _car_park(fitted: Inputs) -> tuple[Queue, Inputs]:
+    """A day of the queue whose steady state `InfiniteServers` draws from."""
+    day = Inputs(arrivals=PiecewiseRate([0, 24], fitted.theta[:1]), service=fitted["service"])
+    return Queue(math.inf, "mean_in_system", start="carry_over"), day
+
+
+def _mm1c(title: str, traffic: float = 0.5, capacity: int = 10, noise: float = 0.05) -> Scenario:
     """Morgan (2018), §4.4.2."""
     model = FiniteQueue(_checks.whole(capacity, "capacity", at_most=100), _noise(noise))
     true = Inputs(
         arrivals=_exponential(traffic, "traffic", "rate"), service=_exponential(1, "rate", "rate")
     )
     description = f"One server with room for {model.capacity}: congestion curves up with the load."
-    return _surface(model, true, 40, "Mean number in system", description)
+    words = {"title": title, "description": description, "output_label": _IN_SYSTEM}
+    return replace(_surface(model, true, 40, **words), design_replications=20)
 
 
-def _polynomial(terms: tuple, description: str, noise: float = 25) -> Fields:
+def _polynomial(terms: tuple, description: str, title: str, noise: float = 25) -> Scenario:
     """Morgan et al. (2019), (12) to (15)."""
     true = Inputs(first=_exponential(3, "mean"), second=_exponential(2, "mean"))
-    return _surface(Polynomial(terms, _noise(noise)), true, 20, "Response", description)
+    words = {"title": title, "description": description, "output_label": "Response"}
+    return _surface(Polynomial(terms, _noise(noise)), true, 20, **words)
 
 
-def _thesis_quadratic(noise: float = 0.01) -> Fields:
+def _thesis_quadratic(title: str, noise: float = 0.01) -> Scenario:
     """Morgan (2018), §4.4.1, with 2 and 1.5 read as standard deviations."""
     terms = (2, 0, 0), (3, 1, 0), (1, 0, 1), (4, 1, 1), (1, 2, 0), (2, 0, 2)
     true = Inputs(first=NormalMean(5, 2), second=NormalMean(2, 1.5))
     description = "A bowl over two normal means, where the bias formula is exact."
-    return _surface(Polynomial(terms, _noise(noise)), true, 40, "Response", description)
+    words = {"title": title, "description": description, "output_label": "Response"}
+    return _surface(Polynomial(terms, _noise(noise)), true, 40, **words)
 
 
-def _mt_m_infinity(speed: str = "quick") -> Fields:
+def _mt_m_infinity(title: str, speed: str = "quick") -> Scenario:
     """Morgan et al. (2016), §4.1, in minutes."""
     slowing = 1 if _checks.choice(speed, "speed", ("quick", "slow")) == "quick" else 4
     edges = np.linspace(0, 240, 5)
     rate = PiecewiseRate(edges, np.array([20, 30, 25, 20]) / (60 * slowing), unit="min", cycle=1440)
-    source = Days(Inputs(arrivals=rate, service=_exponential(5 * slowing, "mean")), edges)
-    model = Queue(math.inf, "mean_in_system")
-    truth = ExactTruth(source, occupancy, occupancy_moments)
-    description = "Four hours, each with its own arrival rate, and a server for everyone."
-    return _fields(model, truth, SizeControl("Days observed", 1, 10, 400), model.label, description)
+    return Scenario.from_truth(
+        Queue(math.inf, "mean_in_system"),
+        Inputs(arrivals=rate, service=_exponential(5 * slowing, "mean")),
+        title=title,
+        description="Four hours, each with its own arrival rate, and a server for everyone.",
+        size=SizeControl("Days observed", 1, 10, 400),
+        response=occupancy,
+        moments=occupancy_moments,
+    )
 
 
 def _call_centre(
-    staffing: str = "proportional", measure: str = "mean_wait", patience: float = 0
-) -> Fields:
+    title: str, staffing: str = "proportional", measure: str = "mean_wait", patience: float = 0
+) -> Scenario:
     """A stand-in for the NHS 111 centre of Morgan et al. (2016), §4.2, in hours.
 
     The daily total, the service times and the peak's load are the published ones. The edges and
@@ -166,16 +208,22 @@ def _call_centre(
         load = rate.integral(24) / 24 * true["service"].mean
         servers = round(load * (1 if staffing == "constant" else 1.5) / 0.6)
     late = _checks.choice(measure, "measure", MEASURES) == "late_fraction"
-    model = Queue(servers, measure, threshold=late / 60)
-    truth = SimulatedTruth(model, Days(true, np.linspace(0, 24, 97)), 10)
-    label = "Fraction who wait over a minute" if late else model.label
-    description = "A synthetic health line with about 2,027 calls a day and an evening peak."
-    return _fields(model, truth, SizeControl("Days observed", 2, 10, 100), label, description)
+    scenario = Scenario.from_truth(
+        Queue(servers, measure, threshold=late / 60),
+        true,
+        title=title,
+        description="A synthetic health line with about 2,027 calls a day and an evening peak.",
+        size=SizeControl("Days observed", 2, 10, 100),
+        known=["patience"] if patience else [],
+        output_label="Fraction who wait over a minute" if late else None,
+        runs=12_000,
+    )
+    return replace(scenario, customers="callers")
 
 
 _LINEAR = (3, 0, 0), (-10, 1, 0), (4, 0, 1)
 _QUADRATIC = *_LINEAR, (8, 1, 1), (2.5, 2, 0), (-2.5, 0, 2)
-_BUILDERS: dict[str, Callable[..., Fields]] = {
+_BUILDERS: dict[str, Callable[..., Scenario]] = {
     "mm_infinity": _mm_infinity,
     "mt_m_infinity": _mt_m_infinity,
     "mm1c": _mm1c,

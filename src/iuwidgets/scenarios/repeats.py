@@ -11,18 +11,19 @@ from .. import _checks
 from .._checks import Array, Seed
 from .._progress import Progress, reporting
 from ..inputs import Inputs
+from ..models.outputs import defined
 from ..models.replications import simulate
 from ..uncertainty.resampling import resample
 from ..uncertainty.result import Result, about
 from ..uncertainty.variance import input_uncertainty
-from .scenario import Scenario
+from .scenario import Scenario, one_output
 
 TRUTH_REPLICATIONS, FITS_KEPT = 5000, 100
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class RepeatedStudy(Result):
-    """One row for each repeat of a study.
+    """The estimates and intervals of many repeats of a study, from `repeat_study`.
 
     Attributes
     ----------
@@ -34,6 +35,12 @@ class RepeatedStudy(Result):
         Repeats × (lower, upper), at the confidence `level`.
     fits
         The fitted inputs of the first 100 repeats.
+
+    Examples
+    --------
+    >>> found = iu.scenarios.repeat_study(iu.scenarios.get("mm_infinity"), repeats=5, rng=1)
+    >>> found.truth, found.honest_intervals.shape
+    (5.0, (5, 2))
     """
 
     truth: float
@@ -47,22 +54,27 @@ class RepeatedStudy(Result):
 
     @property
     def repeats(self) -> int:
+        """The number of studies."""
         return len(self.estimates)
 
     @property
     def usual_covers(self) -> NDArray[np.bool_]:
+        """Whether each interval that ignores input uncertainty holds the truth."""
         return self._covers(self.usual_intervals)
 
     @property
     def honest_covers(self) -> NDArray[np.bool_]:
+        """Whether each interval that allows for input uncertainty holds the truth."""
         return self._covers(self.honest_intervals)
 
     @property
     def usual_coverage(self) -> float:
+        """The share of `usual_covers` that are true."""
         return float(self.usual_covers.mean())
 
     @property
     def honest_coverage(self) -> float:
+        """The share of `honest_covers` that are true."""
         return float(self.honest_covers.mean())
 
     def _covers(self, intervals: Array) -> NDArray[np.bool_]:
@@ -86,6 +98,7 @@ def repeat_study(
     gradient_replications: int | None = None,
     bootstraps: int | None = None,
     level: float = 0.95,
+    output: str | None = None,
     rng: Seed = None,
     workers: int | None = None,
     executor: Executor | None = None,
@@ -93,11 +106,35 @@ def repeat_study(
 ) -> RepeatedStudy:
     """Draw new data, fit them and run `input_uncertainty`, many times.
 
-    Where the truth is not known, the fit to the real data stands in for it and the new data are
-    bootstrap samples. Progress counts repeats, and for one seed more repeats add to the same ones.
-    The other options are those of `input_uncertainty`.
+    Parameters
+    ----------
+    scenario
+        Where its truth is not known, the fit to the real data stands in for that, and the new
+        data are bootstrap samples.
+    size
+        The sample size of each study. By default, the scenario's.
+    repeats
+        The number of studies, which is what `progress` counts. For one seed, more repeats add to
+        the same ones.
+    level
+        The confidence level of the intervals.
+    output
+        Which output, for a model that has several.
+    method, replications, gradient_replications, bootstraps, rng, workers, executor, progress
+        As in `input_uncertainty`.
+
+    Returns
+    -------
+    RepeatedStudy
+        Each study's estimate and intervals, and how many of those cover the truth.
+
+    Examples
+    --------
+    >>> found = iu.scenarios.repeat_study(iu.scenarios.get("mm_infinity"), 50, 20, rng=1)
+    >>> found.honest_coverage > 0.8 > found.usual_coverage
+    True
     """
-    _checks.instance(scenario, "scenario", Scenario, "a Scenario, such as scenarios.get returns")
+    scenario = one_output(scenario, output)
     size, level = scenario._size(size), _checks.probability(level, "level")
     repeats = _checks.whole(repeats, "repeats", at_most=1_000_000)
     rng = _checks.generator(rng)
@@ -116,12 +153,12 @@ def repeat_study(
         }
         true = scenario.true_inputs or scenario.fit(size)
         if scenario._truth is None:
-            truth = float(simulate(scenario.model, true, TRUTH_REPLICATIONS, **run).mean())
+            truth = float(defined(simulate(scenario.model, true, TRUTH_REPLICATIONS, **run)).mean())
             notes = [
                 "The truth is not known: your fit stands in for it, and the data are resampled."
             ]
         else:
-            truth = scenario._truth.value(tick)[0]
+            truth = scenario._pick(scenario._truth.value(tick), 0)
             notes = [] if scenario.exact else ["The truth is from a long run at the true inputs."]
         for _ in range(repeats):
             spread = input_uncertainty(

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -10,14 +10,27 @@ from .. import _checks
 from .._checks import Seed
 from ..data import ArrivalData
 from ..inputs import Busyness, Distribution, Inputs, LinearRate, ServiceByTime
-from ..models import Queue, Schedule, trace_queue
+from ..models import Queue, QueueTrace, Schedule, trace_queue
 
 SYSTEM_TITLES = {"hospital": "Emergency department", "help_line": "Help line"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class RealSystem:
-    """A synthetic system, in hours: its `model`, its true `inputs`, and any number of its days."""
+    """A synthetic system, in hours, that can write a log of its days. `real_system` gives one.
+
+    Attributes
+    ----------
+    title, description
+        For a heading, and one sentence under it.
+    model, inputs
+        The queue, and its true inputs.
+
+    Examples
+    --------
+    >>> iu.scenarios.real_system("help_line").log(3, rng=1).n_periods
+    3
+    """
 
     title: str
     description: str
@@ -25,11 +38,12 @@ class RealSystem:
     inputs: Inputs
 
     def log(self, days: int = 30, *, rng: Seed = None) -> ArrivalData:
-        """Each customer's arrival, wait and service. For one seed, more days add to the same."""
-        days, rng = _checks.whole(days, "days", at_most=10_000), _checks.generator(rng)
-        # Each system closes at night or has a server for everyone, so no day delays the next.
-        model = replace(self.model, start="empty")
-        traces = [trace_queue(model, self.inputs, rng=rng) for _ in range(days)]
+        """Simulate each customer's arrival, wait and service. More days add to a seed's log."""
+        days, stream = _checks.whole(days, "days", at_most=10_000), _checks.generator(rng)
+        traces = [
+            _kept_day(self, rng, day) if isinstance(rng, int) else _day(self, stream)
+            for day in range(days)
+        ]
         return ArrivalData.from_times(
             [day.arrivals for day in traces],
             traces[0].window,
@@ -43,8 +57,30 @@ class RealSystem:
         return f"{self.title}: {self.description}"
 
 
+def _day(system: RealSystem, rng: np.random.Generator) -> QueueTrace:
+    # Each system closes at night or has a server for everyone, so no day delays the next.
+    return trace_queue(replace(system.model, start="empty"), system.inputs, rng=rng)
+
+
+@lru_cache(maxsize=512)
+def _kept_day(system: RealSystem, seed: int, day: int) -> QueueTrace:
+    """A slider asks for the same days again and again. Each takes one draw from the generator."""
+    return _day(system, np.random.Generator(np.random.PCG64(seed).advance(day)))
+
+
 def real_system(name: str = "hospital") -> RealSystem:
-    """The "hospital", with long stays round the clock, or the "help_line", whose callers leave."""
+    """Return a synthetic system that breaks the textbook's assumptions as real ones do.
+
+    Parameters
+    ----------
+    name
+        "hospital", with long stays round the clock, or "help_line", whose callers give up.
+
+    Examples
+    --------
+    >>> list(iu.scenarios.real_system("help_line").inputs)
+    ['arrivals', 'service', 'busyness', 'patience']
+    """
     return _built(_checks.choice(name, "name", SYSTEM_TITLES))
 
 
@@ -54,9 +90,10 @@ def _built(name: str) -> RealSystem:
 
 
 def _hospital() -> tuple[str, Queue, Inputs]:
+    stays = [Distribution.from_moments("lognormal", mean, 0.7 * mean) for mean in (4, 2.5, 2, 5.5)]
     inputs = Inputs(
         arrivals=LinearRate([0, 4, 7, 11, 15, 20, 24], [9, 4, 6, 21, 16, 18, 9], unit="h"),
-        service=ServiceByTime([0, 6, 12, 18, 24], [_skewed(m, 0.7) for m in (4, 2.5, 2, 5.5)]),
+        service=ServiceByTime([0, 6, 12, 18, 24], stays),
         busyness=Busyness(0.12**2),
     )
     about = (
@@ -70,7 +107,7 @@ def _help_line() -> tuple[str, Queue, Inputs]:
     knots, rates = [8, 10, 11, 13, 15, 17, 20], [25, 95, 100, 55, 70, 85, 20]
     inputs = Inputs(
         arrivals=LinearRate(knots, rates, unit="h"),
-        service=_skewed(5 / 60, 1.5),
+        service=Distribution.from_moments("lognormal", 5 / 60, 7.5 / 60),
         busyness=Busyness(0.2**2),
         patience=Distribution("exponential", [12 / 60]),
     )
@@ -80,8 +117,3 @@ def _help_line() -> tuple[str, Queue, Inputs]:
     )
     roster = Schedule(np.arange(8, 21), [5, 9, 11, 10, 8, 7, 8, 9, 9, 8, 6, 4])
     return about, Queue(roster), inputs
-
-
-def _skewed(mean: float, cv: float) -> Distribution:
-    variance = math.log1p(cv**2)
-    return Distribution("lognormal", [math.log(mean) - variance / 2, math.sqrt(variance)])
