@@ -169,7 +169,9 @@ class Days:
             self.bins = edges = getattr(true, "edges", hours(true.window, true.unit))
             rates = getattr(true, "rates", np.diff(true.integral(edges)) / np.diff(edges))
             self.rate = PiecewiseRate(edges, rates.clip(min=0), **details)
-        quarters: Any = np.arange(start, end, 0.25) if true.unit == "h" and end - start <= 168 else []
+        quarters: Any = (
+            np.arange(start, end, 0.25) if true.unit == "h" and end - start <= 168 else []
+        )
         self.bins = np.union1d(self.bins, quarters)
         self.bins = self.bins[np.append(np.diff(self.bins) > 1e-9 * (end - start), True)]
         self.means = np.diff(true.integral(self.bins)).clip(min=0)
