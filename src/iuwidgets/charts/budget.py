@@ -76,8 +76,9 @@ def plan_sentence(plan: DataPlan, output: Output) -> str:
         f"{count:,} more {plan.units[name][: -1 if count == 1 else None]} of {name}"
         for name, count in plan.together.items()
     ]
+    gains = {name: plan.sd - plan.sd_after({name: 1}) for name in plan.together}
     return (
         f"Bringing the input uncertainty from {output.text(plan.sd)} to "
         f"{output.text(plan.target_sd)} takes {listed(wanted)}."
-        + (f" Start with {plan.first}." if len(wanted) > 1 else "")
+        + (f" Start with {plan.first}." if len(leaders(gains)) < len(wanted) else "")
     )

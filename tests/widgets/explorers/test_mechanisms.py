@@ -168,11 +168,29 @@ def test_tries_are_marked_before_the_curve_is_revealed(make, settings, name, val
     assert min(tries.errors) < tries.best < max(tries.errors)
 
 
-def test_only_too_many_pieces_are_said_to_follow_the_noise(make):
+def test_few_pieces_are_said_to_err_by_bias_and_many_by_variance(make):
     explorer = make("FitExplorer", spline=False, placement="equal", draws=30)
-    said = {k: screen(explorer.set(pieces=k))["sentence"] for k in (2, 16, 20, 24, 48)}
-    assert [k for k in said if "follow the noise" in said[k]] == [48]
-    assert [k for k in said if "miss the shape" in said[k]] == [2]
+    for pieces, fault in (2, "mostly by bias"), (16, "both"), (48, "mostly by variance"):
+        assert fault in screen(explorer.set(pieces=pieces))["sentence"]
+
+
+def test_the_width_is_written_in_full_and_its_cap_is_explained_beside_it(make):
+    explorer = make("BiasExplorer", view="design", size=10, width=1.35)
+    assert screen(explorer)["sentence"].startswith("At width 1.35 ")
+    assert screen(explorer)["remarks"] == {}
+    assert explorer.set(width=3).result.width < 3
+    assert f"stops at {explorer.result.width:.4g}" in screen(explorer)["remarks"]["width"]
+    assert ["Width", "1.35"] in screen(explorer.set(view="test", width=1.35))["figures"]
+
+
+@pytest.mark.parametrize("scenario", ["mm_infinity", "mt_m_infinity"])
+def test_equal_shares_are_called_equal(make, scenario):
+    """The mean is rate × mean stay, and both have about the same relative error."""
+    shown = screen(make("UncertaintyExplorer", scenario=scenario))
+    assert "about equal" in shown["sentence"]
+    assert "largest" not in shown["sentence"]
+    assert shown["quotes"]["Largest source"] == "arrivals and service"
+    assert "Start with" not in screen(make("BudgetExplorer"))["sentence"]
 
 
 def test_a_piecewise_fit_shows_no_settings_of_the_spline(make):

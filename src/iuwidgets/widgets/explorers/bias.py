@@ -10,9 +10,6 @@ import numpy as np
 from ...charts import bias as charts
 from ...charts.axis import number
 from ...charts.output import Output, percent, rows
-from ...core.bias import delta_bias
-from ...core.composite_design import composite_points
-from ...core.response_surface import fit_surface
 from ...inputs import Inputs, Rate
 from ...models import Queue
 from ...scenarios import Scenario
@@ -26,7 +23,7 @@ from ..frame.script import Script
 from ..frame.settings import Settings
 from ..frame.worker import Progress
 from . import study
-from .curve import curve_scene, design_scene
+from .curve import TEST_STEPS, curve_scene, design_scene
 from .study import StudyExplorer, estimate, output_for, study_files, study_notes
 
 _HOLDS = {
@@ -53,19 +50,33 @@ _HONEST = (
 class BiasExplorer(StudyExplorer):
     """See a composite design estimate the bias that fitted inputs cause.
 
+    Its `result` is the `BiasTest` or, in the "curve" view, the `ResponseCurve`.
+
     Parameters
     ----------
     model, inputs
         Your model and its fitted inputs, or a `Scenario` alone. Left out, there are ready-made
         scenarios.
     **settings
-        Opening values of the controls: `scenario`, `staffing`, `measure`, `patience`, `view`,
-        `size`, `bend`, `hold`, `width`, `replications`, `power`, `detail`, `x`, `y`, `design`,
-        `common`, `seed`. With `hold` at "width" or "replications", that and the power are held and
-        the other is solved for. `view` is "test" or, for a response with a formula, "curve" or
-        "design", which vary one input and which `bend` straightens.
+        Opening values of the controls.
 
-    `result` is the `BiasTest` or, in the "curve" view, the `ResponseCurve`.
+        - The study: `size`, its sample size; `seed`; and `output`, for a model that returns a
+          mapping. `scenario` names a ready-made one. The call centre has `staffing`, `measure`
+          and `patience`, which is a mean of 10, 3 or 1 minutes, or 0 if nobody gives up.
+        - `view` is "test" or, where the truth is known, "curve" or "design". Those two vary one
+          input, and `bend` straightens their response.
+        - The design: `width`, `replications`, `design` and `common` random numbers, as in
+          `bias_test`. With `hold` at "width" or "replications", that and the `power` are held and
+          the other is solved for.
+        - The charts: `x` and `y` are the indices of the surface's parameters, and `detail` is
+          "width" or "power".
+
+    Examples
+    --------
+    >>> explorer = iu.widgets.BiasExplorer(view="curve", size=10)
+    >>> round(explorer.result.bias, 2), explorer.set(bend=0).result.bias
+    (0.18, 0.0)
+    >>> explorer.close()
     """
 
     question = "Is the answer biased?"
@@ -218,7 +229,7 @@ def _scene(
         lead=False,
         remarks=remarks,
         rough=rough,
-        algorithm=[composite_points, fit_surface, delta_bias],
+        algorithm=TEST_STEPS,
     )
 
 

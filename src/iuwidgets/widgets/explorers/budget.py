@@ -6,12 +6,12 @@ from typing import Any, ClassVar
 from ...charts.budget import budget_chart, plan_chart
 from ...charts.output import percent
 from ...core.allocation import cheapest_sizes
-from ...core.bias import delta_bias
+from ...core.bias import bias_weights
 from ...core.taylor import contributions
 from ...inputs import Inputs
 from ...models import Queue
 from ...scenarios import Scenario
-from ...uncertainty import DataPlan
+from ...uncertainty import DataPlan, error_budget
 from ...uncertainty.experiment import Experiment
 from ..frame.controls import Part, Slider, counts, evenly
 from ..frame.scene import Scene
@@ -27,16 +27,29 @@ _BIAS_ARRIVALS = 4e7
 class BudgetExplorer(StudyExplorer):
     """See simulation noise, input variance and bias² against sample size, and plan more data.
 
+    Its `result` is the `ErrorBudget`, and its `plan` the `DataPlan`. In the "system" view the
+    result is the `QueueTrace`.
+
     Parameters
     ----------
     model, inputs
         Your model and its fitted inputs, or a `Scenario` alone. Left out, there are ready-made
         scenarios.
     **settings
-        Opening values of the controls: `scenario`, `staffing`, `measure`, `patience`, `view`,
-        `size`, `replications`, `target`, `seed`. `view` is "budget" or "system".
+        Opening values of the controls.
 
-    `result` is the `ErrorBudget`, and `plan` the `DataPlan`. For the system it is the `QueueTrace`.
+        - The study: `size`, its sample size; `seed`; and `output`, for a model that returns a
+          mapping. `scenario` names a ready-made one. The call centre has `staffing`, `measure`
+          and `patience`, which is a mean of 10, 3 or 1 minutes, or 0 if nobody gives up.
+        - `view` is "budget" or "system". `replications` sets the simulation noise, and `target`
+          is the share of today's input standard deviation that the plan must reach.
+
+    Examples
+    --------
+    >>> explorer = iu.widgets.BudgetExplorer(size=100, target=0.5)
+    >>> explorer.result.largest, explorer.plan.together
+    ('input variance', {'arrivals': 300, 'service': 300})
+    >>> explorer.close()
     """
 
     question = "Which error should you work on first?"
@@ -107,6 +120,7 @@ def _scene(s: Settings, script: Script, *, known: bool, rough: bool) -> Scene:
         plan = script.call("plan", "iu.plan_data", spread, s.target * spread.sd)
         charts.append(plan_chart(plan, output))
         ending += ["print(plan)", "iu.plot(plan)"]
+    made_by: list[Any] = [Scenario.error_budget] if known else [error_budget, bias_weights]
     total = sum(budget.parts.values())
     return Scene(
         result=budget,
@@ -124,5 +138,5 @@ def _scene(s: Settings, script: Script, *, known: bool, rough: bool) -> Scene:
         notes=study_notes(scenario, *budget.notes, *(plan.notes if plan else ())),
         files=study_files(scenario, spread.inputs),
         rough=rough,
-        algorithm=[contributions, delta_bias, cheapest_sizes],
+        algorithm=[*made_by, contributions, *([cheapest_sizes] if plan else [])],
     )

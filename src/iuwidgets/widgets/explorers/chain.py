@@ -12,6 +12,7 @@ from ...charts.chain import Subject
 from ...charts.marks import Chart
 from ...charts.output import percent
 from ...core.distribution_fits import fit_exponential, fit_gamma, fit_weibull
+from ...core.intervals import t_interval
 from ...core.piecewise import interval_rates
 from ...inputs import Inputs, Rate
 from ...scenarios import RepeatedStudy, Scenario
@@ -86,6 +87,7 @@ def answer_scene(scene: Scene, scenario: Scenario, truth: float | None) -> Scene
         charts=_placed(answer, _input_charts(scenario, spread.inputs, True)),
         sentence=f"{sentence}.",
         figures=figures,
+        algorithm=[t_interval],
     )
 
 

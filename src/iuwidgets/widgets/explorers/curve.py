@@ -1,9 +1,13 @@
 """The bias explorer's views of one input passing through the response."""
 
+from typing import Any
+
 from ...charts import curve as charts
 from ...charts.axis import number
 from ...charts.output import signed
-from ...core.bias import delta_bias
+from ...core.bias import bias_weights, contrast
+from ...core.composite_design import composite_points
+from ...core.response_surface import fit_surface
 from ...scenarios import ResponseCurve
 from ...uncertainty import BiasTest
 from ...uncertainty.experiment import Experiment
@@ -12,6 +16,7 @@ from ..frame.script import Script
 from ..frame.settings import Settings
 from .study import held_width, output_for, study_notes
 
+TEST_STEPS: list[Any] = [bias_weights, contrast, composite_points, fit_surface]
 _ONE_INPUT = "Here one input is estimated and the other is known. The full test estimates both."
 
 
@@ -39,7 +44,7 @@ def curve_scene(s: Settings, script: Script) -> Scene:
             ("Bias", signed(output, curve.bias)),
         ],
         notes=study_notes(curve.scenario, _ONE_INPUT),
-        algorithm=[delta_bias],
+        algorithm=[vars(ResponseCurve)["bias"].func],
     )
 
 
@@ -72,7 +77,7 @@ def design_scene(s: Settings, script: Script) -> Scene:
         ),
         remarks=remarks,
         lead=False,
-        algorithm=[delta_bias],
+        algorithm=TEST_STEPS,
     )
 
 

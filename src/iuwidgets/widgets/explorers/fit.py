@@ -52,6 +52,9 @@ _REDRAW_SECONDS = 0.3
 class FitExplorer(Explorer):
     """Fit arrival rates to data, and see how far each is from the truth.
 
+    Its `result` maps each estimator's name to its rate, and also has the attributes `data`,
+    `truth`, `errors`, `bundles`, `tries` and `scores`.
+
     Parameters
     ----------
     data
@@ -59,12 +62,26 @@ class FitExplorer(Explorer):
     truth
         The true rate, if you know it or want to draw data from it.
     **settings
-        Opening values of the controls: `shape`, `days`, `piecewise`, `spline`, `linear`,
-        `quadratic`, `cumulative`, `pieces`, `placement`, `breakpoints`, `penalty`, `criterion`,
-        `n_basis`, `cyclic`, `detail`, `heights`, `tried`, `draws`, `held_out`, `seed`.
+        Opening values of the controls.
 
-    `result` maps each estimator's name to its rate, and has `data`, `truth`, `errors`, `bundles`,
-    `tries` and `scores` too.
+        - The data: `days`, and if they are synthetic `shape`, `seed` and the `heights` of a
+          "drawn" shape.
+        - The estimators, each True or False: `piecewise`, `spline`, `linear`, `quadratic` and
+          `cumulative`. `cyclic` makes a smooth one end the day as it starts.
+        - Pieces: `pieces` (0 lets the data choose), `placement` ("changes" or "equal") or your own
+          `breakpoints`.
+        - The spline: `n_basis`, `criterion` ("adaptive" or "ric") and `penalty`, as a multiple of
+          the one that the data choose.
+        - The second chart: `detail` is "error", "tries", "tradeoff", "components", "criterion" or
+          "none", and `tried` lists the pieces or penalties that have been tried.
+        - `draws` fits further synthetic data sets, and `held_out` scores the fits to your own.
+
+    Examples
+    --------
+    >>> explorer = iu.widgets.FitExplorer(spline=False, pieces=6)
+    >>> len(explorer.result["piecewise"].rates)
+    6
+    >>> explorer.close()
     """
 
     question = "What was the arrival rate?"
@@ -75,7 +92,6 @@ class FitExplorer(Explorer):
         # Opened without one of the usual two, it is about the other, and the choice is folded away.
         self._alone = any(settings.get(name) is False for name in _USUAL)
         self._drawn: dict[Hashable, list[Rate]] = {}
-        self._sweep = tries.Sweep()
         super().__init__(origin_of(data, truth), settings)
 
     def release(self) -> None:
@@ -154,7 +170,8 @@ class FitExplorer(Explorer):
         plain = {**s, "breakpoints": (), "pieces": 0, "penalty": 1}
         options, tried = _options(name, plain, result.data, script), tries.allowed(name, s.tried)
         complete = s.detail == "tradeoff"
-        errors = self._sweep.errors(name, options, tried, script, progress, complete=complete)
+        values = [*tried, *tries.every_value(name)] if complete else tried
+        errors = tries.sweep(name, options, values, script, progress)
         current = s.penalty if name == "spline" else len(result[name].edges) - 1
         errors = {**errors, current: result.errors[name].delta}
         return tries.Tries(name, errors, tuple(k for k in tried if k in errors), current, complete)

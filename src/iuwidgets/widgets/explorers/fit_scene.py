@@ -9,11 +9,15 @@ from ...charts import rates
 from ...charts.axis import number
 from ...charts.marks import Chart
 from ...charts.output import counted, percent
+from ...core.adaptive_penalty import AdaptivePenalty
+from ...core.averaged_spline import AveragedSpline
 from ...core.change_points import change_points
 from ...core.cumulative_rate import pooled_cumulative
+from ...core.log_smoother import log_smoother
 from ...core.penalised_likelihood import maximise
-from ...core.piecewise import interval_rates
+from ...core.piecewise import interval_rates, squared_error_risk
 from ...core.quadratic_rate import quadratic_rate
+from ...core.ric import RicPenalty
 from ...data import ArrivalData
 from ...export import rates_csv
 from ...inputs import FitBundle, FitError, HeldOutScores, Rate
@@ -21,14 +25,6 @@ from ..frame.scene import Scene
 from ..frame.script import Script
 from ..frame.settings import Settings
 from .tries import Tries, tries_chart, tries_sentence
-
-_ALGORITHMS: dict[str, list[Any]] = {
-    "piecewise": [interval_rates, change_points],
-    "spline": [maximise],
-    "linear": [maximise],
-    "quadratic": [quadratic_rate],
-    "cumulative": [pooled_cumulative],
-}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -87,9 +83,23 @@ def fit_scene(
         code=_code(result, s, script, options or {}),
         figures=figures,
         notes=list(notes),
-        algorithm=list(dict.fromkeys(step for name in result for step in _ALGORITHMS[name])),
+        algorithm=list(dict.fromkeys(step for name in result for step in _algorithm(name, s))),
         files={f"{name}-rates.csv": partial(rates_csv, rate) for name, rate in result.items()},
     )
+
+
+def _algorithm(name: str, s: Settings) -> list[Any]:
+    if name == "spline" and s.criterion == "ric":
+        return [maximise, RicPenalty]
+    if name == "spline":
+        return [AveragedSpline, AdaptivePenalty, log_smoother, maximise]
+    main = {"linear": maximise, "quadratic": quadratic_rate, "cumulative": pooled_cumulative}
+    steps = [main.get(name, interval_rates)]
+    if name == "cumulative" or s.breakpoints:
+        return steps
+    if name == "piecewise" and s.placement == "changes":
+        return [*steps, change_points]
+    return steps if s.pieces else [*steps, squared_error_risk]
 
 
 def _charts(result: Fits, s: Settings, script: Script, quick: bool) -> list[Chart | None]:

@@ -9,7 +9,7 @@ from ... import _checks
 from ...charts.answers import check_chart, days_chart
 from ...charts.output import Output
 from ...charts.profiles import hours_apart, profile_chart
-from ...core import day_bootstrap, queue
+from ...core import day_bootstrap
 from ...data import ArrivalData
 from ...errors import InputError
 from ...export import inputs_to_json
@@ -40,6 +40,8 @@ _CUSTOMERS = 1e6
 class MatchExplorer(Explorer):
     """Set the recorded days beside the simulated ones, and repair the model a switch at a time.
 
+    Its `result` is the `ModelCheck` that `check_model` gives.
+
     Parameters
     ----------
     data
@@ -49,11 +51,17 @@ class MatchExplorer(Explorer):
     inputs
         Its `service` and `patience` stand in where the data record none.
     **settings
-        Opening values of the controls: `system`, `days`, `seed`, and the switches `carry_over`,
-        `by_time`, `shape`, `busyness`, `patience` and `detail`. With a switch off, the model
-        assumes what the textbook does; with it on, what the data show. They open on for your data.
+        Opening values of the controls: `system` ("hospital" or "help_line"), `days`, `seed`, and
+        the switches `carry_over`, `by_time`, `shape`, `busyness`, `patience` and `detail`. With a
+        switch off, the model assumes what the textbook does; with it on, what the data show. They
+        open on for your data.
 
-    `result` is the `ModelCheck`.
+    Examples
+    --------
+    >>> explorer = iu.widgets.MatchExplorer(days=5)
+    >>> explorer.set(carry_over=True).settings["carry_over"]
+    True
+    >>> explorer.close()
     """
 
     question = "Does the model match?"
@@ -176,7 +184,7 @@ def _scene(s: Settings, script: Script, recorded: Any, simulated: Any) -> Scene:
         figures=_figures(script, recorded, simulated, "…"),
         notes=[*notes, *script["tried"].warnings],
         rough=True,
-        algorithm=[queue.offered_waits, day_bootstrap.gap_p_value],
+        algorithm=[day_bootstrap.gap_p_value, day_bootstrap.balanced_resamples],
     )
 
 

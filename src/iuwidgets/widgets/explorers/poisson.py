@@ -6,7 +6,7 @@ from typing import Any
 from ...charts.axis import number
 from ...charts.checks import dispersion_chart, variance_ratio_chart
 from ...charts.output import percent
-from ...core.dispersion import pearson
+from ...core.dispersion import dispersion_tails, pearson
 from ...data import ArrivalData
 from ...inputs import PoissonCheck
 from ..frame.controls import Part, Slider, by_ratio, evenly, new_data, seed
@@ -21,15 +21,25 @@ from .arrivals import observe, origin_of, source_controls
 class PoissonExplorer(Explorer):
     """Check whether counts vary from day to day as Poisson counts would.
 
+    Its `result` is the `PoissonCheck` that `check_poisson` gives.
+
     Parameters
     ----------
     data
         Your arrivals. Left out, they are drawn from a process that you can make more or less
         variable than Poisson.
     **settings
-        Opening values of the controls: `shape`, `days`, `variability`, `busyness`, `seed`.
+        Opening values of the controls. `days` is how many periods are drawn, or how many of your
+        first ones are used. Synthetic data also have `shape`, the name of a `true_rate`;
+        `variability`, that of the gaps, where 1 is Poisson; `busyness`, the standard deviation of
+        a factor on each day's rate; and `seed`.
 
-    `result` is the `PoissonCheck`.
+    Examples
+    --------
+    >>> explorer = iu.widgets.PoissonExplorer(busyness=0.3)
+    >>> bool(explorer.result.overdispersed)
+    True
+    >>> explorer.close()
     """
 
     question = "Poisson or not?"
@@ -69,7 +79,7 @@ class PoissonExplorer(Explorer):
             code=script.text("iu.plot(result)", 'iu.plot(result, "variance_ratio")'),
             figures=figures if check.testable else [],
             notes=check.notes,
-            algorithm=[pearson],
+            algorithm=[pearson, dispersion_tails],
         )
 
 

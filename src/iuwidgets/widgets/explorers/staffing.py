@@ -1,6 +1,6 @@
 """The "How many servers?" explorer."""
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -20,7 +20,7 @@ from ...models._demand import Demand
 from ...models.queue import MEASURES
 from ...models.rules import hours
 from ...scenarios import real_system
-from ...studies import ChosenModel, staff_for
+from ...studies import ChosenModel
 from ..frame.controls import (
     Action,
     Choice,
@@ -47,12 +47,13 @@ _MEASURES = ("mean_wait", "late_fraction", "mean_in_queue", "abandon_fraction")
 _SHARES = [0.005, *evenly(0.01, 0.1, 0.01), *evenly(0.15, 0.9, 0.05)]
 _AMOUNTS = by_ratio(0.01, 1000)
 _FEW_CUSTOMERS, _CUSTOMERS = 4e4, 1e6
-# How many searches for a lean roster are remembered.
-_SEARCHES = 7
 
 
 class StaffingExplorer(Explorer):
     """Drag a roster over the demand, and watch the service level move against a target.
+
+    Its `result` is the `Profile` of the roster on show, and its `lean` the `Roster` that
+    `staff_for` finds for the target.
 
     Parameters
     ----------
@@ -60,11 +61,21 @@ class StaffingExplorer(Explorer):
         A `Queue`, which gives the opening roster and the start, and its fitted inputs. A `Study`
         or the inputs alone will do too. Left out, it is a synthetic help line.
     **settings
-        Opening values of the controls: `plan` ("own", "lean" or "assured"), `roster` and `kept`
-        (text for `roster_from_text`), `target`, `threshold` (both in minutes where they are times),
-        `size`, `measure`, `assurance`, `hint` (draw the lean roster), `seed`.
+        Opening values of the controls.
 
-    `result` is the `Profile` of the roster on show, and `lean` the `Roster` found for the target.
+        - The goal: `measure`, `target`, `threshold` and `assurance`, as in `staff_for`, but with
+          times in minutes.
+        - The rosters: `plan` shows your "own", the "lean" or the "assured" one. `roster` is your
+          own and `kept` one to compare it with, both as text for `roster_from_text`. `hint` draws
+          the lean one too.
+        - The data: `size`, the days observed, and `seed`.
+
+    Examples
+    --------
+    >>> explorer = iu.widgets.StaffingExplorer(plan="lean")
+    >>> explorer.set(roster="8 10 9").settings["plan"]
+    'own'
+    >>> explorer.close()
     """
 
     question = "How many servers?"
@@ -75,7 +86,6 @@ class StaffingExplorer(Explorer):
         rate, queue = self._inputs["arrivals"], origin.get("model")
         self._window, self._minute = rate.window, MINUTE[rate.unit]
         self._roster = _opening(queue, self._inputs) if queue else " ".join(["9"] * 12)
-        self._found: dict[Hashable, tuple[Any, str]] = {}
         super().__init__(origin, settings)
 
     @property
@@ -126,16 +136,9 @@ class StaffingExplorer(Explorer):
         run = {"rng": s.seed, "progress": progress}
         each = max(float(inputs["arrivals"].integral(self._window[1])), 1)
         n = script.get("replications") or round_down(_CUSTOMERS / each, 50, 2000)
-        # The search is slow, and must outlast the many rosters that a drag goes through.
-        key = script.key("fitted"), *goal.items()
-
-        def find_lean() -> None:
-            if key not in self._found:
-                line = script.line("lean", "iu.staff_for", inputs, **goal)
-                found = staff_for(inputs, **goal, progress=progress)
-                self._found = dict([*self._found.items(), (key, (found, line))][-_SEARCHES:])
-            script.given("lean", *self._found[key])
-
+        find_lean = partial(script.call, "lean", "iu.staff_for", inputs, **goal, progress=progress)
+        # The search is slow, so a roster of the user's own does not wait for it.
+        found = script.knows("lean", "iu.staff_for", inputs, **goal)
         if s.plan == "own":
             script.call("roster", "iu.roster_from_text", s.roster, window=self._window)
         else:
@@ -153,7 +156,7 @@ class StaffingExplorer(Explorer):
         for replications, resamples in (few, 0), (n, 0), (n, None):
             options = {"replications": replications, "resamples": resamples, **run}
             script.call("result", "iu.profile", queue, inputs, edges, **options)
-            if s.plan == "own" and key in self._found:
+            if s.plan == "own" and found:
                 find_lean()
             done = resamples is None and "lean" in script and "kept" not in script
             yield _scene(s, script, goal["target"], rough=not done)
@@ -316,5 +319,5 @@ def _scene(s: Settings, script: Script, target: float, *, rough: bool) -> Scene:
         files=files,
         rough=rough,
         lead=False,
-        algorithm=[core.top_up, core.trim, core.assure],
+        algorithm=[core.approach, core.top_up, core.trim, core.assure],
     )

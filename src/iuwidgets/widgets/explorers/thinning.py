@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from ... import _checks
-from ...arrivals import ThinningTrace, majorise
+from ...arrivals import ThinningTrace, majorise, mistake
 from ...charts.axis import number, round_step
 from ...charts.generation import inversion_chart, thinning_chart
 from ...charts.marks import Chart
@@ -16,7 +16,7 @@ from ...core.inversion import inverse
 from ...core.thinning import is_kept, superpose, thin
 from ...data import ArrivalData
 from ...export import arrivals_csv
-from ...inputs import FunctionRate, Rate, SplineRate
+from ...inputs import Rate, SplineRate
 from ...inputs.spline import usual_basis
 from ..frame.controls import Choice, Part, Switch, Whole, new_data, seed
 from ..frame.explorer import Explorer
@@ -33,7 +33,12 @@ _METHODS = {
     "mistake": "The classic mistake",
 }
 _MAJORISERS = {"constant": "Constant", "step": "Steps", "linear": "Piecewise linear"}
-_ALGORITHMS: dict[str, list[Any]] = {"superposition": [superpose, thin], "inversion": [inverse]}
+_ALGORITHMS: dict[str, list[Any]] = {
+    "thinning": [thin, is_kept],
+    "superposition": [superpose, thin],
+    "inversion": [inverse],
+    "mistake": [mistake._run],
+}
 _MOST_CANDIDATES = 1200
 _PERIODS = 400
 _TYPICAL_DAY = 3
@@ -42,14 +47,26 @@ _TYPICAL_DAY = 3
 class ThinningExplorer(Explorer):
     """Watch arrivals being generated, a candidate at a time.
 
+    Its `result` is the trace of the period on show, as from `trace_thinning`.
+
     Parameters
     ----------
     rate
-        Your rate, or arrival data to fit a spline to. Left out, there are ready-made rates.
+        Your rate, or arrival data to fit a spline to. Left out, there are ready-made rates. One
+        with too many candidates to follow is scaled down, with a note.
     **settings
-        Opening values of the controls: `shape`, `method`, `majoriser`, `pieces`, `vote`, `seed`.
+        Opening values of the controls. `shape` names a `true_rate`. `method` is "thinning",
+        "superposition", "inversion" or "mistake". `majoriser` is "constant", "step" or "linear",
+        with so many `pieces`. `vote` pauses on a candidate, for a class to guess its fate. `seed`
+        picks the period.
 
-    `result` is the trace of the period on show.
+    Examples
+    --------
+    >>> explorer = iu.widgets.ThinningExplorer(majoriser="constant")
+    >>> loose = explorer.result.expected_efficiency
+    >>> bool(explorer.set(majoriser="linear").result.expected_efficiency > loose)
+    True
+    >>> explorer.close()
     """
 
     question = "How does a rate become arrivals?"
@@ -110,7 +127,7 @@ class ThinningExplorer(Explorer):
         # The arrivals can be taken away only if they are right for the user's own rate.
         usable = s.method != "mistake" and "scaled" not in script
         scene = Scene(trace, [chart, None], sentence, script.text(), shown, notes, rough=True)
-        scene = replace(scene, algorithm=_ALGORITHMS.get(s.method, [thin, is_kept]))
+        scene = replace(scene, algorithm=_ALGORITHMS[s.method])
         yield scene
 
         method = s.method if s.method in ("inversion", "superposition") else None
@@ -156,18 +173,7 @@ class ThinningExplorer(Explorer):
             f"{divisor:,.0f}."
         )
         name = next(name for name in ("spline", "rate", "truth") if name in script)
-        if len(rate.theta):
-            return script.given(
-                "scaled",
-                rate.at(rate.theta / divisor),
-                f"scaled = {name}.at({name}.theta / {divisor})",
-            )
-        scaled = FunctionRate(lambda t: rate(t) / divisor, rate.window, unit=rate.unit)
-        line = (
-            f"scaled = iu.FunctionRate(lambda t: {name}(t) / {divisor}, {name}.window, "
-            f"unit={name}.unit)"
-        )
-        return script.given("scaled", scaled, line)
+        return script.given("scaled", 1 / divisor * rate, f"scaled = {1 / divisor} * {name}")
 
 
 def _calls(s: Settings, script: Script, rate: Rate) -> tuple[str, str, dict[str, Any]]:

@@ -52,48 +52,40 @@ class Tries:
         return "the automatic penalty" if value == 1 else f"the penalty {multiple(value)}"
 
 
-class Sweep:
-    """Fits an estimator at many settings, and remembers their errors until the data change."""
-
-    def __init__(self) -> None:
-        self._key: Any = None
-        self._known: dict[float, float] = {}
-
-    def errors(
-        self,
-        name: str,
-        options: Mapping[str, Any],
-        values: Iterable[float],
-        script: Script,
-        progress: Progress,
-        *,
-        complete: bool,
-    ) -> dict[float, float]:
-        """δ at these values, and with `complete` at every other that the slider has."""
-        data, fit = "first" if "first" in script else "data", f"iu.fit_{name}"
-        if self._key != (key := (script.key(data), name, repr(options))):
-            self._key, self._known = key, {}
-        setting, unit, written = setting_of(name), 1, "k"
-        whole: Iterable[float] = range(1, MOST_PIECES + 1)
-        if setting == "penalty":
-            unit = script.call("chosen", fit, script[data], **options).penalty
-            whole, written = PENALTIES, "k * chosen.penalty"
-        wanted = sorted({*values, *(whole if complete else ())})
-        for done, k in enumerate(wanted):
-            progress(done, len(wanted))
-            if k not in self._known:
-                with contextlib.suppress(InputError):  # Counts cannot be cut into any number.
-                    rate = script[fit](script[data], **options, **{setting: k * unit})
-                    self._known[k] = fit_error(rate, script["truth"]).delta
-        errors = {k: self._known[k] for k in wanted if k in self._known}
-        written += "".join(f", {key}={value!r}" for key, value in options.items())
-        entry = f"k: iu.fit_error({fit}({data}, {setting}={written}), truth).delta"
-        line = f"tries = {{\n    {entry}\n    for k in {list(errors)}\n}}"
-        return script.given("tries", errors, line)
+def sweep(
+    name: str,
+    options: Mapping[str, Any],
+    values: Iterable[float],
+    script: Script,
+    progress: Progress,
+) -> dict[float, float]:
+    """An estimator's error δ at each of these values of its slider."""
+    data, fit = "first" if "first" in script else "data", f"iu.fit_{name}"
+    known = script.kept((script.key(data), name, repr(options)), dict)
+    setting, unit, written = setting_of(name), 1, "k"
+    if setting == "penalty":
+        unit = script.call("chosen", fit, script[data], **options).penalty
+        written = "k * chosen.penalty"
+    wanted = sorted(set(values))
+    for done, k in enumerate(wanted):
+        progress(done, len(wanted))
+        if k not in known:
+            with contextlib.suppress(InputError):  # Counts cannot be cut into any number.
+                rate = script[fit](script[data], **options, **{setting: k * unit})
+                known[k] = fit_error(rate, script["truth"]).delta
+    errors = {k: known[k] for k in wanted if k in known}
+    written += "".join(f", {key}={value!r}" for key, value in options.items())
+    entry = f"k: iu.fit_error({fit}({data}, {setting}={written}), truth).delta"
+    line = f"tries = {{\n    {entry}\n    for k in {list(errors)}\n}}"
+    return script.given("tries", errors, line)
 
 
 def setting_of(estimator: str) -> str:
     return "penalty" if estimator == "spline" else "pieces"
+
+
+def every_value(estimator: str) -> Iterable[float]:
+    return PENALTIES if setting_of(estimator) == "penalty" else range(1, MOST_PIECES + 1)
 
 
 def allowed(estimator: str, values: Iterable[float]) -> list[Any]:

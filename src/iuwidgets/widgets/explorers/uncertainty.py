@@ -7,7 +7,7 @@ from ...charts import spread as charts
 from ...charts.axis import number
 from ...charts.output import Output, leaders, listed, percent
 from ...core import taylor
-from ...core.intervals import t_interval
+from ...core.intervals import bootstrap_interval, t_interval
 from ...core.mean_variance import effect_slopes
 from ...core.random_effects import random_effects
 from ...inputs import Inputs
@@ -25,7 +25,7 @@ _METHODS = {"taylor": "Taylor series", "mean_variance": "Mean-variance", "bootst
 _ALGORITHMS: dict[str, list[Any]] = {
     "taylor": [taylor.contributions, t_interval],
     "mean_variance": [effect_slopes, taylor.contributions],
-    "bootstrap": [random_effects],
+    "bootstrap": [random_effects, bootstrap_interval],
 }
 _REPEATS = 100
 _REPEAT, _RETURN = f"Repeat the study {_REPEATS} times", "Back to one study"
@@ -34,18 +34,31 @@ _REPEAT, _RETURN = f"Repeat the study {_REPEATS} times", "Back to one study"
 class UncertaintyExplorer(StudyExplorer):
     """See input uncertainty beside simulation noise, and where it comes from.
 
+    Its `result` is the `InputUncertainty`. With `repeat` or the pile it is the `RepeatedStudy`, for
+    the system the `QueueTrace`, and for the data and the fit the `Inputs`.
+
     Parameters
     ----------
     model, inputs
         Your model and its fitted inputs, or a `Scenario` alone. Left out, there are ready-made
         scenarios.
     **settings
-        Opening values of the controls: `scenario`, `staffing`, `measure`, `patience`, `view`,
-        `size`, `replications`, `method`, `repeat`, `seed`. `view` is "system", "data", "fit",
-        "answer", "pile" or "intervals", and `repeat` overrides it.
+        Opening values of the controls.
 
-    `result` is the `InputUncertainty`. With `repeat` or the pile it is the `RepeatedStudy`, for
-    the system the `QueueTrace`, and for the data and the fit the `Inputs`.
+        - The study: `size`, its sample size; `seed`; and `output`, for a model that returns a
+          mapping. `scenario` names a ready-made one. The call centre has `staffing`, `measure`
+          and `patience`, which is a mean of 10, 3 or 1 minutes, or 0 if nobody gives up.
+        - `view` is "system", "data", "fit", "answer", "pile" or "intervals". `repeat` shows the
+          intervals of 100 studies in its place.
+        - `replications` and `method` are those of `input_uncertainty`.
+
+    Examples
+    --------
+    >>> explorer = iu.widgets.UncertaintyExplorer(scenario="mm_infinity", size=100)
+    >>> before = explorer.result.sd
+    >>> bool(explorer.set(size=1000).result.sd < before / 2)
+    True
+    >>> explorer.close()
     """
 
     question = "How sure can you be of the answer?"
@@ -128,7 +141,7 @@ class UncertaintyExplorer(StudyExplorer):
                 rng=s.seed,
                 progress=progress,
             )
-            scene = _repeated_scene(scenario, study, script, rough=repeats < _REPEATS)
+            scene = _repeated_scene(scenario, study, script, s.method, rough=repeats < _REPEATS)
             yield scene if s.repeat else chain.pile_scene(scene, scenario)
 
 
@@ -221,7 +234,7 @@ def _sentence(spread: InputUncertainty, truth: float | None) -> str:
 
 
 def _repeated_scene(
-    scenario: Scenario, study: RepeatedStudy, script: Script, *, rough: bool
+    scenario: Scenario, study: RepeatedStudy, script: Script, method: str, *, rough: bool
 ) -> Scene:
     output = output_for(scenario, study.truth)
     return Scene(
@@ -242,5 +255,5 @@ def _repeated_scene(
         notes=study_notes(scenario, *study.notes),
         rough=rough,
         lead=False,
-        algorithm=[t_interval],
+        algorithm=_ALGORITHMS[method],
     )

@@ -184,13 +184,6 @@ class Explorer(Panel):
     def _ask_instead(self, question: str) -> None:
         self._view.question = question
 
-    def _reset(self, *layers: Mapping[str, Any]) -> None:
-        """Start from the defaults and apply each layer in turn. A refusal changes nothing."""
-        settings = Settings(self._controls)
-        for layer in layers:
-            settings = settings.changed(layer)
-        self._settings = settings
-
     def _final_scene(self, settings: Settings, memory: Memory | None = None) -> Scene:
         """The settled scene of any settings, computed at once and not shown."""
         *_, scene = self._signed(settings, memory, lambda done, total: None)

@@ -3,7 +3,7 @@
 import math
 import textwrap
 from collections import OrderedDict
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from functools import reduce
 from typing import Any
 
@@ -80,18 +80,34 @@ class Script:
     ) -> Any:
         """`name = function(*args, **options)`, leaving out the options that are None."""
         options = {key: value for key, value in options.items() if value is not None}
-        line = self.line(name, function, *args, **options)
-        used = [self._name_of(value) for value in (*args, *options.values())]
-        key = line, *(self._keys[each] for each in (function.partition(".")[0], *used) if each)
-        if key not in self._memory:
-            watched = {"progress": progress} if progress else {}
-            self._memory[key] = self[function](*args, **options, **watched)
-        self._memory.move_to_end(key)
-        self.given(name, self._memory[key], line)
+        line, key = self._identified(name, function, args, options)
+        watched = {"progress": progress} if progress else {}
+        value = self.kept(key, lambda: self[function](*args, **options, **watched))
+        self.given(name, value, line)
         self._keys[name] = key
+        return value
+
+    def knows(self, name: str, function: str, /, *args: Any, **options: Any) -> bool:
+        """Whether this call is remembered, and so would be instant. Asking keeps it remembered."""
+        _, key = self._identified(name, function, args, options)
+        return key in self._memory and self.kept(key, dict) is not None
+
+    def kept(self, key: Hashable, make: Callable[[], Any]) -> Any:
+        """What the memory holds under a key, made if need be. The longest unused is forgotten."""
+        if key not in self._memory:
+            self._memory[key] = make()
+        self._memory.move_to_end(key)
         while len(self._memory) > _REMEMBERED:
             self._memory.popitem(last=False)
-        return self[name]
+        return self._memory[key]
+
+    def _identified(
+        self, name: str, function: str, args: Any, options: dict[str, Any]
+    ) -> tuple[str, Hashable]:
+        """A call's line, and a key that also covers how its named arguments were made."""
+        line = self.line(name, function, *args, **options)
+        used = [function.partition(".")[0], *map(self._name_of, (*args, *options.values()))]
+        return line, (line, *(self._keys[each] for each in used if each))
 
     def key(self, name: str) -> Hashable:
         """Equal for two values that were made in the same way."""
