@@ -53,7 +53,7 @@ def test_arrivals_in_pairs_fail_even_the_fullest_model():
     pairs = [t.repeat(2) for t in log(daily=100, service=None).times]
     result = iu.study(dated(iu.ArrivalData.from_times(pairs)), servers=2, service=0.1, **QUICK)
     assert result.warnings[0].startswith("The model does not match")
-    assert "surge" in result.check.causes[0]
+    assert "groups" in result.check.causes[0]
 
 
 def test_patience_is_fitted_from_the_log_and_is_missed_when_left_out():

@@ -1,11 +1,16 @@
 """A study's answer, a model beside the recorded days, and plans beside each other."""
 
+import datetime
+from collections.abc import Sequence
+
 import numpy as np
 
 from .._checks import Array
-from ..studies import Comparison, ModelCheck, Study
-from .marks import Chart, Mark, Points, Text, bars, rule, segments, shadow
-from .output import Output, rows
+from ..data.arrival_data import ArrivalData
+from ..studies import Backtest, Comparison, ModelCheck, Outlook, Study
+from .axis import Axis
+from .marks import Chart, Line, Mark, Points, Text, bars, rule, segments, shadow
+from .output import Output, counted, rows
 
 _MOST_DOTS = 150
 
@@ -20,6 +25,76 @@ def answer_chart(study: Study, output: Output) -> Chart:
         check = study.check
         lines["Replayed (95%)"] = check.recorded_mean, check.recorded_interval(), "truth"
     return _intervals("The answer, and how far it may be out", output, lines, study.headline)
+
+
+def outlook_chart(outlook: Outlook) -> Chart:
+    """The answer for other days, under that for the recorded ones."""
+    lines = {
+        "As recorded": (outlook.today.estimate, outlook.today.interval(), "data"),
+        "As asked": (outlook.estimate, outlook.interval(), "fit"),
+    }
+    if outlook.change is not None:
+        lines["The change"] = outlook.change.estimate, outlook.change.interval(), "bias"
+    output = Output.readable(outlook.output_label, outlook.unit, outlook.estimate)
+    zero = [] if outlook.change is None else [rule("truth", x=0)]
+    title = f"{outlook.question}, with 95% intervals"
+    return _intervals(title, output, lines, outlook.headline, *zero)
+
+
+def backtest_chart(test: Backtest, *, independent: bool = False) -> Chart:
+    """Each interval as a bar over the days that it predicts, with a dot for what followed."""
+    output, starts = backtest_output(test), np.array([day.toordinal() for day in test.starts])
+    limits = test.independent_limits if independent else test.limits
+    held = test.independent_held if independent else test.held
+    marks = trial_marks(starts, test.ahead, output.scale * limits, output.scale * test.followed)
+    y = output.axis(test.limits, test.independent_limits, test.followed, zero=True)
+    title = f"{held.sum():,} of {len(held):,} intervals held the next {counted(test.ahead, 'day')}"
+    return Chart(title, _dates(starts[0], starts[-1] + test.ahead), y, tuple(marks), test.headline)
+
+
+def independent_chart(test: Backtest) -> Chart:
+    """The backtest of intervals that take days to be independent."""
+    return backtest_chart(test, independent=True)
+
+
+def backtest_output(test: Backtest) -> Output:
+    return Output.readable(test.output_label, test.unit, float(test.followed.mean()))
+
+
+def trial_marks(starts: Array, days: int, limits: Array, followed: Array) -> Sequence[Mark]:
+    held = (limits[:, 0] <= followed) & (followed <= limits[:, 1])
+    left, right = starts + 0.12 * days, starts + 0.88 * days
+    size = 3 if len(held) < _MOST_DOTS else 1.5
+    return [
+        *(
+            bars(left[own], right[own], limits[own, 0], limits[own, 1], role, label, opacity=0.45)
+            for own, role, label in [(held, "fit", "Held"), (~held, "wrong", "Missed")]
+            if own.any()
+        ),
+        Points(starts + days / 2, followed, "truth", "What followed", size=size),
+    ]
+
+
+def totals_chart(data: ArrivalData) -> Chart:
+    """Each dated day's arrivals, and their moving average over four weeks of data."""
+    days, window = np.array([day.toordinal() for day in data.dates or ()]), np.ones(28) / 28
+    x, means = (np.convolve(each, window, "valid") for each in (days, data.totals))
+    marks = Points(days, data.totals, "data", size=1.3), Line(x, means, "fit", "Moving average")
+    about = f"Days have from {data.totals.min():,} to {data.totals.max():,} arrivals."
+    y = Axis.around("Arrivals a day", data.totals)
+    return Chart("The log", _dates(days[0], days[-1]), y, marks, about)
+
+
+def _dates(first: int, last: int) -> Axis:
+    """An axis of day numbers, with ticks on the first of a few months, or else on Mondays."""
+    days = [datetime.date.fromordinal(day) for day in range(first, last + 1)]
+    months = next((k for k in (1, 2, 3, 6, 12) if len(days) < 153 * k), 12)
+    ticks = [day for day in days if day.day == 1 and (day.month - 1) % months == 0]
+    form = "%Y" if months == 12 else "%b %Y"
+    if len(ticks) < 2:
+        ticks, form = [day for day in days if not day.weekday()][::2], "%d %b"
+    named = tuple((day.toordinal(), f"{day:{form}}") for day in ticks[:: len(ticks) // 7 + 1])
+    return Axis("Date", first - len(days) / 100, last + len(days) / 100, named=named)
 
 
 def comparison_chart(comparison: Comparison) -> Chart:

@@ -33,7 +33,7 @@ def surges(counts: Array, expected: Array) -> Array:
     """
     roots = np.sqrt(expected * ratio(counts.sum(axis=1), expected.sum(axis=1))[:, None])
     days, sizes, patterns = np.linalg.svd(ratio(counts, roots) - roots, full_matrices=False)
-    m, k = len(counts) - 1, max(np.count_nonzero(expected.any(axis=0)) - 1, 1)
+    m, k = len(counts) - 1, max(int(expected.any(axis=0).sum()) - 1, 1)
     c, eigenvalues = k / m, sizes**2 / m
     margin = _TRACY_WIDOM * (1 + c**0.5) * (m**-0.5 + k**-0.5) ** (1 / 3) / m**0.5
     if eigenvalues[0] < (1 + c**0.5) ** 2 + margin:

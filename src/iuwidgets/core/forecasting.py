@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.fft import dct
 from scipy.signal import lfilter
-from scipy.special import fdtrc
+from scipy.special import fdtrc, stdtrit
 
 from .types import Array
 
@@ -60,6 +60,15 @@ def damped_forecast(residuals: Array, followed: Array, most: float = 1) -> tuple
         damping = np.clip(np.vdot(known, followed) / (np.vdot(known, known) or 1), 0, most)
         tried.append((damping * smoothed[-1], followed - damping * known))
     return min(tried, key=lambda each: np.sum(each[1] ** 2))
+
+
+def independent_days(outputs: Array, horizon: int, level: float) -> tuple[float, float]:
+    """Limits for the mean of the next h days if days are independent: Ȳ ± t S √(1/h + 1/m)."""
+    m = len(outputs)
+    half_width = (
+        stdtrit(m - 1, (1 + level) / 2) * outputs.std(ddof=1) * (1 / horizon + 1 / m) ** 0.5
+    )
+    return float(outputs.mean() - half_width), float(outputs.mean() + half_width)
 
 
 def coming_mean(

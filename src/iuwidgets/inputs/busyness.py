@@ -153,12 +153,6 @@ class Busyness(Input):
         n = _checks.whole(n, "n", at_least=0, at_most=100_000_000)
         return self.quantile(_checks.generator(rng).random(n))
 
-    def at(self, theta: ArrayLike) -> "Busyness":
-        """The same factor with another squared CV, given as a list of one number."""
-        other = copy.copy(self)
-        other.theta = self._parameters(theta)
-        return other
-
     def refit(self, observations: ArrivalData) -> "Busyness":
         """The same kind of factor, fitted to other arrivals."""
         shaped = self.shapes is not None
@@ -223,8 +217,9 @@ def fit_busyness(
     0.2
     """
     _checks.instance(data, "data", ArrivalData, "an ArrivalData, such as read_arrivals returns")
-    _checks.instance(weekdays, "weekdays", bool | None, "True, False or None")
-    _checks.instance(shapes, "shapes", bool | None, "True, False or None")
+    for name, switch in {"weekdays": weekdays, "shapes": shapes}.items():
+        if switch is not None:
+            _checks.instance(switch, name, bool, "True, False or None")
     if weekdays and data.dates is None:
         raise InputError("These periods have no dates, so their weekdays are not known.")
     totals, expected, days = data.totals.astype(float), expected_totals(data), weekdays_of(data)

@@ -16,10 +16,23 @@ FEWEST_WEEKS = 3
 
 @dataclass(frozen=True)
 class Link:
-    """`residuals` are the days' levels less their weekdays'. The link multiplies the variance of
-    their mean by `inflation`, which adds `sd` to its error and leaves it worth `days` days."""
+    """How a log's days are linked.
+
+    Attributes
+    ----------
+    residuals
+        Each day's level less that of its weekday, with the mean level as 1.
+    slow_squares, waves
+        The part of their sum of squares that lies in slow waves, and the number of those.
+    inflation, sd
+        What the link multiplies the variance of their mean by, and so adds to its error.
+    days
+        One more than the degrees of freedom of that error.
+    """
 
     residuals: Array
+    slow_squares: float
+    waves: int
     inflation: float
     sd: float
     days: float
@@ -43,11 +56,10 @@ def find_link(data: ArrivalData) -> Link | None:
     # Single days are resampled with their weekdays' differences, which are known far better.
     whole = slow + max(float(levels.var(ddof=1)) - within, 0)
     days = min(dof * (whole / slow) ** 2 + 1, m)
-    return Link(residuals, slow / within, math.sqrt((slow - within) / m), days)
+    return Link(residuals, dof * slow, dof, slow / within, math.sqrt((slow - within) / m), days)
 
 
 def drift(data: ArrivalData) -> tuple[float, float]:
-    """The relative error in the mean level that resampling single days misses, and the number of
-    independent days that the log is worth."""
+    """The relative error in the mean level that resampling single days misses, and `Link.days`."""
     link = find_link(data)
     return (0.0, data.n_periods) if link is None else (link.sd, link.days)

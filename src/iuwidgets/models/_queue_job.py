@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
@@ -14,20 +14,29 @@ from ..arrivals.majorisers import Majoriser, tight
 from ..core.cubics import area, maximum
 from ..errors import DataWarning, InputError
 from ..inputs.piecewise import PiecewiseRate
+from ..inputs.rate import Rate
 from . import _carry_over, _quantiles
 from ._demand import Demand
 from ._jobs import Job, caller_level
 from ._layout import Arrivals, Shifts, Tables, Tally
 from ._shaped_days import ShapedDays
 
-if TYPE_CHECKING:
-    from .queue import Queue
-
 MOST_IN_A_PERIOD = 2_000_000
 MOST_IN_A_RUN = 200_000_000_000
 _CUSTOMERS_A_TASK = 1_000_000
 
 Group = TypeVar("Group", bound=tuple[Any, ...])
+
+
+class Servers(Protocol):
+    """What a job needs of a `Queue`."""
+
+    @property
+    def start(self) -> str: ...
+    @property
+    def measure(self) -> str: ...
+    def _shifts(self, rates: Sequence[Rate]) -> Shifts: ...
+    def _tally(self, window: tuple[float, float]) -> Tally: ...
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -46,6 +55,7 @@ class QueueJob(Job):
     by_interval: bool = False
     days: ShapedDays | None = None
     places: Sequence[int] = ()  # This job's points among those of `days`.
+    strata: int = 1
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A copy sent to another process may have become writeable."""
@@ -62,7 +72,8 @@ class QueueJob(Job):
 
         key, arrivals = np.uint64(self.key), self.arrivals
         if self.days is not None:
-            kinds = self.days.kinds(self.key, first, count, math.ceil(arrivals.warm_up) + 1)
+            periods = math.ceil(arrivals.warm_up) + 1
+            kinds = self.days.kinds(self.key, first, count, periods, self.strata)
             # The candidates cover every job's points, so that all the jobs have the same ones.
             own, peaks = kinds.take(self.places, axis=1), self.days.peaks[kinds].max(axis=1)
             arrivals = read_only(arrivals._replace(shapes=self.days.table, kinds=own, peaks=peaks))
@@ -94,7 +105,7 @@ class QueueJob(Job):
 
 
 def coupled(
-    queue: "Queue", points: Sequence[Demand], key: int, pulse: Callable[[], None] = lambda: None
+    queue: Servers, points: Sequence[Demand], key: int, pulse: Callable[[], None] = lambda: None
 ) -> list[QueueJob]:
     """Jobs that share one majoriser and one key, and so one stream of candidates.
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._checks import Array
 from ..core.day_shapes import ranks_in_a_row
@@ -21,7 +22,7 @@ class ShapedDays:
         self.scales = np.ones((len(shapes), len(middles)))
         tables, firsts = [np.ones((1, len(middles)))], {}
         self.totals: dict[int, Array] = {}
-        self.points: list[tuple[int, int, Array, bool]] = []
+        self.points: list[tuple[int, int, NDArray[np.intp], bool]] = []
         for p, each in enumerate(shapes):
             if each is None:
                 continue
@@ -37,9 +38,16 @@ class ShapedDays:
         self.table = np.ascontiguousarray(np.concatenate(tables))
         self.peaks = self.table.max(axis=1).clip(min=1e-9)
 
-    def kinds(self, key: int, start: int, count: int, periods: int) -> Array:
-        """Replications from number `start` × points × periods, counting back from the last."""
+    def kinds(
+        self, key: int, start: int, count: int, periods: int, strata: int
+    ) -> NDArray[np.int64]:
+        """Replications from number `start` × points × periods, counting back from the last.
+
+        Each sweep of `strata` replications takes one day from each equal slice of the ranked days.
+        """
         u = np.random.Generator(np.random.PCG64(key).advance(start)).random(count)
+        slices = np.random.default_rng(key // 2).permutation(strata)
+        u = (slices[np.arange(start, start + count) % strata] + u) / strata
         ranks = {first: ranks_in_a_row(totals, u, periods) for first, totals in self.totals.items()}
         kinds = np.zeros((count, len(self.scales), periods), np.int64)
         for p, first, ranked, anchored in self.points:

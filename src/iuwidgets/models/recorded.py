@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Array, Seed
+from .._notes import Note, Option
 from ..arrivals.base_process import check_size
 from ..data.arrival_data import ArrivalData
 from ..errors import InputError
@@ -35,17 +36,21 @@ def replay(
     wrap: bool = False,
     rng: Seed = 0,
 ) -> Array:
-    """One output for each recorded period, from its own arrivals and service times.
+    """Run the recorded periods through a queue, with their own arrivals and service times.
 
-    Only what the record lacks is drawn. Counts are scattered evenly over their intervals, and a
-    missing service time is one of the recorded ones. Someone who gave up has their recorded wait
-    as their patience, and someone who was served has a patience drawn from beyond their wait.
+    Only what the record lacks is drawn. Counts are scattered evenly over their intervals. A missing
+    service time is one of the recorded ones, and an interval's mean is shared out as exponential
+    times. Someone who gave up has their recorded wait as their patience, and someone who was served
+    has a patience drawn from beyond their wait. Time that nobody watched has only those seen. For
+    the measure hour by hour, use `replay_profile`.
 
     Parameters
     ----------
     model
-        With start="carry_over" the periods follow one another in their order, and so their
-        outputs can be correlated.
+        A `Queue`. With start="carry_over" the periods follow one another in their order, and so
+        their outputs can be correlated.
+    data
+        The log, of at most 20 million arrivals.
     inputs
         Its `service` stands in if the data have no service times. Its `patience` replaces the
         exponential that is otherwise fitted to the recorded waits.
@@ -53,6 +58,19 @@ def replay(
         Simulate no queue, and take the measure from the recorded waits and outcomes.
     wrap
         Under carry-over, let the last periods come before the first, which otherwise starts empty.
+    rng
+        A seed or a generator, for what is drawn.
+
+    Returns
+    -------
+    numpy.ndarray
+        One output for each recorded period.
+
+    Examples
+    --------
+    >>> data = iu.ArrivalData.from_times([[9, 9.5]], durations=[[1, 1]])
+    >>> iu.replay(iu.Queue(1), data).tolist()  # The second waits half an hour.
+    [0.25]
     """
     model, data = built_in(model, "A replay"), _checked(data)
     totals, sizes = _replayed(model, data, np.array(data.window), inputs, as_recorded, wrap, rng)
@@ -71,9 +89,27 @@ def replay_profile(
     wrap: bool = False,
     rng: Seed = 0,
 ) -> Profile:
-    """The recorded periods hour by hour, to set beside `profile`. The options are `replay`'s.
+    """Replay the recorded periods and give the measure hour by hour, to set beside `profile`.
 
     An interval is left out of any period in which it was not watched throughout.
+
+    Parameters
+    ----------
+    model, data, inputs, as_recorded, wrap, rng
+        As in `replay`.
+    edges
+        The intervals, as in `profile`.
+
+    Returns
+    -------
+    Profile
+        The measure in each interval, over the recorded periods.
+
+    Examples
+    --------
+    >>> data = iu.ArrivalData.from_times([[9, 9.5, 15]], durations=[[1, 1, 1]])
+    >>> iu.replay_profile(iu.Queue(1), data, [0, 12, 24]).values.tolist()
+    [0.25, 0.0]
     """
     model, data = built_in(model, "A replay"), _checked(data)
     edges = intervals(edges, data.window, data.unit)
@@ -176,7 +212,7 @@ def _arrivals(data: ArrivalData, rng: np.random.Generator) -> Array:
 
 
 def _services(data: ArrivalData, times: Array, service: Any, rng: np.random.Generator) -> Array:
-    known = data.arrival_durations
+    known = data.arrival_durations if data.mean_durations is None else _shared_out(data, rng)
     services = np.full(len(times), np.nan) if known is None else known.copy()
     missing = np.flatnonzero(np.isnan(services))
     if data.durations is not None and len(data.durations):
@@ -189,10 +225,26 @@ def _services(data: ArrivalData, times: Array, service: Any, rng: np.random.Gene
         services[missing] = service.sample(len(missing), rng)
     elif len(missing):
         raise InputError(
-            "The data hold no service times. Read them from the file with duration=, or pass "
-            "inputs=Inputs(service=distribution) to have them drawn."
+            Note(
+                "no service times",
+                "The data hold no service times. Read them from the file with {duration}, or "
+                "have them drawn from the service in {inputs}.",
+                duration=Option("duration"),
+                inputs=Option("inputs"),
+            )
         )
     return services.clip(min=0)
+
+
+def _shared_out(data: ArrivalData, rng: np.random.Generator) -> Array:
+    """Exponential service times, scaled so that each interval has its recorded mean."""
+    assert data.mean_durations is not None
+    assert data.recorded_counts is not None
+    counts, means = data.recorded_counts.ravel(), data.mean_durations.ravel()
+    known = np.isfinite(means)
+    means = np.where(known, means, counts[known] @ means[known] / max(counts[known].sum(), 1))
+    cells, draws = np.arange(len(counts)).repeat(counts), rng.exponential(size=counts.sum())
+    return draws * (counts * means)[cells] / np.bincount(cells, draws)[cells]
 
 
 def _patience(data: ArrivalData, given: Distribution | None, rng: np.random.Generator) -> Array:

@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array
+from .._notes import Note
 from ..core.piecewise import squared_error_risk
 from ..data.arrival_data import ArrivalData
 from ..data.observed import merged
@@ -32,6 +33,8 @@ ESTIMATORS: dict[str, Any] = {
 }
 _PIECES_A_DAY = (24, 48, 96, 144, 288)
 _MOST_PIECES = 672
+_STRAYS = 0.02
+_KEPT = "cycle", "labels", "origin", "whole_stays", "doubts"
 
 
 def closed_where_unwatched(data: ArrivalData) -> tuple[ArrivalData, Array]:
@@ -81,20 +84,36 @@ def _door(data: ArrivalData, times: Array, outwards: int) -> float:
 
 
 def within_roster(
-    data: ArrivalData, roster: Schedule, hours: tuple[float, float]
-) -> tuple[Schedule, tuple[float, float]]:
-    """The roster for the whole window and the hours within it, if nobody came outside it."""
+    data: ArrivalData, roster: Schedule
+) -> tuple[ArrivalData, Schedule, tuple[float, float], str]:
+    """Fit the data and a roster together, if hardly anyone came outside its shifts.
+
+    Returns the data without those who came after the last shift, the roster for the whole window,
+    the hours in which people can come, and a note of anyone left out.
+    """
     staffed = np.flatnonzero(roster.servers)
     first, last = roster.edges[[staffed[0], staffed[-1] + 1]].clip(*data.window)
     if data.edges is not None:
         first, last = clock.snap(np.array([first, last]), data.edges)[[0, -1]]
-    if first >= last or data.counts([first, last]).sum() < data.total:
-        return roster, hours
+    inside = int(data.counts([first, last]).sum()) if first < last else 0
+    if not inside or data.total - inside > max(_STRAYS * data.total, 1):
+        return data, roster, data.window, ""
     before, after = int(roster.edges[0] > data.window[0]), int(roster.edges[-1] < data.window[1])
     if before or after:
         edges = [*data.window[:before], *roster.edges, *data.window[2 - after :]]
         roster = Schedule(edges, np.pad(roster.servers, (before, after)))
-    return roster, (max(hours[0], float(first)), min(hours[1], float(last)))
+    served, note = within_hours(data, (data.window[0], last))[0], ""
+    if late := data.total - served.total:
+        note = Note(
+            "after_closing",
+            "Left out {late:,} arrival{s} after the last shift ends at {end}, whom nobody would "
+            "serve.",
+            late=late,
+            s="s" * (late != 1),
+            end=clock.time_names(np.array([last]), data.unit, data.cycle)[0],
+        )
+    opens = data.window[0] if served.total > inside else float(first)
+    return served, roster, (opens, float(last)), note
 
 
 def within_hours(data: ArrivalData, hours: Any) -> tuple[ArrivalData, tuple[float, float]]:
@@ -129,7 +148,8 @@ def within_hours(data: ArrivalData, hours: Any) -> tuple[ArrivalData, tuple[floa
         observed=data.observed,
         unit=data.unit,
     )
-    return replace(cropped, cycle=data.cycle, labels=data.labels, origin=data.origin), (first, last)
+    same = {name: getattr(data, name) for name in _KEPT}
+    return replace(cropped, **same), (first, last)
 
 
 def in_window(data: ArrivalData, window: tuple[float, float]) -> ArrivalData:
@@ -144,7 +164,9 @@ def in_window(data: ArrivalData, window: tuple[float, float]) -> ArrivalData:
     data = within_hours(data, window)[0]
     if data.edges is not None:
         edges = clock.snap(data.edges.clip(*window), data.edges)
-        data = replace(data, edges=edges, recorded_counts=data.counts(edges))
+        means, kept = data.mean_durations, np.isin(data.edges[:-1], edges[:-1])
+        means = None if means is None else means[:, kept]
+        data = replace(data, edges=edges, recorded_counts=data.counts(edges), mean_durations=means)
     if data.observed is not None:
         clipped = (own.clip(*window) for own in data.observed)
         data = replace(data, observed=tuple(own[own[:, 0] < own[:, 1]] for own in clipped))

@@ -6,11 +6,13 @@ import numpy as np
 from scipy.special import chdtrc, fdtrc
 
 from .._checks import Array
+from .._notes import Note
 from ..core.dispersion import pearson
 from ..data.arrival_data import ArrivalData
 from ..inputs import Inputs, clock
 from ..models import Queue
-from ._runs import Runs
+from ..uncertainty.bootstrap import BootstrapPlan
+from ._cautions import changing_level
 from ._wording import amount, period_word
 from .choices import ChosenModel
 from .oddities import find_oddities, whole_periods
@@ -29,14 +31,14 @@ def likely_causes(
     model: Queue,
     inputs: Inputs,
     fuller: ChosenModel | None,
-    runs: Runs,
+    plan: BootstrapPlan,
     recorded: Array,
     difference: float,
 ) -> list[tuple[str, str]]:
     """The choice at fault, or "" for what no choice repairs, each with a sentence."""
-    data = runs.data
+    data = plan.data
     assert data is not None
-    causes = [] if fuller is None else _assumptions(model, inputs, fuller, runs)
+    causes = [] if fuller is None else _assumptions(model, inputs, fuller, plan)
     whole = whole_periods(data)
     for odd in find_oddities(data)[:3]:
         others = recorded[whole[whole != odd.period]]
@@ -44,9 +46,11 @@ def likely_causes(
             causes.append(
                 ("", f"Much of the gap comes from one {period_word(data)}. {odd.sentence}")
             )
-    causes += [("", sentence) for sentence in _beyond_the_model(data, difference)]
-    if difference > 0 and model.start == "carry_over" and (spells := busy_spells(data)):
-        causes.append(("", f"{spells}, so a backlog builds up more than the model's does."))
+    causes += [("", sentence) for sentence in _beyond_the_model(data, inputs, difference)]
+    # Mere spells change the mean only by the backlog that they build up.
+    if change := changing_level(data, spells=difference > 0 and model.start == "carry_over"):
+        template = "{change}, while the model takes the whole log to be alike."
+        causes.insert(min(len(causes), 1), ("", Note("changing_level", template, change=change)))
     return causes or [
         (
             "",
@@ -57,7 +61,7 @@ def likely_causes(
 
 
 def _assumptions(
-    model: Queue, inputs: Inputs, fuller: ChosenModel, runs: Runs
+    model: Queue, inputs: Inputs, fuller: ChosenModel, plan: BootstrapPlan
 ) -> list[tuple[str, str]]:
     """Take one assumption at a time from the fuller model, and see how far the output moves."""
     points = {}
@@ -65,13 +69,13 @@ def _assumptions(
         if inputs.get(name) is not fuller.inputs.get(name):
             swapped = {**inputs, name: fuller.inputs.get(name)}
             points[key] = Inputs(**{k: each for k, each in swapped.items() if each is not None})
-    before, *others = runs.means(model, [inputs, *points.values()])
+    before, *others = plan.means(model, [inputs, *points.values()])
     after = dict(zip(points, others, strict=True))
     if model.start != fuller.model.start:
         stable = "patience" in inputs or fuller.model.load(inputs) < 1
         carried = replace(model, start=fuller.model.start)
-        after["start"] = runs.means(carried, [inputs if stable else fuller.inputs])[0]
-    towards = np.sign(runs.means(fuller.model, [fuller.inputs])[0] - before)
+        after["start"] = plan.means(carried, [inputs if stable else fuller.inputs])[0]
+    towards = np.sign(plan.means(fuller.model, [fuller.inputs])[0] - before)
     moves = {key: towards * (mean - before) for key, mean in after.items()}
     unit = inputs["arrivals"].unit * (model.unit_kind == "time")
     return [
@@ -85,20 +89,21 @@ def _assumptions(
     ]
 
 
-def _beyond_the_model(data: ArrivalData, difference: float) -> list[str]:
+def _beyond_the_model(data: ArrivalData, inputs: Inputs, difference: float) -> list[str]:
     """What the log shows that none of the inputs can hold, if it would push the output this way."""
     whole, word, found = whole_periods(data), period_word(data), []
     if len(whole) < 3:
         return []
-    counts = data.counts(clock.grid(data, 24 * clock.days_spanned(data)))[whole].astype(float)
-    expected = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / max(counts.sum(), 1)
-    statistic = pearson(counts, expected, expected)[0].sum()
-    freedom = max((counts.any(axis=1).sum() - 1) * (counts.any(axis=0).sum() - 1), 1)
-    ratio, tail = statistic / freedom, chdtrc(freedom, statistic)
+    ratio, tail = _dispersion(data, whole, 24)
     if difference > 0 and ratio > 1.15 and tail < 0.01:
+        cause = f"surge within the {word}, which one factor for the whole {word} cannot copy"
+        if data.times is not None and _dispersion(data, whole, 288)[0] - 1 > (ratio - 1) / 2:
+            cause = "come in groups or short bursts, which Poisson arrivals cannot copy"
+        elif getattr(inputs.get("busyness"), "shapes", None) is not None:
+            cause = f"surge more briefly than the model's smoothed {word}s do"
         found.append(
-            f"Arrivals surge within the {word}, which one factor for the whole {word} cannot "
-            f"copy: given its total, counts have {amount(ratio)} times a Poisson count's variance."
+            f"Arrivals {cause}: given its total, a {word}'s counts have {amount(ratio)} times a "
+            "Poisson count's variance."
         )
     if difference < 0 and ratio < 0.85 and tail > 0.99:
         found.append(
@@ -113,6 +118,15 @@ def _beyond_the_model(data: ArrivalData, difference: float) -> list[str]:
     return found
 
 
+def _dispersion(data: ArrivalData, days: np.ndarray, cells: int) -> tuple[float, float]:
+    """Variance / mean of counts in so many cells a day, given the days' totals; and its tail."""
+    counts = data.counts(clock.grid(data, cells * clock.days_spanned(data)))[days].astype(float)
+    expected = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / max(counts.sum(), 1)
+    statistic = pearson(counts, expected, expected)[0].sum()
+    dof = max((counts.any(axis=1).sum() - 1) * (counts.any(axis=0).sum() - 1), 1)
+    return statistic / dof, chdtrc(dof, statistic)
+
+
 def _service_by_day(data: ArrivalData) -> float:
     """The CV of the periods' true mean service times, or 0 unless an F test at 0.1% finds one."""
     parts = [part for part in data.period_durations or () if len(part) > 1]
@@ -124,20 +138,3 @@ def _service_by_day(data: ArrivalData) -> float:
     if fdtrc(len(parts) - 1, sizes.sum() - len(parts), between / within) > 0.001:
         return 0.0
     return float(np.sqrt((between - within) / sizes.mean()) / mean)
-
-
-def busy_spells(data: ArrivalData) -> str:
-    """A clause saying that each total is correlated with the next, weekdays apart; or ""."""
-    if data.observed is not None or data.n_periods < 10:
-        return ""
-    offsets = data.totals - data.totals.mean()
-    if data.dates is not None:
-        _, weekday = np.unique([date.weekday() for date in data.dates], return_inverse=True)
-        offsets -= (np.bincount(weekday, offsets) / np.bincount(weekday))[weekday]
-    correlation = offsets[1:] @ offsets[:-1] / (offsets @ offsets or 1)
-    if correlation < 2.6 / np.sqrt(data.n_periods):
-        return ""
-    return (
-        f"Busy {period_word(data)}s come in runs (each total has correlation {correlation:.2f} "
-        "with the next)"
-    )

@@ -1,7 +1,7 @@
 """Days and intervals that stand far apart from the rest of a log."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from .._checks import Array
 from ..core.outliers import surprise, usual_counts
 from ..data.arrival_data import ArrivalData
+from ..errors import InputError
 from ..inputs import clock
-from ..inputs.busyness import expected_totals
+from ..inputs.busyness import expected_totals, weekdays_of
 from ._wording import amount, period_word
 
 _FEWEST_DAYS, _SURPRISE = 4, 6
@@ -22,7 +23,11 @@ class Oddity:
     """A period, or an `interval` of it, with `count` arrivals where `expected` would be usual.
 
     `label` is what `leave_out` takes, `period` its index, and `estimate_without` the study's
-    answer with that period left out.
+    answer with that period left out. `sentence` says all that in words.
+
+    A half-hour is odd if its count is over twice, or under half, what its day and time would
+    usually bring, and is six robust standard deviations from that. For a day's total the ratio is
+    1.5. What is usual for its weekday is not odd. This needs four periods.
     """
 
     label: str
@@ -44,7 +49,7 @@ def find_oddities(data: ArrivalData) -> list[Oddity]:
     usual, odd = _judge(counts)
     if data.dates is not None:
         # What happens every Saturday is not odd.
-        weekdays = np.array([date.weekday() for date in data.dates])[days]
+        weekdays = weekdays_of(data)[days]
         for alike in weekdays == np.unique(weekdays)[:, None]:
             if 3 <= alike.sum() < len(days):
                 usual[alike], also = _judge(counts[alike])
@@ -73,6 +78,15 @@ def whole_periods(data: ArrivalData) -> NDArray[np.intp]:
     edges = clock.grid(data, 24 * clock.days_spanned(data))
     rates = data.counts(edges).sum(axis=0) / data.exposure(edges).sum(axis=0).clip(1e-300)
     return np.flatnonzero(expected_totals(data) >= 0.97 * rates @ np.diff(edges))
+
+
+def whole_days(data: ArrivalData) -> ArrivalData:
+    """The data of those periods alone."""
+    if data.observed is None:
+        return data
+    if not len(whole := whole_periods(data)):
+        raise InputError("No period was watched throughout, so there is none to replay.")
+    return replace(data.select(whole), observed=None)
 
 
 def _judge(counts: Array) -> tuple[Array, NDArray[np.bool_]]:

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Array, Seed
+from .._notes import Note, Option
 from .._progress import Progress
 from ..core import staffing as core
 from ..core.offered_load import square_root_staffing
@@ -21,9 +22,10 @@ from ..models._demand import Demand
 from ..models._queue_job import warn
 from ..models.profiles import summarised
 from ..models.rules import load_present, shift_edges
+from ..models.runner import Runner
 from ..models.schedule import MOST_SERVERS, until_served
 from ..uncertainty.caveats import input_notes
-from .profiles import IntervalRunner, Resamples, plausible
+from .profiles import Resamples, plausible
 
 _CUSTOMERS = 2_500_000
 _MARGIN = 2.0
@@ -43,6 +45,16 @@ class Roster(Schedule):
         The schedule that meets the target at the fitted inputs.
     price
         The server-hours that the assurance adds to `plain`.
+    notes
+        What the assurance covers, and caveats about the inputs.
+
+    Examples
+    --------
+    >>> service = iu.Distribution("exponential", [0.1])
+    >>> inputs = iu.Inputs(arrivals=iu.PiecewiseRate([9, 17], [20]), service=service)
+    >>> roster = iu.staff_for(inputs, target=0.3, edges=[9, 17], replications=200, rng=1)
+    >>> roster.server_hours, roster.price
+    (32.0, 0.0)
     """
 
     def __init__(
@@ -90,26 +102,47 @@ def staff_for(
     executor: Executor | None = None,
     progress: Progress = None,
 ) -> Roster:
-    """A lean roster that keeps a waiting measure at or under `target` in every shift.
+    """Find a lean roster that keeps a waiting measure at or under `target` in every shift.
 
     It starts from the load present and adjusts each shift by simulation. A shift meets the target
-    when its simulated value is under it by two standard errors.
+    when its simulated value is under it by two standard errors. For a rule of thumb that needs no
+    simulation and promises no service level, use `staff_to_load` or `staffing`.
 
     Parameters
     ----------
+    inputs
+        A queue's inputs, such as those of a `Study` or an `Outlook`.
+    target
+        The most that the measure may be, in any shift.
     measure, threshold, start
         As in `Queue`. For 80% answered in 20 s, in hours: target=0.2, threshold=20 / 3600.
     edges
-        The shifts. The default is the clock's hours, or 24 equal shifts in under six hours.
+        The shifts, at most 672. The default is the intervals of `profile`.
     assurance
         The probability, such as 0.9, that all the shifts meet the target at the true inputs.
-        Left out, the fitted inputs are taken as exact.
+        With a forecast's inputs it covers the forecast's error. Left out, the fitted inputs are
+        taken as exact.
     max_servers
         The most that any shift may have.
     replications
         The periods simulated for each roster tried. The default is about 2.5 million customers.
     resamples
         As in `profile`, for the assurance. The default is 99, or more for an assurance over 0.9.
+    rng, workers, executor, progress
+        As in `simulate`.
+
+    Returns
+    -------
+    Roster
+        A `Schedule`, with the `profile` that it gives and the `price` of its assurance.
+
+    Examples
+    --------
+    >>> rate = iu.PiecewiseRate([9, 13, 17], [20, 60])
+    >>> inputs = iu.Inputs(arrivals=rate, service=iu.Distribution("exponential", [0.1]))
+    >>> roster = iu.staff_for(inputs, target=0.25, edges=rate.edges, replications=400, rng=1)
+    >>> roster.servers.tolist()
+    [4, 9]
     """
     demand, queue = Demand.of(inputs), Queue(1, measure, threshold=threshold, start=start)
     shifts, target = shift_edges(edges, demand.rate), _checked_target(target, queue, demand)
@@ -126,11 +159,17 @@ def staff_for(
     replications = _checks.whole(replications, "replications", at_least=20)
     if 0 < (seen := _rare_waits(queue, demand, target, shifts)) < 10 / replications:
         raise InputError(
-            f"A target of {target:g} is too rare to see in {replications:,} periods. Relax it, or "
-            f"set replications to at least {10 / seen:,.0f}."
+            Note(
+                "rare_target",
+                "A target of {target:g} is too rare to see in {periods:,} periods. Relax it, or "
+                "use {option} or more.",
+                target=target,
+                periods=replications,
+                option=Option("replications", math.ceil(10 / seen)),
+            )
         )
     warn(demand.cautions("mean_in_queue"))
-    with IntervalRunner(queue, rng, workers, executor, progress) as runner:
+    with Runner(queue, rng, workers, executor, progress) as runner:
         search = _Search(
             runner, queue, inputs, shifts, target, replications, min(most, MOST_SERVERS)
         )
@@ -148,7 +187,6 @@ def staff_for(
             else:
                 notes.append("The inputs are given as exact, so the assurance adds nothing.")
         found = search.at(servers)
-        runner.finish()
     if deviations:
         found = replace(found, band_covers="simulation error and input uncertainty", **deviations)  # type: ignore[arg-type]
     if demand.patience is not None and measure != "abandon_fraction":
@@ -160,13 +198,16 @@ def staff_for(
 def _checked_target(target: float, queue: Queue, demand: Demand) -> float:
     if queue.measure == "mean_in_system":
         raise InputError(
-            '"mean_in_system" counts those being served, whom no number of servers can reduce. '
-            'Set the target on a waiting measure, such as "mean_in_queue".'
+            Note(
+                "no_waiting_measure",
+                "The number in the system counts those being served, whom no number of servers "
+                "can reduce. Set the target on a waiting measure, as with {option}.",
+                option=Option("measure", "mean_in_queue"),
+            )
         )
     if queue.measure == "abandon_fraction" and demand.patience is None:
-        raise InputError(
-            "Nobody gives up without the input 'patience'. Add it, as from fit_patience."
-        )
+        template = "Nobody gives up unless the inputs have a patience. Add one with {option}."
+        raise InputError(Note("needs_patience", template, option=Option("patience")))
     if _checks.number(target, "target") <= 0:
         raise InputError(
             f"A target of {target:g} cannot be met: arrivals are random, so with any number of "
@@ -193,7 +234,7 @@ class _Search:
 
     def __init__(
         self,
-        runner: IntervalRunner,
+        runner: Runner,
         queue: Queue,
         inputs: Inputs,
         shifts: Array,
@@ -260,9 +301,8 @@ class _Search:
         key = servers.tobytes(), replications or self.replications
         if key not in self.tried:
             model = self._model(servers)
-            sums = self.runner.sums(
-                model, [self.inputs], self.shifts, key[1], self.seed, quiet=True
-            )
+            runner = self.runner.using(model)
+            sums = runner.intervals([self.inputs], self.shifts, key[1], quiet=True, seed=self.seed)
             unit, covers = self.demand.rate.unit, "simulation error only"
             found = summarised(
                 model, self.shifts, sums[0][0], sums[1][0], unit=unit, band_covers=covers
@@ -277,9 +317,8 @@ class _Search:
         """
         if (key := servers.tobytes()) not in self.spread:
             points, each = [self.inputs, *self.others], max(self.replications // 40, 10)
-            model = self._model(servers)
-            totals, sizes = self.runner.sums(
-                model, points, self.shifts, each, self.other_seed, quiet=True
+            totals, sizes = self.runner.using(self._model(servers)).intervals(
+                points, self.shifts, each, quiet=True, seed=self.other_seed
             )
             roots = np.sqrt(totals.sum(axis=1) / sizes.sum(axis=1).clip(min=1e-300))
             corrected = roots[1:] - roots[0] + np.sqrt(self.at(servers).values)
