@@ -68,7 +68,7 @@ def test_a_burst_is_named_with_the_answer_without_it():
     assert odd.count == spiked.counts([13, 13.5])[2, 0]
     assert odd.estimate_without < clean.interval()[1] < result.estimate
     assert odd.estimate_without == pytest.approx(clean.estimate, abs=np.ptp(clean.interval()) / 2)
-    assert result.model_mean == pytest.approx(result.check.recorded_mean, rel=0.25)
+    assert result.check.agrees
     plain = iu.study(spiked, busyness=True, **options)
     assert str(plain).startswith("The model does not match the recorded days")
     assert any("2024-01-03" in cause for cause in plain.check.causes)
