@@ -107,6 +107,11 @@ CHARTS: dict[type, Mapping[str, Callable[..., Chart]]] = {
     inputs.Busyness: {"busyness": checks.busyness_chart},
     Profile: {"profile": profiles.profile_chart},
     studies.Study: {"answer": answers.answer_chart},
+    studies.Outlook: {"outlook": answers.outlook_chart},
+    studies.Backtest: {
+        "backtest": answers.backtest_chart,
+        "independent": answers.independent_chart,
+    },
     studies.ModelCheck: {"days": answers.check_chart},
     studies.Comparison: {"differences": answers.comparison_chart},
 }

@@ -2,6 +2,7 @@ from .app import App as App
 from .explorers.bias import BiasExplorer as BiasExplorer
 from .explorers.budget import BudgetExplorer as BudgetExplorer
 from .explorers.fit import FitExplorer as FitExplorer
+from .explorers.future import FutureExplorer as FutureExplorer
 from .explorers.match import MatchExplorer as MatchExplorer
 from .explorers.poisson import PoissonExplorer as PoissonExplorer
 from .explorers.staffing import StaffingExplorer as StaffingExplorer
