@@ -5,6 +5,8 @@ import os
 from simpy_queue import measures
 
 import iuwidgets as iu
+from iuwidgets.models.replications import observe
+from iuwidgets.models.runner import Runner
 
 INPUTS = iu.Inputs(
     arrivals=iu.PiecewiseRate([0, 3, 8], [6, 3]), service=iu.Distribution("exponential", [0.5])
@@ -29,3 +31,16 @@ class Batched:
 
     def batch(self, inputs, replications, rng):
         return inputs.theta[0] + rng.normal(size=replications)
+
+
+def run_points(model, points, replications, *, common=False, labels="point", rng=None, **options):
+    with Runner(model, rng, **options) as runner:
+        return runner.run(points, replications, labels, common=common)
+
+
+def run_intervals(queue, points, edges, replications, *, rng=None):
+    return Runner(queue, rng).intervals(points, edges, replications)
+
+
+def run_observed(model, inputs, replications, *, rng=None):
+    return observe(Runner(model, rng), inputs, replications)

@@ -9,11 +9,10 @@ from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 import numpy as np
 import pytest
 from scipy import stats
-from user_models import INPUTS, Batched, crashing, failing, simpy_day
+from user_models import INPUTS, Batched, crashing, failing, run_points, simpy_day
 
 import iuwidgets as iu
 from iuwidgets.models import _workers
-from iuwidgets.models.replications import run_points
 
 QUEUE = iu.Queue(3)
 POINTS = [INPUTS, INPUTS.at(INPUTS.theta * 1.1), INPUTS.at(INPUTS.theta * 0.9)]

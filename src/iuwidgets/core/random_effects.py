@@ -12,11 +12,12 @@ def random_effects(outputs: Array) -> tuple[float, float]:
     What a replication adds to every sample alike cancels, so they may share random numbers.
     """
     b, n = outputs.shape
+    spare = max(n - 1, 1)  # One replication shows no noise, so none is taken off.
     centred = outputs - outputs.mean(axis=0)
     means = centred.mean(axis=1, keepdims=True)
     between = n * float((means**2).sum()) / (b - 1)
-    within = float(((centred - means) ** 2).sum()) / ((b - 1) * (n - 1))
-    return (between - within) / n, math.sqrt(2 * (between**2 + within**2 / (n - 1)) / (b - 1)) / n
+    within = float(((centred - means) ** 2).sum()) / ((b - 1) * spare)
+    return (between - within) / n, math.sqrt(2 * (between**2 + within**2 / spare) / (b - 1)) / n
 
 
 def without_noise(outputs: Array) -> Array:

@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array
+from .._notes import Note, Option, kind_of
 from ..errors import InputError
 from ..inputs.inputs import Inputs
 
@@ -64,7 +65,7 @@ class Outputs(Mapping[str, T]):
 
         For `input_uncertainty` these are the estimate, its honest 95% interval, the two standard
         deviations, and each input's share of the input variance. The shares are NaN where the
-        response is too far from linear for them.
+        response is too far from linear for them, or the input variance is lost in noise.
         """
         import pandas as pd
 
@@ -101,6 +102,11 @@ class OneOutput:
         return math.nan if value is None else float(value)
 
 
+def several_outputs(names: Iterable[str]) -> InputError:
+    message = "The model has several outputs ({names}). Use {option} to pick one."
+    return InputError(Note("outputs", message, names=", ".join(names), option=Option("output")))
+
+
 def named_notes(notes: Mapping[str, Iterable[str]]) -> list[str]:
     """Each note once, after the names that it belongs to unless it belongs to them all."""
     whose: dict[str, list[str]] = {}
@@ -108,7 +114,9 @@ def named_notes(notes: Mapping[str, Iterable[str]]) -> list[str]:
         for note in own:
             whose.setdefault(note, []).append(name)
     return [
-        note if len(names) == len(notes) else f"{', '.join(names)}: {note}"
+        note
+        if len(names) == len(notes)
+        else Note(kind_of(note), "{names}: {note}", names=", ".join(names), note=note)
         for note, names in whose.items()
     ]
 

@@ -14,7 +14,6 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array, Seed
-from .._notes import Note, Option
 from .._progress import Progress, Report, reporting
 from ..core.intervals import with_undefined_filled
 from ..errors import InputError
@@ -22,7 +21,7 @@ from ..inputs.inputs import Inputs
 from ._jobs import USED_RNG, BatchJob, Job, ModelJob, Tables, draw_key, point_key
 from ._queue_runs import check_size, queue_jobs
 from ._workers import Tasks
-from .outputs import MissingOutput, OneOutput
+from .outputs import MissingOutput, OneOutput, several_outputs
 from .queue import Queue, is_plain
 
 T = TypeVar("T")
@@ -154,16 +153,23 @@ class Runner(ExitStack):
         return self.only(self.run_all(*arguments, **options))
 
     def run_all(self, *arguments: Any, **options: Any) -> dict[str, Array]:
-        """`tables`, with undefined values filled in so that a row's mean is that of the rest."""
+        """`tables`, with undefined values filled in so that a row's mean is that of the rest.
+
+        An output that is never defined is left out.
+        """
         tables = self.tables(*arguments, **options)
-        return {name: with_undefined_filled(tables[name]) for name in self.names}
+        names = [name for name in self.names if not np.isnan(tables[name]).all()]
+        return {name: with_undefined_filled(tables[name]) for name in names}
 
     def only(self, results: dict[str, T]) -> T:
         """The result for the one output."""
+        if not results:
+            raise InputError(
+                f"Too few runs gave {' or '.join(self.names)} a value. Use more replications, or "
+                "longer ones."
+            )
         if self.has_many:
-            message = "The model has several outputs ({names}). Use {option} to pick one."
-            names = ", ".join(self.names)
-            raise InputError(Note("many_outputs", message, names=names, option=Option("output")))
+            raise several_outputs(self.names)
         return results[self.names[0]]
 
     def tables(
@@ -252,6 +258,9 @@ class Runner(ExitStack):
         table = run_in_a_row(self.model, points, periods, seed, *options, fewest_runs=fewest_runs)
         self._count.done += runs
         return self._named({"": table}, table.shape)[""]
+
+    def always_defined(self, name: str) -> bool:
+        return self._defined[name] == self._runs
 
     def notes(self, name: str) -> list[str]:
         """What the runs showed to be amiss with the model's random numbers, or with an output."""

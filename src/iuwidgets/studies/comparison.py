@@ -1,10 +1,10 @@
 """Is this plan better than that one, given that both rest on the same fitted inputs?"""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import combinations
 from typing import Any
 
@@ -13,20 +13,28 @@ from scipy.special import ndtr
 
 from .. import _checks
 from .._checks import Array, Seed
+from .._notes import Note, kind_of
 from .._progress import Progress
 from ..core.comparison import critical_values, steepest_step
-from ..core.taylor import mean_gradient
 from ..errors import InputError
 from ..inputs.inputs import Inputs
+from ..models.outputs import named_notes
 from ..models.queue import Queue
 from ..models.replications import Model
 from ..models.runner import Runner, optional, require_inputs
 from ..uncertainty.caveats import input_notes
-from ..uncertainty.directions import room, standard_errors
+from ..uncertainty.directions import headroom, inputs_at, local, room, standard_errors
 from ..uncertainty.result import Result, about, counted_in
 from ..uncertainty.variance import InputUncertainty
-from ..uncertainty.variance.gradient import MANY_RUNS, central_slopes
-from ..uncertainty.variance.methods import allowing_for_dispersion, propagate
+from ..uncertainty.variance.gradient import (
+    MANY_RUNS,
+    ONE_EXPERIMENT,
+    Gradient,
+    added_gradients,
+    central_slopes,
+)
+from ..uncertainty.variance.methods import from_gradient, with_allowance
+from ..uncertainty.variance.record import Record
 from .difference import Difference
 
 MOST_MODELS = 30
@@ -35,7 +43,7 @@ STEP = 0.5  # of the central differences, in standard errors
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Comparison(Result):
-    """Several models on the same inputs, and which of them could be best.
+    """Several models on the same inputs, and which of them could be best, from `compare`.
 
     Attributes
     ----------
@@ -49,6 +57,14 @@ class Comparison(Result):
     data_factor
         How many times the present data would leave only `best`, if the differences stay as
         estimated: 1 if it is alone already, and None if data alone would not do it.
+
+    Examples
+    --------
+    >>> service = iu.Distribution("exponential", [0.25], sample_size=200)
+    >>> inputs = iu.Inputs(arrivals=iu.PiecewiseRate([0, 8], [10]), service=service)
+    >>> found = iu.compare({"three": iu.Queue(3), "four": iu.Queue(4)}, inputs, rng=1)
+    >>> found.verdict
+    'four is best, with 95% confidence, if the models are right.'
     """
 
     outputs: dict[str, Array]
@@ -60,6 +76,7 @@ class Comparison(Result):
 
     @property
     def estimates(self) -> dict[str, float]:
+        """Each model's mean output."""
         return {name: float(each.mean()) for name, each in self.outputs.items()}
 
     def difference(self, first: str, second: str) -> Difference:
@@ -112,6 +129,7 @@ def compare(
     models: Mapping[str, Model],
     inputs: Inputs,
     *,
+    output: str | None = None,
     best: str = "lowest",
     level: float = 0.95,
     replications: int | None = None,
@@ -129,6 +147,8 @@ def compare(
         A name for each of two or more models: a `Queue`, or any ``model(inputs, rng) -> float``.
     inputs
         The fitted inputs that they share.
+    output
+        The name of the output to compare, for models that return a dict.
     best
         Whether the "lowest" or the "highest" output is best.
     level
@@ -136,20 +156,35 @@ def compare(
     replications
         Of each model at the fitted inputs. By default 1,000, or 200 if a model has no `batch`.
     gradient_replications
-        On each side of each parameter. By default `replications`, or fewer if there are many.
+        On each side of each parameter. By default `replications`, or fewer if there are many. If
+        that would take a function more than 3,000 runs, it gets one experiment of that size, as in
+        `input_uncertainty`.
     rng, workers, executor, progress
         As for `simulate`.
+
+    Returns
+    -------
+    Comparison
+        The models that could be best, each pair's `Difference`, and the data that would settle it.
+
+    Examples
+    --------
+    >>> service = iu.Distribution("exponential", [0.25], sample_size=200)
+    >>> inputs = iu.Inputs(arrivals=iu.PiecewiseRate([0, 8], [10]), service=service)
+    >>> iu.compare({"three": iu.Queue(3), "four": iu.Queue(4)}, inputs, rng=1).could_be_best
+    ['four']
     """
     _check_models(models)
     require_inputs(inputs)
     lowest = _checks.choice(best, "best", ("lowest", "highest")) == "lowest"
-    level, inputs = _checks.probability(level, "level"), inputs.parametrised()
+    level, inputs = _checks.probability(level, "level"), local(inputs)
     n = optional(_checks.whole, replications, "replications", at_least=2)
     n = n or (1000 if all(hasattr(model, "batch") for model in models.values()) else 200)
     sloped = optional(_checks.whole, gradient_replications, "gradient_replications", at_least=2)
 
-    with Runner(next(iter(models.values())), rng, workers, executor, progress) as runner:
-        outputs, gradients, differences = _simulate(runner, models, inputs, n, sloped)
+    with Runner(next(iter(models.values())), rng, workers, executor, progress, output) as runner:
+        runners = {name: runner.using(model) for name, model in models.items()}
+        outputs, gradients, differences = _simulate(runners, inputs, n, sloped)
     covariance = gradients @ inputs.covariance @ gradients.T + np.cov(list(outputs.values())) / n
     critical = critical_values(covariance, level, runner.rng)
     # As two-sided levels, and never below `level`, so that no interval contradicts the set.
@@ -162,63 +197,91 @@ def compare(
     ranked = sorted(models, key=lambda name: outputs[name].mean(), reverse=not lowest)
     kept = [x for i, x in enumerate(ranked) if not any(beaten(x, by) for by in ranked[:i])]
     factors = [differences[x, ranked[0]]._data_factor(levels[x]) for x in kept[1:]]
+    notes = {
+        name: [*each.notes(each.names[0]), *input_notes(each.model, inputs)]
+        for name, each in runners.items()
+    }
     return Comparison(
-        **about(models[ranked[0]], inputs),
+        **_about(runners[ranked[0]], inputs),
         outputs=outputs,
         level=level,
         best=ranked[0],
         could_be_best=kept,
         data_factor=None if None in factors else max(filter(None, factors), default=1.0),
-        notes=(*_rough([differences[x, ranked[0]] for x in ranked[1:]]), *_notes(models, inputs)),
+        notes=(*_rough([differences[x, ranked[0]] for x in ranked[1:]]), *named_notes(notes)),
         _differences=differences,
     )
 
 
 def _simulate(
-    runner: Runner, models: Mapping[str, Model], inputs: Inputs, n: int, sloped: int | None
+    runners: dict[str, Runner], inputs: Inputs, n: int, asked: int | None
 ) -> tuple[dict[str, Array], Array, dict[tuple[str, str], Difference]]:
     """Each model's outputs and gradient, and each pair's difference."""
-    points, k = 2 * len(np.flatnonzero(standard_errors(inputs))), len(models)
-    sloped = sloped or min(n, max(MANY_RUNS // max(points, 1), 50))
+    points, k = 2 * int(np.count_nonzero(standard_errors(inputs))), len(runners)
+    sloped = asked or min(n, max(MANY_RUNS // max(points, 1), 50))
+    slow = not any(runner.has_batch for runner in runners.values())
+    by_scores = slow and not asked and points * sloped > ONE_EXPERIMENT
     probed = min(n, max(3 * n // k, 20)) if points else 0
-    runner.expect(k * (n + points * sloped + 5 * (k - 1) * probed))
-    # Each of the three stages has one seed, which every model shares.
-    seeds = runner.rng.integers(2**63, size=3).tolist()
-
-    def run(name: str, stage: int, *arguments: Any) -> Array:
-        try:
-            return runner.using(models[name]).run(*arguments, common=True, seed=seeds[stage])
-        except InputError as error:
-            raise InputError(f"In the model {name!r}: {error}") from error
-
-    outputs = {name: run(name, 0, [inputs], n, ["the fitted inputs"])[0] for name in models}
-    slopes = {name: central_slopes(partial(run, name, 1), inputs, STEP, sloped) for name in models}
-    own = {x: _spread(models[x], inputs, outputs[x], slopes[x]).sd for x in models}
+    first = next(iter(runners.values()))
+    first.expect(
+        k * (n + (ONE_EXPERIMENT if by_scores else points * sloped) + 5 * (k - 1) * probed)
+    )
+    # Each stage has one seed, which every model shares.
+    seeds, outputs, slopes = first.rng.integers(2**63, size=3).tolist(), {}, {}
+    for name, runner in runners.items():
+        with _in_model(name):
+            outputs[name] = runner.run([inputs], n, ["the fitted inputs"], seed=seeds[0])[0]
+            slopes[name] = _slopes(runner, inputs, by_scores, sloped, seeds[1])
+    own = {x: _spread(runners[x], inputs, outputs[x], slopes[x]) for x in runners}
     differences = {}
-    for a, b in combinations(models, 2):
-        spread = _spread(models[a], inputs, outputs[a] - outputs[b], slopes[a] - slopes[b])
-        along = np.zeros(5)
-        if probed:
-            probes = _steepest_path(spread), probed, "probe"
-            along = (run(a, 2, *probes) - run(b, 2, *probes)).mean(axis=1)
+    for a, b in combinations(runners, 2):
+        apart = [x - y for x, y in zip(slopes[a], slopes[b], strict=True)]
+        spread, along = _spread(runners[a], inputs, outputs[a] - outputs[b], apart), np.zeros(5)
+        path = _steepest_path(spread)
+        for name, sign in ((a, 1), (b, -1)) if probed else ():
+            with _in_model(name):
+                probes = runners[name].run(path, probed, "probe", common=True, seed=seeds[2])
+            along += sign * probes.mean(axis=1)
         found = Difference(
             **vars(spread),
             first=a,
             second=b,
-            independent_sd=math.hypot(own[a], own[b]),
+            independent_sd=math.hypot(own[a].sd, own[b].sd),
             changes=along - along[2],
         )
         differences[a, b], differences[b, a] = found, found._reversed()
-    return outputs, np.array([each.mean(axis=1) for each in slopes.values()]), differences
+    return outputs, np.array([each.gradient for each in own.values()]), differences
 
 
-def _spread(model: Model, inputs: Inputs, outputs: Array, slopes: Array) -> InputUncertainty:
-    gradient, noise = mean_gradient(slopes)
-    parts = propagate(gradient, noise, [each.covariance for each in inputs.values()], inputs)
-    found = InputUncertainty(
-        **about(model, inputs), **parts, method="taylor", outputs=outputs, gradient=gradient
-    )
-    found = allowing_for_dispersion(found)
+@contextmanager
+def _in_model(name: str) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        message = "In the model {name!r}: {error}"
+        raise InputError(Note(kind_of(error), message, name=name, error=error)) from error
+
+
+def _slopes(runner: Runner, inputs: Inputs, by_scores: bool, n: int, seed: int) -> list[Array]:
+    """Each replication's slopes, from differences and perhaps from one experiment's scores."""
+    names, parts = list(inputs), []
+    if by_scores:
+        record = Record(runner, inputs).run(ONE_EXPERIMENT, np.random.SeedSequence([seed, 1]))
+        names, parts = record.hidden, [record.slopes(runner.names[0], record.scored)]
+    return [runner.only(central_slopes(runner, inputs, names, STEP, n, seed)), *parts]
+
+
+def _about(runner: Runner, inputs: Inputs) -> dict[str, Any]:
+    named = {"output": runner.output, "output_label": runner.output} if runner.output else {}
+    return about(runner.model, inputs) | named
+
+
+def _spread(
+    runner: Runner, inputs: Inputs, outputs: Array, slopes: list[Array]
+) -> InputUncertainty:
+    methods = ("differences", "scores")[: len(slopes)]
+    fields = from_gradient(Gradient(outputs, *added_gradients(slopes), methods), inputs)
+    found = with_allowance(InputUncertainty(**_about(runner, inputs), **fields, method="taylor"))
     return replace(found, output_label=f"Difference in {found.output_label.lower()}")
 
 
@@ -237,7 +300,7 @@ def _steepest_path(found: InputUncertainty) -> list[Inputs]:
         )
         for z in range(-2, 3)
     )
-    return [inputs.at(inputs.theta + move) for move in moves]
+    return [*inputs_at(inputs, (inputs.theta + np.minimum(x, headroom(inputs)) for x in moves))]
 
 
 def _check_models(models: Mapping[str, Model]) -> None:
@@ -267,15 +330,3 @@ def _rough(differences: list[Difference]) -> list[str]:
         f"{', '.join(names)}. Use more gradient_replications."
     )
     return [note] if names else []
-
-
-def _notes(models: Mapping[str, Model], inputs: Inputs) -> tuple[str, ...]:
-    """Each caveat once, with the models' names unless it is true of them all."""
-    whose: dict[str, list[str]] = {}
-    for name, model in models.items():
-        for note in input_notes(model, inputs):
-            whose.setdefault(note, []).append(name)
-    return tuple(
-        note if len(names) == len(models) else f"{', '.join(names)}: {note}"
-        for note, names in whose.items()
-    )

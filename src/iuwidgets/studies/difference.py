@@ -26,6 +26,15 @@ class Difference(InputUncertainty):
     changes
         How the difference changes when the inputs move −2, −1, 0, 1 and 2 standard errors in the
         direction that matters most. `interval` follows this curve, so it need not be symmetric.
+
+    Examples
+    --------
+    >>> service = iu.Distribution("exponential", [0.25], sample_size=200)
+    >>> inputs = iu.Inputs(arrivals=iu.PiecewiseRate([0, 8], [10]), service=service)
+    >>> found = iu.compare({"three": iu.Queue(3), "four": iu.Queue(4)}, inputs, rng=1)
+    >>> saving = found.difference("three", "four")
+    >>> saving.interval()[0] > 0, saving.sd < saving.independent_sd
+    (True, True)
     """
 
     first: str

@@ -190,11 +190,12 @@ class BootstrapPlan:
         labels = ["the fitted inputs", *(f"bootstrap sample {i + 1}" for i in range(len(others)))]
         tables = self._run(runner, points, self.short, self.seeds[2], labels) if others else {}
         found, limits, none = {}, limits_of(model), (np.empty((0, 0, 0)), np.empty(0))
-        for name in (name for name in runs if runs[name].size):
+        for name in (name for name in runs if runs[name].size > 1 or not name):
             run = Bootstrap(
                 resampler, limits, runs[name], centre, tuple(others), *none, size, float(overloaded)
             )
-            found[name] = self._with_means(run, tables[name]) if others else run
+            if not others or not np.isnan(tables[name]).all():
+                found[name] = self._with_means(run, tables[name]) if others else run
         return found
 
     def _with_means(self, run: Bootstrap, table: Array) -> Bootstrap:

@@ -1,6 +1,7 @@
 """The error budget: MSE = simulation variance + input variance + bias², against sample size."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,9 +11,10 @@ from .._checks import Array
 from ..errors import InputError
 from ..inputs.inputs import Inputs
 from ..inputs.rate import Rate
+from ..models.outputs import Outputs
 from .bias import BiasTest
 from .caveats import data_notes
-from .result import Result, about
+from .result import Result, about, picked
 from .variance import InputUncertainty
 
 
@@ -28,6 +30,15 @@ class ErrorBudget(Result):
         One value for each of `sizes`.
     exact
         Whether the input variance and bias are exact, and not estimated and scaled.
+    replications
+        Those behind `simulation_variance`.
+
+    Examples
+    --------
+    >>> study = iu.scenarios.get("mm_infinity")
+    >>> spread = iu.input_uncertainty(study.model, study.expected_inputs(100), rng=1)
+    >>> {name: round(part, 1) for name, part in iu.error_budget(spread).parts.items()}
+    {'simulation noise': 0.0, 'input variance': 0.5, 'bias²': 0.0}
     """
 
     size: int
@@ -40,6 +51,7 @@ class ErrorBudget(Result):
 
     @property
     def mse(self) -> Array:
+        """The sum of the three parts, at each of `sizes`."""
         return self.simulation_variance + self.input_variance + self.bias_squared
 
     @property
@@ -63,6 +75,9 @@ class ErrorBudget(Result):
         beyond = self.sizes[2 * self.simulation_variance >= self.mse]
         return float(beyond.min()) if len(beyond) else None
 
+    def _row(self) -> dict[str, Any]:
+        return {**self.parts, "largest": self.largest}
+
     def _lines(self) -> list[str]:
         parts = " + ".join(f"{name} {value:.3g}" for name, value in self.parts.items())
         nearest = self.sizes[np.abs(self.sizes - self.size).argmin()]
@@ -70,12 +85,13 @@ class ErrorBudget(Result):
 
 
 def error_budget(
-    spread: InputUncertainty,
-    bias: BiasTest | None = None,
+    spread: InputUncertainty | Outputs,
+    bias: BiasTest | Outputs | None = None,
     sizes: ArrayLike | None = None,
     *,
+    output: str | None = None,
     replications: int | None = None,
-) -> ErrorBudget:
+) -> Any:
     """Project a study's errors to other amounts of data, with every input growing in proportion.
 
     Input variance and bias both fall as 1/m, so bias² falls as 1/m². Simulation noise stays.
@@ -87,9 +103,35 @@ def error_budget(
     sizes
         In periods, or in observations of the first fitted input if there is no fitted rate. By
         default from a tenth of the study's to a hundred times it.
+    output
+        The one output to take from results for several.
     replications
         By default those of `spread`.
+
+    Returns
+    -------
+    ErrorBudget or Outputs
+        The three parts of the mean squared error at each size; or that for each output.
+
+    Examples
+    --------
+    >>> study = iu.scenarios.get("mm_infinity")
+    >>> spread = iu.input_uncertainty(study.model, study.expected_inputs(100), rng=1)
+    >>> budget = iu.error_budget(spread, sizes=[100, 400])
+    >>> budget.largest, round(float(budget.input_variance[0] / budget.input_variance[1]))
+    ('input variance', 4)
     """
+    output = output or getattr(spread, "output", None) or getattr(bias, "output", None)
+    spread, bias = picked(spread, output), picked(bias, output)
+    if not isinstance(spread, Outputs):
+        return _budget(spread, bias, sizes, replications)
+    names = [name for name in spread if not isinstance(bias, Outputs) or name in bias]
+    return Outputs({x: _budget(spread[x], picked(bias, x), sizes, replications) for x in names})
+
+
+def _budget(
+    spread: Any, bias: Any, sizes: ArrayLike | None, replications: int | None
+) -> ErrorBudget:
     _checks.instance(spread, "spread", InputUncertainty, "a result of input_uncertainty")
     size = study_size(spread.inputs)
     sizes = sample_sizes(sizes, max(size // 10, 1), size, 100 * size)
@@ -116,6 +158,7 @@ def error_budget(
     notes += data_notes(spread.inputs)
     return ErrorBudget(
         **about(spread, spread.inputs),
+        output=spread.output,
         size=size,
         sizes=sizes,
         replications=replications,

@@ -1,13 +1,17 @@
-"""The directions in which a composite design moves the parameters."""
+"""Moving inputs by their parameters: how far they can go, and a design's directions."""
 
+import copy
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.linalg import block_diag
 
 from .._checks import Array
+from ..core.piecewise import ratio
 from ..errors import InputError
 from ..inputs.base import Input
 from ..inputs.inputs import Inputs
@@ -16,7 +20,8 @@ from ..inputs.rate import Rate
 # A spline keeps this share of its variance, in no more directions than a 512-corner design holds
 # beside a two-parameter service distribution.
 SPLINE_SHARE, SPLINE_DIRECTIONS = 0.99, 19
-LEAST_ROOM = 0.5
+LEAST_ROOM = 0.5  # in standard errors: a parameter nearer than this to a limit is held fixed
+FURTHEST = 4.0  # the greatest width to which an empirical sample is tilted
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,13 +41,30 @@ class Directions:
     correlation: Array
     notes: tuple[str, ...]
 
-    def within(self, room: Array) -> "Directions":
-        """The same, with a shorter step in each direction that would move θ by more than `room`."""
-        longer = np.maximum((np.abs(self.steps) / room.clip(1e-300)[:, None]).max(axis=0), 1)
-        correlation = self.correlation * np.outer(longer, longer)
+    def shortened(self, times: Array) -> "Directions":
+        """The same, with the step in each direction so many times shorter, if that is over 1."""
+        times = np.maximum(times, 1)
+        correlation = self.correlation * np.outer(times, times)
         return Directions(
-            self.steps / longer, self.inverse * longer[:, None], correlation, self.notes
+            self.steps / times, self.inverse * times[:, None], correlation, self.notes
         )
+
+
+def local(inputs: Inputs) -> Inputs:
+    """The inputs as the Taylor method and the bias test take them: by parameters and covariance."""
+    return Inputs(**{name: with_moved_errors(x.parametrised()) for name, x in inputs.items()})
+
+
+def with_moved_errors(fitted: Any) -> Any:
+    """An input that `at` has moved, with the covariance that resampling it there would give."""
+    origin = fitted.origin
+    if not (fitted._is_moved and origin.covariance.any()):
+        return fitted
+    step = 1e-4 * standard_errors(origin)
+    change = fitted.like(origin.at(origin.theta + step)).theta - fitted.like(origin).theta
+    slopes, other = ratio(change, step), copy.copy(fitted)
+    other.covariance = origin.covariance * np.outer(slopes, slopes)
+    return other
 
 
 def standard_errors(fitted: Input | Inputs) -> Array:
@@ -54,20 +76,44 @@ def room(inputs: Inputs) -> Array:
     return np.concatenate([each.theta - each.lower for each in inputs.values()])
 
 
+def headroom(inputs: Inputs) -> Array:
+    """How far each parameter lies below its upper limit."""
+    return np.concatenate([each.upper - each.theta for each in inputs.values()])
+
+
+def belong_to(inputs: Inputs, names: list[str]) -> NDArray[np.bool_]:
+    """Whether each parameter is one of these inputs'."""
+    return np.concatenate([np.full(len(x.theta), name in names) for name, x in inputs.items()])
+
+
 def estimator_bias(inputs: Inputs) -> Array:
     return np.concatenate([each.estimator_bias for each in inputs.values()])
 
 
 def inputs_at(inputs: Inputs, thetas: Iterable[Array]) -> Iterator[Inputs]:
-    """`inputs.at` each row. Points with equal values for an input share it, and its tables."""
+    """`inputs.at` each row, or as far towards it as an input can go.
+
+    Points with equal values for an input share it, and its tables.
+    """
     slices, made = inputs.slices, {}
     for theta in thetas:
         point = {}
         for name, where in slices.items():
             if (key := (name, theta[where].tobytes())) not in made:
-                made[key] = inputs[name].at(theta[where])
+                made[key] = towards(inputs[name], theta[where])[1]
             point[name] = made[key]
         yield Inputs(**point)
+
+
+def towards(fitted: Input, theta: Array) -> tuple[float, Input]:
+    """The share of the way to `theta` that an input can go, and the input there.
+
+    Not every mean and variance within their limits can be had by weighting a sample.
+    """
+    for share in 0.8 ** np.arange(40):
+        with suppress(InputError):
+            return share, fitted.at(theta + (1 - share) * (fitted.theta - theta))
+    return 0.0, fitted.at(fitted.theta)
 
 
 def find_directions(
@@ -88,7 +134,8 @@ def _directions(
     name: str, fitted: Input, decorrelate: bool, most: int | None, notes: list[str]
 ) -> tuple[Array, Array, Array]:
     errors = standard_errors(fitted)
-    free = (errors > 0) & (fitted.theta - fitted.lower >= LEAST_ROOM * errors)
+    space = np.minimum(fitted.theta - fitted.lower, fitted.upper - fitted.theta)
+    free = (errors > 0) & (space >= LEAST_ROOM * errors)
     if len(free) == 0 and fitted.sample_size:
         notes.append(f"{name} has no parameters and is held fixed; bootstrap_bias can vary it.")
     elif not free.all() and (errors.any() or fitted.sample_size):
@@ -112,7 +159,7 @@ def _directions(
     elif spanned.all():
         # The symmetric root leaves uncorrelated parameters on their own axes.
         root = root @ vectors.T
-    else:
+    elif getattr(fitted, "categories", None) is None:
         notes.append(
             f"The data show {name} varying in {spanned.sum()} directions, fewer than its "
             f"{len(scale)} parameters, and the design follows those."
@@ -144,6 +191,14 @@ def _leading(
 
 def widest(inputs: Inputs, offsets: Array) -> tuple[float, str]:
     """The width at which θ̂ + width × offsets first reaches a limit, and the parameter that does."""
-    reach = -offsets.min(axis=0)
-    limits = np.divide(room(inputs), reach, out=np.full(len(reach), np.inf), where=reach > 0)
+    below = ratio(room(inputs), (-offsets).max(axis=0).clip(min=0), np.inf)
+    limits = np.minimum(below, ratio(headroom(inputs), offsets.max(axis=0).clip(min=0), np.inf))
+    end = 0
+    for part in (part for each in inputs.values() for part in getattr(each, "blocks", [each])):
+        own = slice(end, end := end + len(part.theta))
+        if getattr(part, "is_sample", False) and len(part.theta) > 1:
+            width = min(limits[own].min(), FURTHEST)
+            for offset in np.unique(offsets[:, own].round(14), axis=0):
+                width *= towards(part, part.theta + width * offset)[0]
+            limits[own] = width
     return float(limits.min()), inputs.names[int(limits.argmin())]

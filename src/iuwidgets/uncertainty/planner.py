@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,8 +11,9 @@ from .. import _checks
 from .._checks import Array
 from ..core.allocation import cheapest_sizes
 from ..errors import InputError
+from ..models.outputs import Outputs, several_outputs
 from .caveats import data_notes
-from .result import Result, about, counted_in
+from .result import Result, about, counted_in, picked
 from .variance import InputUncertainty
 
 
@@ -32,6 +34,14 @@ class DataPlan(Result):
         The mixture of least cost.
     first
         The input whose next observations remove the most variance for their cost.
+
+    Examples
+    --------
+    >>> study = iu.scenarios.get("mm_infinity")
+    >>> spread = iu.input_uncertainty(study.model, study.expected_inputs(100), rng=1)
+    >>> plan = iu.plan_data(spread, spread.sd / 2)
+    >>> plan.together["service"], plan.alone["service"]
+    (300, None)
     """
 
     sd: float
@@ -48,6 +58,7 @@ class DataPlan(Result):
 
     @property
     def reached(self) -> bool:
+        """Whether the data in hand meet the target."""
         return self.sd <= self.target_sd
 
     def sd_after(self, more: Mapping[str, int]) -> float:
@@ -80,9 +91,15 @@ class DataPlan(Result):
 
 
 def plan_data(
-    spread: InputUncertainty, target_sd: float, *, costs: Mapping[str, float] | None = None
+    spread: Any,
+    target_sd: float,
+    *,
+    costs: Mapping[str, float] | None = None,
+    output: str | None = None,
 ) -> DataPlan:
-    """Plan further data, taking each input's contribution vᵢ to fall as 1/mᵢ.
+    """Work out how much more data, and of which input, would bring the input s.d. to a target.
+
+    Each input's contribution is taken to fall in proportion as its sample grows.
 
     Parameters
     ----------
@@ -93,7 +110,24 @@ def plan_data(
     costs
         For each fitted input, the cost of one more period or observation. By default each input's
         present sample is taken to have cost the same.
+    output
+        The output to plan for, if `spread` has several.
+
+    Returns
+    -------
+    DataPlan
+        The further observations needed: of every input in proportion, of each alone, and at
+        least cost.
+
+    Examples
+    --------
+    >>> study = iu.scenarios.get("mm_infinity")
+    >>> spread = iu.input_uncertainty(study.model, study.expected_inputs(100), rng=1)
+    >>> round(iu.plan_data(spread, spread.sd / 2).factor)
+    4
     """
+    if isinstance(spread := picked(spread, output), Outputs):
+        raise several_outputs(spread)
     _checks.instance(spread, "spread", InputUncertainty, "a result of input_uncertainty")
     target = _checks.number(target_sd, "target_sd", above=0, at_least=1e-6 * spread.sd)
     if not spread.contributions:

@@ -21,7 +21,7 @@ from ..inputs.base import Input
 from ..inputs.linked import drift
 from ..inputs.patience import waits_and_served
 from ..inputs.service import durations_by_block
-from .directions import standard_errors
+from .directions import standard_errors, towards, with_moved_errors
 
 Days: TypeAlias = NDArray[np.intp]
 Refit: TypeAlias = Callable[[ArrivalData, Days], Input]  # from the chosen days and their numbers
@@ -166,7 +166,7 @@ def unfitted(name: str, fitted: Input, error: InputError) -> InputError:
 
 def _refit(fitted: Any, data: ArrivalData) -> Refit | None:
     """How to fit an input to some of the days, or None if it did not come from them."""
-    own = getattr(fitted, "data", None)
+    own: Any = getattr(fitted, "data", None)
     same = own is not None and np.array_equal(own.totals, data.totals)
     if isinstance(fitted, PiecewiseRate) and same:
         return partial(_steps, fitted, own.counts(fitted.edges), own.exposure(fitted.edges))
@@ -174,6 +174,8 @@ def _refit(fitted: Any, data: ArrivalData) -> Refit | None:
         return partial(_selected, fitted)
     if isinstance(fitted, ServiceByTime) and same and data.period_durations is not None:
         return partial(_blocks, fitted)
+    if isinstance(fitted, ServiceByTime) and same and data.mean_durations is not None:
+        return partial(_selected, fitted)
     if not isinstance(fitted, Distribution) or fitted.samples is None:
         return None
     if data.period_durations is not None and _are(fitted, data.durations):
@@ -197,7 +199,8 @@ def _steps(rate: Any, counts: Array, exposure: Array, sample: ArrivalData, days:
 
 
 def _selected(fitted: Any, sample: ArrivalData, days: Days) -> Input:
-    return light(fitted, fitted.select(days))
+    refitted = fitted.select(days) if isinstance(fitted, Busyness) else fitted.refit(sample)
+    return light(fitted, refitted)
 
 
 def _blocks(service: ServiceByTime, sample: ArrivalData, days: Days) -> Input:
@@ -214,16 +217,21 @@ def _patience(patience: Distribution, sample: ArrivalData, days: Days) -> Input:
 
 
 def _fit_to(fitted: Any, *observations: Any) -> Any:
-    refitted = fitted.refit(*observations)
-    if refitted.is_sample and (n := refitted.sample_size) > 2 * _KEPT:
-        # The observations nearest to the means of equal slices keep the mean and nearly all the
-        # variance, in far less memory.
-        ordered = np.sort(refitted.samples)
-        running = np.append(0, ordered.cumsum())
-        means = np.diff(np.interp(np.linspace(0, n, _KEPT + 1), range(n + 1), running)) * _KEPT / n
-        nearest = np.searchsorted((ordered[:-1] + ordered[1:]) / 2, means)
-        return Distribution("empirical", samples=ordered[nearest])
-    return light(fitted, refitted)
+    return _thinned(light(fitted, fitted.refit(*observations)))
+
+
+def _thinned(refitted: Any) -> Input:
+    """A long empirical sample as the observations nearest to the means of equal slices of it.
+
+    They keep its mean and nearly all its variance, in far less memory.
+    """
+    if not getattr(refitted, "is_sample", False) or (n := refitted.sample_size) <= 2 * _KEPT:
+        return refitted
+    ordered = np.sort(refitted.samples)
+    running = np.append(0, ordered.cumsum())
+    means = np.diff(np.interp(np.linspace(0, n, _KEPT + 1), np.arange(n + 1), running)) * _KEPT / n
+    nearest = np.searchsorted((ordered[:-1] + ordered[1:]) / 2, means)
+    return Distribution("empirical", samples=ordered[nearest])
 
 
 def bootstrap(*arguments: Any) -> Input:
@@ -247,7 +255,7 @@ def bootstrap_one(fitted: Input, rng: np.random.Generator) -> Input:
         refitted = origin.refit(origin.sample(m, rng))
     else:
         refitted = origin.select(_drawn(origin, rng))
-    return fitted.like(light(origin, refitted)) if refitted else perturb(fitted, rng)
+    return fitted.like(_thinned(light(origin, refitted))) if refitted else perturb(fitted, rng)
 
 
 def _drawn(fitted: Input, rng: np.random.Generator) -> Days:
@@ -300,21 +308,22 @@ def _expected(rate: Rate, edges: Array, stretches: Array) -> Array:
 def perturb(fitted: Input, rng: np.random.Generator) -> Input:
     """Parameters drawn with the input's covariance.
 
-    One with a lower limit gets a gamma distribution in place of the normal, which keeps its mean
-    and variance and never crosses the limit.
+    One with a limit gets a gamma distribution of its distance from the nearer limit, in place of
+    the normal. That keeps its mean and variance, and never crosses the limit.
     """
-    errors = standard_errors(fitted)
-    room = fitted.theta - fitted.lower
+    fitted = with_moved_errors(fitted)
+    below, above = fitted.theta - fitted.lower, fitted.upper - fitted.theta
+    errors, room = standard_errors(fitted), np.minimum(below, above)
     free = (errors > 0) & (room > 0)
     if not free.any():
         return fitted
-    errors, room = errors[free], room[free]
+    errors, room, side = errors[free], room[free], np.where(below <= above, 1, -1)[free]
     correlation = fitted.covariance[np.ix_(free, free)] / np.outer(errors, errors)
     values, vectors = np.linalg.eigh(correlation)
-    z = vectors @ (np.sqrt(values.clip(min=0)) * rng.standard_normal(len(values)))
+    z = side * (vectors @ (np.sqrt(values.clip(min=0)) * rng.standard_normal(len(values))))
     bounded = np.isfinite(room)
     shape = (room / errors)[bounded] ** 2
     z[bounded] = (gammaincinv(shape, ndtr(z[bounded])) - shape) / np.sqrt(shape)
     theta = fitted.theta.copy()
-    theta[free] += errors * z
-    return fitted.at(np.maximum(theta, fitted.lower))
+    theta[free] += side * errors * z
+    return towards(fitted, theta.clip(fitted.lower, fitted.upper))[1]

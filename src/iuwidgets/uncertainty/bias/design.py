@@ -32,6 +32,12 @@ class CompositeDesign:
         The two-level design, points × factors.
     n_centre
         How many times the centre is repeated.
+
+    Examples
+    --------
+    >>> design = iu.composite_design(2, centre_points=2)
+    >>> design.points[:4].tolist(), design.kinds[4]
+    ([[1.0, 1.0], [-1.0, 1.0], [1.0, -1.0], [-1.0, -1.0]], 'axial')
     """
 
     factorial: Array
@@ -39,18 +45,22 @@ class CompositeDesign:
 
     @property
     def n_factors(self) -> int:
+        """The number of parameters that vary."""
         return self.factorial.shape[1]
 
     @property
     def n_factorial(self) -> int:
+        """The number of corners."""
         return len(self.factorial)
 
     @property
     def n_points(self) -> int:
+        """The number of points of all kinds, which is also its `len`."""
         return self.n_factorial + 2 * self.n_factors + self.n_centre
 
     @property
     def is_full(self) -> bool:
+        """Whether it has all 2ᵏ corners."""
         return self.n_factorial == 2**self.n_factors
 
     @cached_property
@@ -92,7 +102,7 @@ class CompositeDesign:
 def composite_design(
     factors: int, kind: str = "fractional", *, centre_points: int = 20
 ) -> CompositeDesign:
-    """A design for fitting a quadratic: by default every term of one, in up to 120 factors.
+    """Make a central composite design: by default for a whole quadratic, in up to 120 factors.
 
     Parameters
     ----------
@@ -106,6 +116,16 @@ def composite_design(
         for up to 17 factors, and "compact" for more.
     centre_points
         Repeats of the centre. They give the lack-of-fit test its pure error.
+
+    Returns
+    -------
+    CompositeDesign
+        The points, in coded units.
+
+    Examples
+    --------
+    >>> len(iu.composite_design(9, "full")), len(iu.composite_design(9))
+    (550, 166)
     """
     factors = _checks.whole(factors, "factors")
     compact = is_compact(kind, factors)

@@ -1,9 +1,9 @@
 """Detect the bias that fitted inputs cause (Morgan, Nelson, Titman and Worthington 2019)."""
 
 import math
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,25 +15,27 @@ from ...core.bias import allowed_variance, contrast, rounding
 from ...core.response_surface import fit_surface, lack_of_fit, paired_lack_of_fit, term_weights
 from ...errors import InputError
 from ...inputs.inputs import Inputs
+from ...models.outputs import MissingOutput, Outputs
 from ...models.replications import Model
 from ...models.runner import Runner, optional, require_inputs
 from ..caveats import input_notes
 from ..directions import estimator_bias
-from ..result import about
+from ..result import about, gathered, picked
 from ..variance import InputUncertainty, by_taylor
 from .experiment import Experiment
 from .result import BiasTest
-from .sizing import USUAL_WIDTH, solve_coupled, solve_independent
+from .sizing import FEWEST_REPLICATIONS, SLOW_RUNS, USUAL_WIDTH, solve_coupled, solve_independent
 
-RELEVANT_SHARE = 0.3
-NOMINAL_REPLICATIONS = 1000
+RELEVANT_SHARE = 0.3  # of the input variance, that the square of a relevant bias makes up
+NOMINAL_REPLICATIONS, FEWEST_NOMINAL = 1000, 200
 
 
 def bias_test(
     model: Model,
     inputs: Inputs,
     *,
-    relevant_bias: float | None = None,
+    output: str | None = None,
+    relevant_bias: float | Mapping[str, float] | None = None,
     replications: int | None = None,
     width: float | None = None,
     size: float = 0.05,
@@ -43,27 +45,32 @@ def bias_test(
     centre_points: int = 20,
     decorrelate: bool = True,
     directions: int | None = None,
-    spread: InputUncertainty | None = None,
+    spread: InputUncertainty | Outputs | None = None,
     max_runs: int = 10_000_000,
     rng: Seed = None,
     workers: int | None = None,
     executor: Executor | None = None,
     progress: Progress = None,
-) -> BiasTest:
-    """Estimate the bias E η(θ̂) − η(θ) by ½ tr(Ω̂Ĥ), and test whether it is zero.
+) -> Any:
+    """Estimate the bias that fitted inputs give a model's mean output, and test whether it is zero.
 
-    The Hessian Ĥ comes from a quadratic fitted on a central composite design around θ̂.
+    The bias E η(θ̂) − η(θ) is estimated by ½ tr(Ω̂Ĥ), where the Hessian Ĥ comes from a quadratic
+    fitted on a central composite design around θ̂. `jackknife_bias` and `bootstrap_bias` estimate
+    it by refitting, which assumes less and is noisier.
 
     Parameters
     ----------
-    model, inputs
+    model, inputs, output
         As for `input_uncertainty`.
     relevant_bias
-        The smallest bias that matters. By default √(0.3 × input variance).
+        The smallest bias that matters, or a dict of that for some outputs. By default it is
+        √(0.3 × input variance).
     replications, width
         The runs at each design point, and the factorial points' distance from the centre in
-        standard errors. Give one and the other is solved for the power; give both and the power
-        is reported. With neither, the width is near 0.6 if 100,000 runs are enough for that.
+        standard errors. Give one and the other is solved for the power of the noisiest output;
+        give both and the power is reported. With neither, the width is near 0.6 if the runs allow:
+        100,000 for a `Queue` or a model with `batch`. Any other model gets 5,000, a compact
+        design if it has many parameters, and a width of at most 2.
     size, power
         The chances of a significant result when the bias is zero, and when it is the relevant one.
     common_random_numbers
@@ -83,69 +90,155 @@ def bias_test(
         Refuse a design that needs more runs than this.
     rng, workers, executor, progress
         As for `simulate`.
+
+    Returns
+    -------
+    BiasTest or Outputs
+        The estimate, its p-value and the power that the runs bought; or one such result for each
+        name if the model returns a dict, all from the same runs.
+
+    Examples
+    --------
+    The square of a sample mean is too high, on average, by that mean's variance: 2²/10.
+
+    >>> inputs = iu.Inputs(stay=iu.Distribution("exponential", [2], sample_size=10))
+    >>> def squared_mean(inputs, rng):
+    ...     return inputs["stay"].mean ** 2 + rng.normal(0, 0.1)
+    >>> test = iu.bias_test(squared_mean, inputs, relevant_bias=0.2, width=1, rng=1)
+    >>> round(test.bias, 1), test.significant
+    (0.4, True)
     """
     require_inputs(inputs)
-    inputs = inputs.parametrised()
     size, power = _checks.probability(size, "size"), _checks.probability(power, "power")
     if power <= size:
         raise InputError(f"power must be above size ({size:g}), not {power:g}.")
-    relevant_bias = optional(_checks.number, relevant_bias, "relevant_bias", above=0)
-    replications = optional(_checks.whole, replications, "replications", at_least=2)
+    n = optional(_checks.whole, replications, "replications", at_least=2)
     width = optional(_checks.number, width, "width", at_least=1e-4)
     directions = optional(_checks.whole, directions, "directions")
     max_runs, common = _checks.whole(max_runs, "max_runs"), bool(common_random_numbers)
-    _check_spread(spread, inputs)
-
-    # 1. Lay a composite design around θ̂.
-    experiment = Experiment(
-        inputs, design, centre_points=centre_points, decorrelate=decorrelate, directions=directions
-    )
-    if width is not None:
-        experiment.points(width)
-    notes = [*input_notes(model, inputs), *experiment.directions.notes]
-    with Runner(model, rng, workers, executor, progress) as runner:
+    output = getattr(spread, "output", None) if output is None else output
+    with Runner(model, rng, workers, executor, progress, output) as runner:
+        # 1. Lay a composite design around θ̂.
+        slow = not (runner.has_batch or n or width)
+        experiment = Experiment(
+            inputs,
+            design,
+            centre_points=centre_points,
+            decorrelate=decorrelate,
+            directions=directions,
+            most_points=SLOW_RUNS // (2 * FEWEST_REPLICATIONS) if slow else None,
+        )
+        if width is not None:
+            experiment.points(width)
         # 2. Size it to detect the smallest bias that matters.
-        if relevant_bias is None:
-            shorter = None if runner.has_batch else NOMINAL_REPLICATIONS // 5
-            spread = spread or by_taylor(runner, inputs, NOMINAL_REPLICATIONS, shorter)
-            relevant_bias = _relevant_bias(spread, notes)
-        allowed, planned = partial(allowed_variance, relevant_bias, size, power), None
-        if width is not None and replications is not None:
+        target = _Target(runner, experiment.inputs, relevant_bias, spread, size, power)
+        planned: dict[str, float] = {}
+        if width is not None and n is not None:
             power = 0.0  # None was asked for, so none can be missed.
-        elif relevant_bias == 0:
-            width = width or min(USUAL_WIDTH, experiment.max_width)
-            replications = replications or 10
+        elif target.is_zero:
+            width, n = width or min(USUAL_WIDTH, experiment.max_width), n or FEWEST_REPLICATIONS
         elif common:
-            width, replications = solve_coupled(experiment, allowed, runner, width, replications)
-        else:
-            noise = _output_variance(runner, inputs, spread)
-            width, replications = solve_independent(
-                experiment, allowed(), noise, width, replications
-            )
-            squares = experiment.weights @ experiment.weights
-            planned = math.sqrt(noise * squares / replications) / width**2 or None
-        _check_runs(replications, len(experiment.design), max_runs)
+            width, n = solve_coupled(experiment, runner, target.allowed, width, n)
+        else:  # Var b̂ = σ² w′w/(n a⁴).
+            squares = float(experiment.weights @ experiment.weights)
+            noises = {name: squares * x for name, x in target.output_variances().items()}
+            needed = max((x / target.allowed(name) for name, x in noises.items()), default=0)
+            width, n = solve_independent(experiment, runner, needed, width, n)
+            planned = {name: math.sqrt(x / n) / width**2 for name, x in noises.items()}
+        _check_runs(n, len(experiment.design), max_runs)
         # 3. Simulate at every point.
-        outputs = experiment.run(runner, width, replications, common=common)
+        tables = experiment.run(runner, width, n, common=common)
 
-    # 4. Read the bias off the quadratic through their means.
-    result = BiasTest(
-        **about(model, inputs),
-        **_analysis(experiment, outputs, width, common),
-        relevant_bias=relevant_bias,
-        size=size,
-        planned_standard_error=planned,
-        width=width,
-        max_width=experiment.max_width,
-        common_random_numbers=common,
-        design=experiment.design,
-        points=experiment.points(width),
-        outputs=outputs,
-        spread=spread,
-        _experiment=experiment,
-        _model=model,
-    )
-    return replace(result, notes=(*notes, *_caveats(result, power, experiment.limiting)))
+    # 4. Read each output's bias off the quadratic through its means.
+    results, notes = {}, [*input_notes(runner.model, inputs), *experiment.directions.notes]
+    for name in filter(target.covers, tables):
+        result = BiasTest(
+            **about(runner.model, experiment.inputs),
+            **_analysis(experiment, tables[name], width, common),
+            relevant_bias=target.bias(name),
+            size=size,
+            # The plan takes every run to give a value.
+            planned_standard_error=(runner.always_defined(name) and planned.get(name)) or None,
+            width=width,
+            max_width=experiment.max_width,
+            common_random_numbers=common,
+            design=experiment.design,
+            points=experiment.points(width),
+            outputs=tables[name],
+            spread=target.spreads.get(name),
+            _experiment=experiment,
+            _model=runner.model,
+        )
+        own = *target.notes(name), *_caveats(result, power, experiment.limiting, slow)
+        results[name] = replace(result, notes=(*notes, *own))
+    return gathered(runner, results)
+
+
+class _Target:
+    """The bias that the test is to detect in each output: given, or from its input variance."""
+
+    def __init__(
+        self, runner: Runner, inputs: Inputs, given: Any, spread: Any, size: float, power: float
+    ) -> None:
+        self.runner, self.inputs, self.size, self.power = runner, inputs, size, power
+        named = given if isinstance(given, Mapping) else {}
+        self.given = {x: _checks.number(named[x], "relevant_bias", above=0) for x in named}
+        self.for_all = None if named else optional(_checks.number, given, "relevant_bias", above=0)
+        if spread is None and self.for_all is None:
+            n, each_side = (
+                (NOMINAL_REPLICATIONS, None) if runner.has_batch else (None, FEWEST_NOMINAL)
+            )
+            spread = by_taylor(runner, inputs, n, None, each_side)
+        spread = picked(spread, runner.output)
+        each = spread.values() if isinstance(spread, Outputs) else [spread] * (spread is not None)
+        self.spreads: dict[str, InputUncertainty] = {}
+        for found in each:
+            _checks.instance(found, "spread", InputUncertainty, "a result of input_uncertainty")
+            if not np.array_equal(found.inputs.parametrised().theta, inputs.theta):
+                raise InputError("spread was computed for other inputs. Leave it out.")
+            self.spreads[found.output or ""] = found
+        for name in self.given.keys() - {*self.spreads, *runner.names}:
+            raise MissingOutput(name, self.spreads)
+
+    def covers(self, name: str) -> bool:
+        return self.for_all is not None or name in self.spreads
+
+    def bias(self, name: str) -> float:
+        if given := self.given.get(name, self.for_all):
+            return given
+        spread = self.spreads[name]
+        return math.sqrt(RELEVANT_SHARE * max(spread.variance, spread.variance_error))
+
+    @property
+    def is_zero(self) -> bool:
+        return not (self.for_all or any(map(self.bias, self.spreads)))
+
+    def allowed(self, name: str, freedom: float = math.inf) -> float:
+        """The most that Var b̂ may be. An output with nothing to detect sets no limit."""
+        if not (self.covers(name) and self.bias(name)):
+            return math.inf
+        return allowed_variance(self.bias(name), self.size, self.power, freedom)
+
+    def output_variances(self) -> dict[str, float]:
+        if max((x.replications for x in self.spreads.values()), default=0) >= FEWEST_NOMINAL:
+            return {name: spread.output_variance for name, spread in self.spreads.items()}
+        tables = self.runner.run_all([self.inputs], NOMINAL_REPLICATIONS, ["the fitted inputs"])
+        return {name: float(outputs.var(ddof=1)) for name, outputs in tables.items()}
+
+    def notes(self, name: str) -> list[str]:
+        if self.given.get(name, self.for_all):
+            return []
+        if self.bias(name) == 0:
+            return [
+                "The response shows no input variance, so the relevant bias is zero and no power "
+                "can be planned. Pass relevant_bias."
+            ]
+        if self.spreads[name].variance_error > self.spreads[name].variance:
+            return [
+                "The input variance is too small to tell from noise, so the relevant bias comes "
+                "from its standard error. Pass relevant_bias to say what matters."
+            ]
+        return []
 
 
 def _analysis(experiment: Experiment, outputs: Array, width: float, common: bool) -> dict[str, Any]:
@@ -168,13 +261,6 @@ def _analysis(experiment: Experiment, outputs: Array, width: float, common: bool
     }
 
 
-def _check_spread(spread: InputUncertainty | None, inputs: Inputs) -> None:
-    if spread is not None:
-        _checks.instance(spread, "spread", InputUncertainty, "a result of input_uncertainty")
-        if not np.array_equal(spread.inputs.parametrised().theta, inputs.theta):
-            raise InputError("spread was computed for other inputs. Leave it out.")
-
-
 def _check_runs(replications: int, points: int, most: int) -> None:
     if replications * points > most:
         raise InputError(
@@ -184,35 +270,22 @@ def _check_runs(replications: int, points: int, most: int) -> None:
         )
 
 
-def _relevant_bias(spread: InputUncertainty, notes: list[str]) -> float:
-    variance = max(spread.variance, spread.variance_error)
-    if variance == 0:
-        notes.append(
-            "The response shows no input variance, so the relevant bias is zero and no power can "
-            "be planned. Pass relevant_bias."
-        )
-    elif variance > spread.variance:
-        notes.append(
-            "The input variance is too small to tell from noise, so the relevant bias comes from "
-            "its standard error. Pass relevant_bias to say what matters."
-        )
-    return math.sqrt(RELEVANT_SHARE * variance)
-
-
-def _output_variance(runner: Runner, inputs: Inputs, spread: InputUncertainty | None) -> float:
-    if spread is not None and spread.replications >= NOMINAL_REPLICATIONS / 5:
-        return spread.output_variance
-    return float(runner.run([inputs], NOMINAL_REPLICATIONS, ["the fitted inputs"]).var(ddof=1))
-
-
-def _caveats(result: BiasTest, power: float, limiting: str) -> list[str]:
+def _caveats(result: BiasTest, power: float, limiting: str, slow: bool) -> list[str]:
     notes = []
     if result.design.is_compact:
         notes.append(
             "This compact design measures the bias in full, but the fitted surface has only "
             "averages of the interactions between parameters."
         )
-    if result.width == result.max_width and result.power < power - 0.005:
+    if slow and result.relevant_bias and result.power < power - 0.005:
+        error = result.planned_standard_error or result.standard_error
+        more = error**2 / allowed_variance(result.relevant_bias, result.size, power)
+        notes.append(
+            f"The test kept to {result.outputs.size:,} runs, in case the model is slow, which "
+            f"bought a power of {result.power:.2f}. For {power:g}, give it about "
+            f"{math.ceil(more * result.replications):,} replications at each point."
+        )
+    elif result.width == result.max_width and result.power < power - 0.005:
         notes.append(
             f"The width was held to {result.width:.3g} to keep {limiting} in its range, so the "
             f"power is {result.power:.2f}, not {power:g}. Use more replications, common random "

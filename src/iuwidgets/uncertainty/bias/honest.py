@@ -10,7 +10,7 @@ from ...core.honest_bias import plausible_factor, plausible_range
 from ...inputs.base import Input
 from ...inputs.rate import Rate
 from ...models.runner import Runner
-from ..directions import estimator_bias, find_directions, inputs_at, room, standard_errors
+from ..directions import estimator_bias, find_directions, headroom, inputs_at, room, standard_errors
 from .experiment import Experiment
 
 MOST_COLUMNS, FEWEST_REPLICATIONS = 16, 4
@@ -39,12 +39,12 @@ def bias_range(
         offset = steps @ rng.standard_normal(k)
         drawn = [_plausible(inputs[name], offset[at], rng) for name, at in inputs.slices.items()]
         theta, stretch = np.hstack(drawn)
-        there = inputs.at(theta)
+        (there,) = inputs_at(inputs, [np.minimum(theta, inputs.theta + 0.9 * headroom(inputs))])
         shift = np.maximum(stretch * estimator_bias(inputs), -room(there) / 2)
         # With more directions than columns, those that share one do so by chance.
         x = corners[:, rng.permutation(k) % corners.shape[1]] * rng.choice([-1, 1], k)
-        reach = 0.9 * (room(there) + shift)
-        around = theta + shift + (stretch * (x @ steps.T)).clip(-reach, reach)
+        reach = 0.9 * np.minimum(room(there) + shift, headroom(there))
+        around = there.theta + shift + (stretch * (x @ steps.T)).clip(-reach, reach)
         points = [there, *inputs_at(inputs, around), *anchor]
         outputs = runner.run(points, n, "resampled point", common=True)
         estimates.append(outputs[1 : len(around) + 1].mean(axis=0) - outputs[0])

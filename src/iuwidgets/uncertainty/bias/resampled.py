@@ -3,6 +3,7 @@
 Both estimate the whole bias, as `BiasTest.total_bias` does, and both take empirical distributions.
 """
 
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -21,12 +22,12 @@ from ...models.replications import Model
 from ...models.runner import Runner, require_inputs
 from ..caveats import input_notes, is_exact
 from ..resampling import Resampler, light, unfitted
-from ..result import Result, about, t_interval
+from ..result import Result, about, gathered, t_interval
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ResampledBias(Result):
-    """A bias estimate from refitted inputs.
+    """A bias estimate from refitted inputs, as `jackknife_bias` and `bootstrap_bias` return.
 
     Attributes
     ----------
@@ -36,6 +37,13 @@ class ResampledBias(Result):
         The estimate, and its error from simulation noise and from drawing bootstrap samples.
     outputs
         Inputs × replications. The first row is at the fitted inputs.
+
+    Examples
+    --------
+    >>> inputs = iu.Inputs(stay=iu.fit_distribution([1, 2, 6], "exponential"))
+    >>> found = iu.jackknife_bias(lambda inputs, rng: inputs["stay"].mean ** 2, inputs, rng=1)
+    >>> round(found.estimate, 2), round(found.corrected, 2)
+    (9.0, 6.67)
     """
 
     method: str
@@ -46,6 +54,7 @@ class ResampledBias(Result):
 
     @property
     def estimate(self) -> float:
+        """The mean output at the fitted inputs."""
         return float(self.outputs[0].mean())
 
     @property
@@ -56,6 +65,10 @@ class ResampledBias(Result):
     def interval(self, level: float = 0.95) -> tuple[float, float]:
         """A confidence interval for the bias."""
         return t_interval(self.bias, self.standard_error, self.degrees_of_freedom, level)
+
+    def _row(self) -> dict[str, Any]:
+        row = {"estimate": self.estimate, "bias": self.bias, "standard error": self.standard_error}
+        return {**row, "corrected": self.corrected}
 
     def _lines(self) -> list[str]:
         return [
@@ -68,6 +81,7 @@ def jackknife_bias(
     model: Model,
     inputs: Inputs,
     *,
+    output: str | None = None,
     replications: int = 100,
     groups: int = 200,
     common_random_numbers: bool = False,
@@ -75,19 +89,48 @@ def jackknife_bias(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: Progress = None,
-) -> ResampledBias:
-    """(m − 1) × (mean leave-one-out response − the response), added over the inputs.
+) -> Any:
+    """Estimate the bias that fitted inputs cause, by leaving out their observations in turn.
 
-    With independent replications its noise variance is (m − 1)²(m + 1)σ²/(rm), which grows with
-    the data (Morgan et al. 2019, Appendix A). A rate leaves out one period at a time. An input with
-    more than `groups` observations leaves out one of that many groups at a time.
+    It is (m − 1) × (mean leave-one-out response − the response), added over the inputs. With
+    independent replications its noise variance is (m − 1)²(m + 1)σ²/(rm), which grows with the data
+    (Morgan et al. 2019, Appendix A), so `bias_test` is usually far more precise.
+
+    Parameters
+    ----------
+    model, inputs, output
+        As for `input_uncertainty`. A rate leaves out one period at a time.
+    replications
+        At the fitted inputs and at each refit.
+    groups
+        An input with more observations than this leaves out one of so many groups at a time.
+    common_random_numbers
+        Give every refit the same random numbers, which can cut the noise many times over.
+    rng, workers, executor, progress
+        As for `simulate`.
+
+    Returns
+    -------
+    ResampledBias or Outputs
+        An estimate of what `BiasTest.total_bias` estimates; one for each name if the model
+        returns a dict.
+
+    Examples
+    --------
+    A squared mean is too high by the mean's variance, S²/m = 7/3.
+
+    >>> inputs = iu.Inputs(stay=iu.fit_distribution([1, 2, 6], "exponential"))
+    >>> def squared_mean(inputs, rng):
+    ...     return inputs["stay"].mean ** 2
+    >>> round(iu.jackknife_bias(squared_mean, inputs, rng=1).bias, 2)
+    2.33
     """
     require_inputs(inputs)
     replications = _checks.whole(replications, "replications", at_least=2)
     groups = _checks.whole(groups, "groups", at_least=2)
     common = bool(common_random_numbers)
     points, sizes, labels = [inputs], [], ["the fitted inputs"]
-    with Runner(model, rng, workers, executor, progress) as runner:
+    with Runner(model, rng, workers, executor, progress, output) as runner:
         for name, fitted in inputs.items():
             if is_exact(fitted):
                 continue
@@ -103,14 +146,15 @@ def jackknife_bias(
             points += [Inputs(**{**inputs, name: each}) for each in parts if each]
             sizes.append(m)
             labels += [f"the fit of {name} without part {group + 1}" for group in range(m)]
-        outputs = runner.run(points, replications, labels, common=common)
-    return _result(model, inputs, "jackknife", outputs, jackknife(outputs, sizes, common))
+        tables = runner.run_all(points, replications, labels, common=common)
+    return _results(runner, inputs, "jackknife", tables, lambda x: jackknife(x, sizes, common), [])
 
 
 def bootstrap_bias(
     model: Model,
     inputs: Inputs,
     *,
+    output: str | None = None,
     replications: int = 100,
     bootstraps: int = 200,
     common_random_numbers: bool = False,
@@ -118,23 +162,54 @@ def bootstrap_bias(
     workers: int | None = None,
     executor: Executor | None = None,
     progress: Progress = None,
-) -> ResampledBias:
-    """The mean response over bootstrap inputs, less the response at the fitted ones.
+) -> Any:
+    """Estimate the bias that fitted inputs cause, by resampling their observations.
 
-    Besides simulation noise its variance holds the input variance over `bootstraps`, so a bias far
-    smaller than the input uncertainty takes very many of them.
+    It is the mean response over bootstrap inputs, less the response at the fitted ones. Besides
+    simulation noise its variance holds the input variance over `bootstraps`, so a bias far smaller
+    than the input uncertainty takes very many of them, and `bias_test` is usually more precise.
+
+    Parameters
+    ----------
+    model, inputs, output
+        As for `input_uncertainty`.
+    replications
+        At the fitted inputs and at each bootstrap sample.
+    bootstraps
+        The number of bootstrap samples.
+    common_random_numbers
+        Give every sample the same random numbers.
+    rng, workers, executor, progress
+        As for `simulate`.
+
+    Returns
+    -------
+    ResampledBias or Outputs
+        An estimate of what `BiasTest.total_bias` estimates; one for each name if the model
+        returns a dict.
+
+    Examples
+    --------
+    A sample's variance is too low by a share 1/m of it.
+
+    >>> inputs = iu.Inputs(stay=iu.fit_distribution([1, 2, 3, 4, 5], "empirical"))
+    >>> def variance(inputs, rng):
+    ...     return inputs["stay"].variance
+    >>> round(iu.bootstrap_bias(variance, inputs, replications=2, bootstraps=400, rng=1).bias, 1)
+    -0.4
     """
     require_inputs(inputs)
     replications = _checks.whole(replications, "replications", at_least=2)
     b = _checks.whole(bootstraps, "bootstraps", at_least=2, at_most=100_000)
     common = bool(common_random_numbers)
-    with Runner(model, rng, workers, executor, progress) as runner:
+    with Runner(model, rng, workers, executor, progress, output) as runner:
         runner.expect((b + 1) * replications)
         resampler = Resampler(inputs)
         points = [inputs, *runner.prepare(lambda: resampler.draw(None, runner.rng), b)]
+        notes = resampler.notes(b)
         labels = ["the fitted inputs", *(f"bootstrap sample {i + 1}" for i in range(b))]
-        outputs = runner.run(points, replications, labels, common=common)
-    return _result(model, inputs, "bootstrap", outputs, bootstrap(outputs, common))
+        tables = runner.run_all(points, replications, labels, common=common)
+    return _results(runner, inputs, "bootstrap", tables, lambda x: bootstrap(x, common), notes)
 
 
 def _subset(name: str, fitted: Input, indices: Any) -> Input | None:
@@ -145,15 +220,24 @@ def _subset(name: str, fitted: Input, indices: Any) -> Input | None:
     return refitted and light(fitted, refitted)
 
 
-def _result(
-    model: Model, inputs: Inputs, method: str, outputs: Array, found: tuple[float, ...]
-) -> ResampledBias:
-    return ResampledBias(
-        **about(model, inputs),
-        method=method,
-        bias=found[0],
-        standard_error=found[1],
-        degrees_of_freedom=found[2],
-        outputs=outputs,
-        notes=tuple(input_notes(model, inputs)),
-    )
+def _results(
+    runner: Runner,
+    inputs: Inputs,
+    method: str,
+    tables: dict[str, Array],
+    estimate: Callable[[Array], tuple[float, float, float]],
+    notes: list[str],
+) -> Any:
+    results, notes = {}, [*input_notes(runner.model, inputs), *notes]
+    for name, outputs in tables.items():
+        bias, error, freedom = estimate(outputs)
+        results[name] = ResampledBias(
+            **about(runner.model, inputs),
+            method=method,
+            bias=bias,
+            standard_error=error,
+            degrees_of_freedom=freedom,
+            outputs=outputs,
+            notes=tuple(notes),
+        )
+    return gathered(runner, results)

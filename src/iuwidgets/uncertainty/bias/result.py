@@ -19,7 +19,7 @@ from ...core.response_surface import Surface
 from ...errors import InputError
 from ...models.replications import Model
 from ...models.runner import Runner
-from ..directions import room
+from ..directions import headroom, room
 from ..result import Result, t_interval
 from ..variance import InputUncertainty
 from .design import CompositeDesign
@@ -50,6 +50,8 @@ class SurfaceSlice:
 class BiasTest(Result):
     """An estimate of the bias that fitted inputs cause, and a test of whether it is zero.
 
+    `bias_test` returns it.
+
     Attributes
     ----------
     bias, standard_error, degrees_of_freedom
@@ -67,9 +69,17 @@ class BiasTest(Result):
         that keeps every point in the parameter space.
     design, points, outputs
         The coded design, its points in natural units (points × parameters), and the simulation's
-        outputs (points × replications).
+        outputs (points × replications). Where an output is undefined in some runs, a point's row
+        is adjusted to have the mean of its defined values and that mean's standard error.
     spread
         The input uncertainty that set `relevant_bias`, or None if that was given.
+
+    Examples
+    --------
+    >>> study = iu.scenarios.get("quadratic")
+    >>> test = iu.bias_test(study.model, study.expected_inputs(10), relevant_bias=0.2, rng=1)
+    >>> round(test.bias), test.significant, round(test.power, 1)
+    (1, True, 0.8)
     """
 
     bias: float
@@ -110,6 +120,7 @@ class BiasTest(Result):
 
     @property
     def total_bias(self) -> float:
+        """`bias` plus `estimator_bias`: all of the bias, to order 1 / sample size."""
         return self.bias + self.estimator_bias
 
     @property
@@ -119,12 +130,14 @@ class BiasTest(Result):
 
     @property
     def p_value(self) -> float:
+        """That of the two-sided t test that `bias` is zero."""
         if self.standard_error == 0:
             return float(self.bias == 0)
         return float(2 * stdtr(self.degrees_of_freedom, -abs(self.bias) / self.standard_error))
 
     @property
     def significant(self) -> bool:
+        """Whether `p_value` is below `size`."""
         return self.p_value < self.size
 
     @property
@@ -155,11 +168,18 @@ class BiasTest(Result):
         return biases, self.power_at(biases)
 
     def interval(self, level: float = 0.95) -> tuple[float, float]:
-        """A confidence interval for `bias`. It allows for simulation noise, not error in Ω̂."""
+        """Return a confidence interval for `bias`, which allows only for simulation noise.
+
+        `total_interval` adds the estimators' own bias, and `honest_interval` also allows for the
+        error in θ̂ and Ω̂.
+        """
         return t_interval(self.bias, self.standard_error, self.degrees_of_freedom, level)
 
     def total_interval(self, level: float = 0.95) -> tuple[float, float]:
-        """The same for `total_bias`."""
+        """Return a confidence interval for `total_bias`, which allows only for simulation noise.
+
+        `interval` is for the part that is tested, and `honest_interval` is for the true bias.
+        """
         freedom = self.degrees_of_freedom
         return t_interval(self.total_bias, self.total_standard_error, freedom, level)
 
@@ -172,7 +192,9 @@ class BiasTest(Result):
         executor: Executor | None = None,
         progress: Progress = None,
     ) -> tuple[float, float]:
-        """An interval for the true total bias, which also allows for θ̂ not being θ.
+        """Return an interval for the true total bias, which also allows for θ̂ not being θ.
+
+        `interval` and `total_interval` need no more runs, but take the fitted inputs as true.
 
         It estimates the bias again at 39 or more parameter vectors that the data allow, in about
         half as many runs as the test took, and is never inside `total_interval`. Without `rng` it
@@ -185,7 +207,7 @@ class BiasTest(Result):
             if self._model is None:
                 raise InputError("This result was saved without its model. Run bias_test again.")
             seed = zlib.crc32(self.inputs.theta.tobytes()) if rng is None else rng
-            with Runner(self._model, seed, workers, executor, progress) as runner:
+            with Runner(self._model, seed, workers, executor, progress, self.output) as runner:
                 found = bias_range(runner, self._experiment, self.outputs.size // 2, level)
             if rng is None:
                 self._ranges[level] = found
@@ -244,7 +266,9 @@ class BiasTest(Result):
         low, high = self.points[:, i].min(), self.points[:, i].max()
         margin = 0.08 * (high - low) or 0.05 * abs(high) or 1.0
         lower = (self.inputs.theta - room(self.inputs))[i]
-        return np.linspace(max(low - margin, (low + lower) / 2), high + margin, points)
+        upper = (self.inputs.theta + headroom(self.inputs))[i]
+        ends = max(low - margin, (low + lower) / 2), min(high + margin, (high + upper) / 2)
+        return np.linspace(*ends, points)
 
     @property
     def verdict(self) -> str:
@@ -257,12 +281,24 @@ class BiasTest(Result):
             finding += ", but the test was too weak to rule out a relevant one"
         return f"{finding}. The test takes the model to be right, and cannot show that it is."
 
+    def _row(self) -> dict[str, Any]:
+        return {
+            "estimate": self.estimate,
+            "bias": self.bias,
+            "standard error": self.standard_error,
+            "p-value": self.p_value,
+            "total bias": self.total_bias,
+            "relevant bias": self.relevant_bias,
+            "power": self.power,
+        }
+
     def _lines(self) -> list[str]:
         p = "p < 0.001" if self.p_value < 0.001 else f"p = {self.p_value:.3f}"
         coupled = ", common random numbers" if self.common_random_numbers else ""
         return [
             f"Bias {self.bias:.3g} (s.e. {self.standard_error:.2g}, {p}). {self.verdict}",
-            f"power {self.power:.2f} against the relevant bias, {self.relevant_bias:.3g}",
+            f"power {self.power:.2f} against the relevant bias, {self.relevant_bias:.3g}, from "
+            f"{self.outputs.size:,} runs",
             f"total bias {self.total_bias:.3g}, with {self.estimator_bias:.3g} from estimators",
             f"{self.design!r}",
             f"width {self.width:.3g}, {self.replications:,} replications a point{coupled}",

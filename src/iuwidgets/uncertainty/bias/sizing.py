@@ -1,4 +1,4 @@
-"""Choose a design's width and replications so that the bias test has its power."""
+"""Choose a design's width and replications so that the bias test has its power, if it can."""
 
 import math
 from collections.abc import Callable
@@ -8,57 +8,66 @@ import numpy as np
 from ...models.runner import Runner
 from .experiment import Experiment
 
-USUAL_WIDTH, NARROWEST = 0.6, 0.05
-FEWEST_REPLICATIONS, USUAL_RUNS = 10, 100_000
-PILOT_REPLICATIONS, PILOT_RUNS, WIDEST_COUPLED = 24, 10_000, 2.0
+USUAL_WIDTH, NARROWEST, WIDEST = 0.6, 0.05, 2.0
+# The runs that a test takes unless it is told how many. A model with no `batch` is taken to be
+# slow. Timing it would make the result depend on the machine.
+USUAL_RUNS, SLOW_RUNS = 100_000, 5000
+FEWEST_REPLICATIONS = 10
+PILOT_REPLICATIONS, PILOT_RUNS = 24, 10_000
 
 
 def solve_independent(
-    experiment: Experiment,
-    allowed: float,
-    output_variance: float,
-    width: float | None,
-    replications: int | None,
+    experiment: Experiment, runner: Runner, needed: float, width: float | None, n: int | None
 ) -> tuple[float, int]:
-    """Solve Var b̂ = σ² w′w/(r a⁴) = `allowed` for the width a or replications r, or for both."""
-    needed = output_variance * float(experiment.weights @ experiment.weights) / allowed
+    """Solve n a⁴ = `needed` for the width a or the replications n, or for both."""
     if width is not None:
         return width, _enough(needed / width**4)
-    if replications is None:
-        usual = min(USUAL_WIDTH, experiment.max_width)
-        replications = _affordable(needed / usual**4, experiment)
-    return min(max((needed / replications) ** 0.25, NARROWEST), experiment.max_width), replications
+    widest = experiment.max_width
+    if n is None:
+        n = _affordable(needed / min(USUAL_WIDTH, widest) ** 4, experiment, runner)
+        widest = widest if runner.has_batch else min(widest, WIDEST)
+    return min(max((needed / n) ** 0.25, NARROWEST), widest), n
 
 
 def solve_coupled(
     experiment: Experiment,
-    allowed: Callable[[float], float],
     runner: Runner,
+    allowed: Callable[[str, float], float],
     width: float | None,
     replications: int | None,
 ) -> tuple[float, int]:
-    """The same under common random numbers, where only a pilot run can tell the variance."""
+    """The same under common random numbers, where only a pilot run can tell the variance.
+
+    `allowed` gives the Var b̂ that an output may have, with so many degrees of freedom.
+    """
+    points = len(experiment.design)
+    first = max(PILOT_REPLICATIONS, PILOT_RUNS // points)
+    if not runner.has_batch:
+        first = min(PILOT_REPLICATIONS, max(SLOW_RUNS // (4 * points), 3))
 
     def needed(width: float) -> float:
         # A short pilot misses the rare, large outputs that make up much of a queue's variance, so
         # it goes on until it is a fair part of the run that it plans.
-        first = max(PILOT_REPLICATIONS, PILOT_RUNS * runner.has_batch // len(experiment.design))
-        outputs = experiment.run(runner, width, first, common=True)
+        n, tables = first, experiment.run(runner, width, first, common=True)
         while True:
-            n = outputs.shape[1]
-            _, error, freedom = experiment.estimate(outputs, width, common=True)
-            wanted = n * error**2 / allowed(freedom)
-            if 4 * n >= _affordable(replications or wanted, experiment):
+            wanted = 0.0
+            for name, outputs in tables.items():
+                _, error, freedom = experiment.estimate(outputs, width, common=True)
+                wanted = max(wanted, n * error**2 / allowed(name, freedom))
+            if 4 * n >= _affordable(replications or wanted, experiment, runner):
                 return wanted
-            outputs = np.hstack([outputs, experiment.run(runner, width, n, common=True)])
+            more, n = experiment.run(runner, width, n, common=True), 2 * n
+            tables = {
+                name: np.hstack([x, more[name]]) for name, x in tables.items() if name in more
+            }
 
     if width is not None:
         return width, _enough(needed(width))
-    widest = min(WIDEST_COUPLED, experiment.max_width)
+    widest = min(WIDEST, experiment.max_width)
     width = min(USUAL_WIDTH, widest)
     wanted = needed(width)
     if replications is None:
-        replications = _affordable(wanted, experiment)
+        replications = _affordable(wanted, experiment, runner)
         if replications >= wanted:
             return width, replications
 
@@ -74,5 +83,7 @@ def _enough(replications: float) -> int:
     return max(math.ceil(min(replications, 1e18)), FEWEST_REPLICATIONS)
 
 
-def _affordable(replications: float, experiment: Experiment) -> int:
-    return _enough(min(replications, USUAL_RUNS // len(experiment.design)))
+def _affordable(replications: float, experiment: Experiment, runner: Runner) -> int:
+    if runner.has_batch:
+        return _enough(min(replications, USUAL_RUNS // len(experiment.design)))
+    return min(_enough(replications), max(SLOW_RUNS // len(experiment.design), 2))

@@ -33,6 +33,16 @@ class WidthTradeoff(Result):
         Its expected value less `delta_bias`, which is ½ tr(Ω̂H) with the true Hessian at θ̂.
     curvature_standard_error
         How well `curvature_error` is known: zero if `exact`, which is when the response is known.
+    replications
+        Those of the test, at each design point.
+
+    Examples
+    --------
+    >>> study = iu.scenarios.get("cubic1")
+    >>> test = iu.bias_test(study.model, study.expected_inputs(10), replications=10, rng=1)
+    >>> found = iu.width_tradeoff(study.model, test, [0.25, 0.5, 1])
+    >>> round(found.delta_bias, 2), round(float(found.noise[0] / found.noise[1]))
+    (2.57, 4)
     """
 
     replications: int
@@ -50,6 +60,7 @@ class WidthTradeoff(Result):
 
     @property
     def best_width(self) -> float:
+        """The one of `widths` with the least `total_error`."""
         return float(self.widths[self.total_error.argmin()])
 
     def _lines(self) -> list[str]:
@@ -70,7 +81,7 @@ def width_tradeoff(
     executor: Executor | None = None,
     progress: Progress = None,
 ) -> WidthTradeoff:
-    """What would have happened to a bias test at other widths.
+    """Work out the noise and the curvature error that a bias test would have at other widths.
 
     Parameters
     ----------
@@ -82,6 +93,22 @@ def width_tradeoff(
         The exact expected output, as a function of the inputs; by default the model's own
         `response`, if it has one. Without it, the curvature error is fitted as c × width² to short
         runs at four widths.
+    rng, workers, executor, progress
+        As for `simulate`.
+
+    Returns
+    -------
+    WidthTradeoff
+        Both errors at each width, and the width at which their sum is least.
+
+    Examples
+    --------
+    A quadratic response has no curvature error, so the widest design is the best.
+
+    >>> study = iu.scenarios.get("quadratic")
+    >>> test = iu.bias_test(study.model, study.expected_inputs(100), replications=10, rng=1)
+    >>> iu.width_tradeoff(study.model, test, [0.5, 1, 2]).best_width
+    2.0
     """
     _checks.instance(test, "test", BiasTest, "a result of bias_test")
     experiment, common = test._experiment, test.common_random_numbers
@@ -95,12 +122,12 @@ def width_tradeoff(
     response = response or getattr(model, "response", None)
 
     probes = np.geomspace(min(widths.min(), widths.max() / 2), widths.max(), PROBES)
-    with Runner(model, rng, workers, executor, progress) as runner:
+    with Runner(model, rng, workers, executor, progress, test.output) as runner:
         if common or response is None:
             distinct = len(experiment.design) - experiment.design.n_centre + 1
             n = max(min(test.replications, PROBE_RUNS // distinct), 20)
             runner.expect(PROBES * distinct * n)
-            runs = ((experiment.run(runner, a, n, common=True), a) for a in probes)
+            runs = ((runner.only(experiment.run(runner, a, n, common=True)), a) for a in probes)
             found, errors, _ = np.transpose([experiment.estimate(*r, common=True) for r in runs])
     # The noise is kept as a multiple of 1/width², which is constant for independent runs.
     level = np.full(len(widths), test.standard_error * test.width**2)

@@ -1,32 +1,36 @@
 """What the mean-variance method regresses on: rates, and distributions' means and variances."""
 
+from typing import Any
+
 import numpy as np
 from scipy.linalg import block_diag
 
 from ..._checks import Array
-from ...core.mean_variance import moment_covariance
-from ...inputs.base import Input
+from ...core.piecewise import ratio
 from ...inputs.distributions import Distribution
 from ...inputs.service import ServiceByTime
-from ..directions import standard_errors
+from ..directions import standard_errors, with_moved_errors
 
 
-def effects(fitted: Input) -> Array:
+def effects(fitted: Any, resampled: Any) -> Array:
+    """The effects of a resample of a parametrised input. A given distribution has none."""
     if isinstance(fitted, ServiceByTime):
-        return np.concatenate([effects(block) for block in fitted.blocks])
-    return fitted.effects if isinstance(fitted, Distribution) else fitted.theta
+        return np.concatenate([*map(effects, fitted.blocks, resampled.blocks)])
+    if not isinstance(fitted, Distribution):
+        return resampled.theta
+    return resampled.effects[: len(fitted.theta)] if fitted.covariance.any() else np.empty(0)
 
 
-def effect_covariance(fitted: Input) -> Array:
+def effect_covariance(fitted: Any) -> Array:
+    """The sampling covariance of the effects, by the delta method."""
     if isinstance(fitted, ServiceByTime):
         return block_diag(*map(effect_covariance, fitted.blocks))
+    fitted = with_moved_errors(fitted)
     if not isinstance(fitted, Distribution):
         return fitted.covariance
-    if fitted.is_sample and not fitted.names:
-        return moment_covariance(fitted.samples)
     if not fitted.covariance.any():
-        return np.zeros((len(effects(fitted)),) * 2)
+        return np.empty((0, 0))
     steps = 1e-5 * standard_errors(fitted)
-    moved = np.array([effects(fitted.at(fitted.theta + step)) for step in np.diag(steps)])
-    jacobian = (moved - effects(fitted)).T / steps
+    moved = np.array([fitted.at(fitted.theta + step).effects for step in np.diag(steps)])
+    jacobian = ratio((moved - fitted.effects).T, np.tile(steps, (moved.shape[1], 1)))
     return jacobian @ fitted.covariance @ jacobian.T

@@ -7,7 +7,7 @@ import numpy as np
 from ..._checks import Array
 from ...core.random_effects import random_effects
 from ...models.runner import Runner
-from ..directions import room
+from ..directions import inputs_at, room
 from .result import WIDELY, InputUncertainty, exceeds
 
 SLIGHT = 0.1  # how far correlation may take a share outside 0 to 1
@@ -36,7 +36,7 @@ def _probe(found: InputUncertainty, gradient: Array, runner: Runner) -> str:
     """Simulate two standard errors up the steepest slope, where a line predicts a rise of 2 s.d."""
     inputs, pulled = found.inputs, found.inputs.covariance @ gradient
     step = np.maximum(2 * pulled / math.sqrt(pulled @ gradient), -0.9 * room(inputs))
-    points, n = [inputs, inputs.at(inputs.theta + step)], PROBE_REPLICATIONS
+    points, n = [inputs, *inputs_at(inputs, [inputs.theta + step])], PROBE_REPLICATIONS
     # Its own seed leaves the caller's stream where it was.
     low, high = runner.run(points, n, "check of linearity", common=True, seed=0)
     rise = (high - low).mean() - 2 * (high - low).std() / math.sqrt(n)

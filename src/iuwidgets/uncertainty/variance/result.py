@@ -15,6 +15,7 @@ from ...errors import InputError
 from ...inputs.base import Input
 from ...inputs.rate import Rate
 from ..bootstrap import Bootstrap
+from ..caveats import is_exact
 from ..result import Result, t_interval
 
 METHODS = {"taylor": "Taylor", "mean_variance": "mean-variance", "bootstrap": "bootstrap"}
@@ -24,6 +25,8 @@ WIDELY = 2.0  # the ratio of standard deviations at which two methods disagree
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class InputUncertainty(Result):
     """How much a simulation's answer would vary if its input data were collected again.
+
+    `input_uncertainty` returns it.
 
     Attributes
     ----------
@@ -35,14 +38,14 @@ class InputUncertainty(Result):
         short of the truth too often.
     allowance
         A further variance in `interval`, for overdispersion too mild for covariance="auto" to
-        have detected.
+        have detected, and for busy days that come in spells.
     limits
         The least and greatest value that the output can take. No interval passes them.
     far_from_linear
         Whether the response bends so much across the inputs' error that `variance` is rough and
         `shares` should not be shown. The first note then says why.
     outputs
-        The replications at the fitted inputs.
+        The replications at the fitted inputs in which the output had a value.
     variance
         The input variance, Var η(θ̂).
     variance_error
@@ -53,8 +56,21 @@ class InputUncertainty(Result):
         one. Empty for the bootstrap, which does not divide its total.
     gradient
         ∂η/∂θ in the order of `names`, from the Taylor method; otherwise None.
+    gradient_methods
+        How `gradient` was found: by a `Queue`'s "regression" on its own estimates of θ, from the
+        "scores" of one experiment, by central "differences", or by both of the last two.
     bootstrap_outputs
         Bootstrap samples × replications, from the other methods; otherwise None.
+
+    Examples
+    --------
+    >>> service = iu.Distribution("exponential", [0.5], sample_size=100)
+    >>> inputs = iu.Inputs(arrivals=iu.PiecewiseRate([0, 100], [8]), service=service)
+    >>> found = iu.input_uncertainty(iu.Queue(float("inf"), "mean_in_system"), inputs, rng=1)
+    >>> round(found.estimate), round(found.sd, 1)
+    (4, 0.4)
+    >>> [round(x, 1) for x in (*found.usual_interval(), *found.interval())]
+    [4.0, 4.0, 3.2, 4.8]
     """
 
     method: str
@@ -63,6 +79,7 @@ class InputUncertainty(Result):
     variance_error: float
     contributions: dict[str, Array] = field(default_factory=dict)
     gradient: Array | None = None
+    gradient_methods: tuple[str, ...] = ()
     bootstrap_outputs: Array | None = None
     log_scale: bool = False
     allowance: float = 0.0
@@ -72,10 +89,12 @@ class InputUncertainty(Result):
 
     @property
     def replications(self) -> int:
+        """The number of `outputs`."""
         return len(self.outputs)
 
     @property
     def estimate(self) -> float:
+        """The mean of `outputs`."""
         return float(self.outputs.mean())
 
     @property
@@ -92,18 +111,22 @@ class InputUncertainty(Result):
 
     @property
     def total_variance(self) -> float:
+        """The input variance plus the simulation variance."""
         return self.variance + self.simulation_variance
 
     @property
     def sd(self) -> float:
+        """The standard deviation from the inputs: the square root of `variance`."""
         return math.sqrt(self.variance)
 
     @property
     def simulation_sd(self) -> float:
+        """The standard error of `estimate` from simulation noise."""
         return math.sqrt(self.simulation_variance)
 
     @property
     def total_sd(self) -> float:
+        """The square root of `total_variance`."""
         return math.sqrt(self.total_variance)
 
     @property
@@ -136,10 +159,12 @@ class InputUncertainty(Result):
         return satterthwaite(self.total_variance, *np.transpose(parts))
 
     def interval(self, level: float = 0.95, *, plain: bool = False) -> tuple[float, float]:
-        """The honest confidence interval: simulation noise and input uncertainty.
+        """Return the honest confidence interval, from simulation noise and input uncertainty.
 
         With `plain` it is estimate ± t × `total_sd`. Otherwise `allowance` and `log_scale` apply,
-        which bring its coverage nearer to `level`. It is never inside the usual interval.
+        which bring its coverage nearer to `level`; and the bootstrap gives the interval of `study`,
+        which also allows for the bias. It is never inside `usual_interval`, which leaves out the
+        inputs' error.
         """
         if self._bootstrap and not plain:
             return self._bootstrap.interval(level)
@@ -152,7 +177,7 @@ class InputUncertainty(Result):
         return max(min(low, usual[0]), least), min(max(high, usual[1]), most)
 
     def usual_interval(self, level: float = 0.95) -> tuple[float, float]:
-        """The usual confidence interval, which takes the fitted inputs to be exact."""
+        """Return the usual t interval, which unlike `interval` takes the inputs to be exact."""
         low, high = t_interval(self.estimate, self.simulation_sd, self.replications - 1, level)
         return max(low, self.limits[0]), min(high, self.limits[1])
 
@@ -198,6 +223,24 @@ class InputUncertainty(Result):
             times.shape
         )
         return (curve * (times == times.clip(*rate.window)))[()]
+
+    def _row(self) -> dict[str, Any]:
+        row = dict(zip(("estimate", "low", "high"), (self.estimate, *self.interval()), strict=True))
+        row |= {"input s.d.": self.sd, "simulation s.d.": self.simulation_sd}
+        for name, variance in self._fitted_variances.items():
+            row[f"{name} share"] = math.nan if self._no_shares else variance / self.variance
+        return row
+
+    @property
+    def _fitted_variances(self) -> dict[str, float]:
+        return {x: v for x, v in self.input_variances.items() if not is_exact(self.inputs[x])}
+
+    @property
+    def _no_shares(self) -> str:
+        """Why the shares would mislead in a table or a chart of many outputs, or ""."""
+        if self.far_from_linear:
+            return "too far from linear"
+        return "too small to measure" if self.variance <= 2 * self.variance_error else ""
 
     def _lines(self) -> list[str]:
         lines = [
