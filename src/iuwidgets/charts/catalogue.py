@@ -12,6 +12,7 @@ from .. import _checks, arrivals, inputs, studies, uncertainty
 from ..data import ArrivalData
 from ..errors import InputError
 from ..models import Profile, QueueTrace, Schedule
+from ..models.outputs import Outputs
 from ..scenarios import RepeatedStudy, ResponseCurve
 from . import (
     answers,
@@ -21,6 +22,7 @@ from . import (
     checks,
     curve,
     generation,
+    outputs,
     profiles,
     rates,
     spread,
@@ -113,6 +115,7 @@ CHARTS: dict[type, Mapping[str, Callable[..., Chart]]] = {
         "independent": answers.independent_chart,
     },
     studies.ModelCheck: {"days": answers.check_chart},
+    Outputs: {"outputs": outputs.outputs_chart, "shares": outputs.shares_chart},
     studies.Comparison: {"differences": answers.comparison_chart},
 }
 
@@ -188,18 +191,37 @@ def plot(
     result
         Anything that iuwidgets returns, or a list or dict of rates to overlay.
     kind
-        Which chart, where there are several; the first is the default. Data: "rate", "totals".
-        A rate: "rate", "error",
-        and for a spline "components", "criterion". `Inputs`: an input's name. A Poisson check:
-        "dispersion", "variance_ratio". Input uncertainty: "intervals", "contributions",
-        "bootstrap". A repeated study: "honest", "usual". A bias test: "estimate", "surface",
-        "power". A roster: "schedule", "profile".
+        Which chart, where there are several. The first is the default.
+
+        - Arrival data: "rate", "totals".
+        - A rate: "rate", "error", and for a spline "components", "criterion".
+        - A distribution: "fit", "qq", "cdf". `Inputs`: an input's name.
+        - A Poisson check: "dispersion", "variance_ratio". A bundle: "bundle", "bias_variance".
+        - Input uncertainty: "intervals", "contributions", "bootstrap".
+        - The results for several outputs: "outputs", and for input uncertainty "shares".
+        - A repeated study: "honest", "usual", "pile". A response curve: "curve", "balance".
+        - A bias test: "estimate", "surface", "power".
+        - A queue's trace: "system", "output". A roster: "schedule", "profile".
+        - A backtest: "backtest", "independent".
     ax
         The axes to draw on. By default those of a new pyplot figure.
     **options
         `truth` adds the true rate, value or bias. `label` and `unit` name a model's output. A
         surface takes `x` and `y`, the parameters to view. A profile takes a `target`, or the
         `recorded` profile to set beside it. A schedule takes the `inputs` whose load it serves.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> from matplotlib.figure import Figure
+    >>> truth = iu.true_rate("peak")
+    >>> fit = iu.fit_spline(iu.generate(truth, 30, rng=1))
+    >>> axes = iu.plot(fit, truth=truth, ax=Figure().add_subplot())
+    >>> axes.figure.savefig("fit.png")
     """
     picture = chart(result, kind, **options)
     if ax is None:
