@@ -95,7 +95,7 @@ def test_warnings(text, words):
     ("text", "options", "words"),
     [
         (" \n", {}, "is empty"),
-        ("date,n\n2024-04-01,5", {"date": False}, "Leave out date=False"),
+        ("date,n\n2024-04-01,5", {"date": False}, "date cannot be left out"),
         ("at\n2024-04-01 3:10:00 nm\n2024-04-01 9:10:00 vm", {}, "Row 2"),
         ("at,note\n2024-04-01 10:00,x\nunknown,y", {}, "Row 3 has 'unknown'"),
         ("date,27,28,29,30\n2024-04-01,1,1,2,1", {}, "not hours of the day"),
@@ -113,7 +113,7 @@ def test_warnings(text, words):
         (hourly([1]).replace("09:00,1", "09:00,-1"), {}, "Row 3 has '-1'"),
         (hourly([1, 2, 3]).replace("02 09:00", "02 09:07"), {"count": "calls"}, "09:07"),
         (hourly([1]), {"opens": 8.5}, "would be split"),
-        (hourly([1]).replace("\n", ",talk\n"), {"duration": "talk"}, "gives counts"),
+        (hourly([1]).replace("\n", ",talk\n"), {"wait": "talk", "count": "calls"}, "gives counts"),
         (log([1]), {"time": "when"}, "The columns are 'at' and 'talk_s'"),
         (log([1]), {"weekdays": "Sun"}, "No day is left"),
         (log([1]), {"weekdays": "Funday"}, "weekdays must be"),

@@ -63,7 +63,7 @@ def test_a_workbook_is_read():
         ("8:00 5\n9:75 2", (0, 24), "'9:75' in the roster is not a time"),
         ("8:00 5\n9 10 2", (0, 24), "does not fit"),
         ("8:00 5\n8:00 2", (0, 24), "twice"),
-        ("0800 5\n1200 2", (0, 24), "runs to 1200"),
+        ("0 5\n1290 2", (0, 24), "runs to 1290"),
         ("9:00 5", (8, 18), "starts at 9"),
         ("50-10 5", (0, 168), "ends before it starts"),
         ("0 0 0", (0, 24), "no servers"),

@@ -12,7 +12,7 @@ from .. import _checks
 from .._checks import Array
 from ..errors import InputError
 from .observed import Stretches, checked_stretches, time_within
-from .questions import Origin, Question, listed
+from .questions import Origin, Question, counted, listed, several
 from .units import SECONDS, iso_date, rounding_step
 
 _EACH_ARRIVAL = ("arrival_durations", "waits", "abandoned")
@@ -102,6 +102,7 @@ class ArrivalData:
         resolution: float | None = None,
         observed: Iterable[ArrayLike] | None = None,
         unit: str | None = None,
+        dates: Any = None,
     ) -> "ArrivalData":
         """Data from one array of arrival times for each observed period.
 
@@ -153,7 +154,7 @@ class ArrivalData:
             whole_stays=bool(whole_stays),
             resolution=step,
             observed=checked_stretches(observed, window, periods),
-        )
+        )._on(dates)
 
     @classmethod
     def from_counts(
@@ -165,6 +166,7 @@ class ArrivalData:
         mean_durations: ArrayLike | None = None,
         observed: Iterable[ArrayLike] | None = None,
         unit: str | None = None,
+        dates: Any = None,
     ) -> "ArrivalData":
         """Data from a table of counts, periods × intervals."""
         edges = _checks.edges(edges)
@@ -199,7 +201,21 @@ class ArrivalData:
                 f"Period {odd[0, 0] + 1} has a count from {edges[odd[0, 1]]:g}, when it was not "
                 "observed. Make that count 0, or correct observed."
             )
-        return data
+        return data._on(dates)
+
+    def _on(self, dates: Any) -> "ArrivalData":
+        """The data with these dates, or on the days or weeks that run on from one date."""
+        if dates is None:
+            return self
+        labels, days = [iso_date(each) for each in several(dates)], 7 if self.cycle > 24 else 1
+        if len(labels) == 1 and labels[0]:
+            labels = list(map(str, np.datetime64(labels[0]) + days * np.arange(self.n_periods)))
+        if len(labels) != self.n_periods or not all(labels) or self.unit not in ("h", ""):
+            raise InputError(
+                f"dates needs times in hours, and a first date such as '2024-03-31' or one for "
+                f"each of the {self.n_periods:,} periods."
+            )
+        return replace(self, labels=tuple(map(str, labels)), unit="h", cycle=24.0 * days)
 
     @property
     def n_periods(self) -> int:
@@ -330,8 +346,7 @@ class ArrivalData:
     def without(self, periods: Any) -> "ArrivalData":
         """The data without these dates or labels, and without their durations."""
         labels = self.labels or tuple(f"period {i + 1}" for i in range(self.n_periods))
-        several = isinstance(periods, Iterable) and not isinstance(periods, str)
-        given = map(str, periods if several else [periods])
+        given = map(str, several(periods))
         unwanted = [text if text in labels else iso_date(text) or text for text in given]
         if unknown := [text for text in unwanted if text not in labels]:
             raise InputError(
@@ -344,7 +359,7 @@ class ArrivalData:
         return replace(data, notes=(f"Left out {listed(unwanted)}.",) if unwanted else ())
 
     def __repr__(self) -> str:
-        periods = f"{self.n_periods:,} period{'s' * (self.n_periods != 1)}"
+        periods = counted(self.n_periods, "period")
         window = f"{self.window[0]:g} to {self.window[1]:g} {self.unit}".rstrip()
         form = "times" if self.edges is None else f"counts in {len(self.edges) - 1} intervals"
         durations = "" if self.durations is None else f", with {len(self.durations):,} durations"

@@ -29,7 +29,7 @@ def whole_stays(data: ArrivalData) -> Note | None:
         return None
     return Note(
         "whole stays",
-        "The durations are whole stays, waits included. Taken as service times they make the "
+        "The durations seem to be whole stays, waits included. As service times they make the "
         "model's waits far too long. Read when service started, or give the service times. If "
         "nobody had to wait, use {option}.",
         option=Option("whole_stays", False),

@@ -26,9 +26,8 @@ NO_MEMORY = f"There is not enough memory to read the file. {_FEWER}"
 def scaled(limit: int) -> int:
     """A limit, or less where JupyterHub or Binder says that there is under 4 GB of memory."""
     memory = os.environ.get("MEM_LIMIT", "")
-    return (
-        min(limit, limit * int(memory) // 4_000_000_000 or limit) if memory.isdecimal() else limit
-    )
+    share = limit * int(memory) // 4_000_000_000 if memory.isdecimal() else limit
+    return min(limit, share or limit)
 
 
 def check_unpacked(size: int, limit: int, what: str = "The file") -> None:
@@ -60,7 +59,10 @@ def check_bytes(size: int) -> None:
 
 
 def check_shape(rows: int = 0, columns: int = 0) -> None:
-    limits = (rows, scaled(MAX_ROWS), "rows"), (columns, MAX_COLUMNS, "columns")
-    for number, limit, what in limits:
-        if number > limit:
-            raise InputError(f"The table has over {limit:,} {what}, which is the limit. {_FEWER}")
+    check_count(rows, scaled(MAX_ROWS), "rows")
+    check_count(columns, MAX_COLUMNS, "columns")
+
+
+def check_count(number: float, limit: int, what: str) -> None:
+    if number > limit:
+        raise InputError(f"The file has over {limit:,} {what}, which is the limit. {_FEWER}")

@@ -1,11 +1,49 @@
 """What a file leaves open, and the record of how it was read."""
 
-from collections.abc import Mapping, Sequence
+import re
+from ast import literal_eval
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from .._notes import Note, Option
 from ..errors import InputError
+
+
+class Named(Option):
+    """A keyword or a function that is only mentioned, and so is written without an equals sign."""
+
+    def __str__(self) -> str:
+        return self.name
+
+
+def told(cause: str, remedy: str = "", *values: Any, kind: str = "reading") -> Note:
+    """A note of what was found, which may quote the user's text, and of what to do about it.
+
+    The remedy is always our own text. In it, backticks mark a keyword or function (`read_rates`)
+    or an option (`count=`, `count=False`). In `count=?` the value is the next of `values`.
+    """
+    options: dict[str, Option] = {}
+    rest = iter(values)
+
+    def as_field(found: re.Match[str]) -> str:
+        name, equals, text = found[1].partition("=")
+        value = [next(rest) if text == "?" else literal_eval(text)] if text else []
+        options[key := f"option{len(options)}"] = (Option if equals else Named)(name, *value)
+        return f"{{{key}}}"
+
+    template = re.sub("`(.*?)`", as_field, f"{{cause}} {remedy}".strip())
+    return Note(kind, template, cause=cause, **options)
+
+
+def refusal(cause: str, remedy: str, *values: Any, kind: str = "reading") -> InputError:
+    """An error whose message is `told`."""
+    return InputError(told(cause, remedy, *values, kind=kind))
+
+
+def bad_option(name: str, problem: str) -> InputError:
+    """An error that begins with an option's name, as in "opens must be a clock time"."""
+    return InputError(Note("bad option", "{option} {cause}", option=Named(name), cause=problem))
 
 
 @dataclass(frozen=True)
@@ -39,7 +77,26 @@ class Question:
 
 
 class AmbiguityError(InputError):
-    """A file can be read in several ways. Read it again with `option` set to one of `choices`."""
+    """A file can be read in several ways. Read it again with `option` set to one of `choices`.
+
+    Attributes
+    ----------
+    option
+        The keyword of the reading function that settles it.
+    question
+        The question, in words that mention no keyword.
+    choices
+        Each value to offer for the option, with a label for people.
+
+    Examples
+    --------
+    >>> log = b"arrived\\n01/04/2024 09:12\\n02/04/2024 10:47"
+    >>> try:
+    ...     iu.read_arrivals(log)
+    ... except iu.AmbiguityError as error:
+    ...     print(error.option, error.choices)
+    dayfirst {True: 'Day first: 01 April 2024', False: 'Month first: 04 January 2024'}
+    """
 
     def __init__(self, option: str, question: str, choices: Mapping[Any, str]) -> None:
         self.note = Question(option, question, choices).note
@@ -85,6 +142,11 @@ class Origin:
     first_rows: tuple[tuple[str, ...], ...] = ()
 
 
+def several(value: Any) -> list[Any]:
+    """The items of a list, or a single value in a list of its own."""
+    return list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
+
+
 def listed(items: Sequence[object], last: str = "and", *, limit: int = 5) -> str:
     """The first few items as a phrase: "a, b and c"."""
     words = [str(item) for item in items[:limit]]
@@ -94,7 +156,7 @@ def listed(items: Sequence[object], last: str = "and", *, limit: int = 5) -> str
 
 
 def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
+    return f"{number:,} {noun}{'s' * int(number != 1)}"
 
 
 def quoted(text: str) -> str:

@@ -4,26 +4,24 @@ import datetime
 import warnings
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any, Literal
 
 from .._checks import Array
 from ..errors import DataWarning, InputError
 from .arrival_data import ArrivalData, for_fitting
 from .cells.reading import Reading
-from .doubts import huge_services
-from .layout.duration_column import duration_columns
+from .doubts import huge_services, whole_stays
+from .layout.durations import duration_columns, service_times
 from .layout.exported import read_exported
 from .layout.layouts import arrivals_in
 from .layout.outcomes import gave_up
 from .layout.periods import in_weeks
-from .layout.served import service_times
 from .layout.service import listed_durations
 from .limits import NO_MEMORY
 from .options import RATES_ONLY, Options
-from .questions import Origin, Question, counted, listed, quoted
+from .questions import Origin, bad_option, counted, listed, quoted
 from .table.opening import read_table
-from .table.table import Table
 from .units import clock_label
 
 
@@ -78,11 +76,13 @@ def read_arrivals(
         JSON, JSON Lines, xlsx, xls, ods or Parquet, and may be compressed or zipped.
     date, time, count, duration
         Column names. `count=False` makes each row one arrival, `duration=False` reads no
-        durations, and `date=False` ignores any column of days. Several counts are added up.
+        durations, and `date=False` ignores any column of days. Several counts are added up. Beside
+        counts, `duration` is each interval's mean service time.
     start, end
         The columns of times at which service started and ended, which give waits and durations.
     id
-        A column that names each case, whose earliest row is its arrival. False counts every row.
+        A column that names each case, whose earliest row is its arrival and whose last is its
+        departure. False counts every row.
     session
         A column that names each stretch of watching. Time outside them is not observed.
     gaps
@@ -98,6 +98,8 @@ def read_arrivals(
         The column of times spent in the queue, and its unit if that is not the durations' own.
     abandoned
         Who gave up, as in `{"outcome": "HANG"}`, or a column of yes and no.
+    whole_stays
+        Whether the durations include the wait. If they do, any known waits are taken off them.
     dayfirst, yearfirst
         The order of dates such as 01/02/03.
     decimal
@@ -105,11 +107,12 @@ def read_arrivals(
     period
         "day", or "week" for periods that begin on Monday.
     weekdays, first_date, last_date
-        The days to keep, as in "Mon-Fri" and "2024-03-31".
+        The days to keep, as in "Mon-Fri" and "2024-03-31". Dates may be written as in the file.
     leave_out
         Dates, or labels such as "day 3", to leave out.
     opens, closes
-        The opening hours, as "07:30" or 7.5. Plain numbers count from `opens`.
+        The opening hours, as "07:30" or 7.5. Plain numbers count from `opens`. Hours may run past
+        midnight: 22 to 6 is the window (22, 30). Left out, such nights are found from the data.
     where
         Keep only the rows with these values, as in `{"site": "North"}`.
     missing_days
@@ -139,6 +142,20 @@ def read_arrivals(
         If the table can be read in several ways. It names the option that settles it.
     InputError
         If the table cannot be read, or is over the limits.
+
+    See Also
+    --------
+    read_rates : A table of rates, which are not observations.
+    read_durations : Service times alone.
+
+    Examples
+    --------
+    >>> log = b"arrived,talk (min)\\n2024-04-01 09:30,3\\n2024-04-01 14:15,6\\n2024-04-02 10:00,9"
+    >>> data = iu.read_arrivals(log)
+    >>> data.labels, data.times[0].tolist()
+    (('2024-04-01', '2024-04-02'), [9.5, 14.25])
+    >>> data.durations.tolist()
+    [0.05, 0.1, 0.15]
     """
     data = read_quietly(**locals())
     warn(data.warnings)
@@ -149,20 +166,23 @@ def read_quietly(source: Any, **given: Any) -> ArrivalData:
     """`read_arrivals` without the warnings module, which is not safe to use across threads."""
     with reading(source, **given) as table:
         if stray := [name for name in RATES_ONLY if getattr(table.options, name) is not None]:
-            raise InputError(f"{stray[0]}= is for a table of rates, which read_rates reads.")
+            raise bad_option(stray[0], "is for a table of rates, and not for observed arrivals.")
         data = read_exported(table) or arrivals_in(table)
         if table.options.period == "week" and data.cycle != 168:
             data = in_weeks(table, data)
     if data.total == 0:
         table.warn("Every count is zero. Check that this is the right column.")
+    options = table.options
+    chosen = options.end or options.duration or options.whole_stays
+    (table.notes if chosen else table.warnings).extend(filter(None, [whole_stays(data)]))
     table.warnings += filter(None, [huge_services(data)])
-    origin = origin_of(table)
     return replace(
         data,
         notes=(_summary(table, data), *table.notes),
         warnings=tuple(table.warnings),
+        doubts=tuple(table.doubts),
         questions=tuple(table.questions),
-        origin=replace(origin, duration_columns=()) if data.times is None else origin,
+        origin=origin_of(table),
     )
 
 
@@ -188,7 +208,30 @@ def read_durations(
     """Read a list of service times, in hours to match `read_arrivals`.
 
     Blanks are left out, and so are zeros unless they look like short services that were rounded:
-    those become a quarter of the rounding step. The options are those of `read_arrivals`.
+    those become a quarter of the rounding step.
+
+    Parameters
+    ----------
+    source
+        A path, bytes, an open file or a DataFrame. A list may have several values on a line.
+    duration, duration_unit
+        The column of service times, or several to join; and their unit, if no heading gives it.
+    start, end
+        The columns of times at which service started and ended, in place of `duration`.
+    abandoned, zero_durations, filler, dayfirst, yearfirst, decimal, where, skip_unreadable
+        As in `read_arrivals`.
+    sheet, encoding, name
+        As in `read_arrivals`.
+
+    Returns
+    -------
+    numpy.ndarray
+        The service times in hours, for `fit_distribution` or `study`.
+
+    Examples
+    --------
+    >>> iu.read_durations(b"service (min)\\n3\\n4.5\\n12").tolist()
+    [0.05, 0.075, 0.2]
     """
     durations, table = read_durations_quietly(**locals())
     warn(table.warnings)
@@ -210,51 +253,49 @@ def read_durations_quietly(source: Any, **given: Any) -> tuple[Array, Reading]:
 def reading(source: Any, *, name: str | None = None, **given: Any) -> Iterator[Reading]:
     """The table in a source. An error in making sense of it carries the table's `origin`."""
     options = Options.checked(**given)
+    table = None
     try:
-        found = read_table(source, name, options.sheet, options.encoding).where(options.where or {})
-    except MemoryError:
-        raise InputError(NO_MEMORY) from None
-    table = Reading(
-        **{each.name: getattr(found, each.name) for each in fields(found)}, options=options
-    )
-    if table.alike:
-        choices = {table.alike: "Join them all", table.alike[0]: f"Only {table.alike[0]}"}
-        names = listed([quoted(each) for each in table.alike])
-        question = f"Are {names} parts of one log?"
-        table.ask(Question("sheet", question, choices), warn=f"Read only {quoted(table.alike[0])}.")
-    try:
+        table = Reading.of(read_table(source, name, options.sheet, options.encoding), options)
+        for column, values in (options.where or {}).items():
+            chosen, which = table.holding(table.find(column, "where"), values)
+            table.note(
+                f"Kept the {counted(chosen.sum(), 'row')} of {len(table):,} in which {which}."
+            )
+            table.become(table.frame[chosen])
+        if alike := table.alike:
+            choices = {alike: "Join them all", alike[0]: f"Only {alike[0]}"}
+            question = f"Are {listed([quoted(each) for each in alike])} parts of one log?"
+            table.ask("sheet", question, choices, assumed=f"Read only {quoted(alike[0])}.")
         yield table
     except MemoryError:
         raise InputError(NO_MEMORY) from None
     except InputError as error:
-        vars(error)["origin"] = origin_of(table)
+        if table is not None:
+            vars(error)["origin"] = origin_of(table)
         raise
 
 
 def origin_of(table: Reading) -> Origin:
     taken = [column for role, column in table.used.items() if role in ("date", "time")]
-    roles = {
-        column: role for role, column in reversed(table.used.items()) if column in table.columns
-    }
-    shown = range(min(len(table), 4))
-    cells = [[table[column][i][:60] for i in shown] for column in table.columns[:120]]
+    roles = {column: role for role, column in reversed(table.used.items()) if column in table.frame}
+    shown = table.frame.iloc[:4, :120].to_numpy()
     return Origin(
         name=table.name,
         columns=table.columns,
-        duration_columns=tuple(duration_columns(table, taken)),
+        duration_columns=tuple(duration_columns(table, taken + table.summed)),
         used=table.used,
         sheets=table.sheets,
         roles=roles | dict.fromkeys(table.summed, "count"),
-        first_rows=tuple(zip(*cells, strict=True)),
+        first_rows=tuple(tuple(cell[:60] for cell in row) for row in shown),
     )
 
 
 def warn(sentences: Iterable[str]) -> None:
     for sentence in sentences:
-        warnings.warn(sentence, DataWarning, stacklevel=3)
+        warnings.warn(DataWarning(sentence), stacklevel=3)
 
 
-def _summary(table: Table, data: ArrivalData) -> str:
+def _summary(table: Reading, data: ArrivalData) -> str:
     assert data.labels is not None
     periods = counted(data.n_periods, {24: "day", 168: "week"}.get(round(data.cycle), "period"))
     span = " to ".join(dict.fromkeys([data.labels[0], data.labels[-1]]))

@@ -5,17 +5,16 @@ import re
 
 import numpy as np
 
-from .._checks import Array, shown
-from ..errors import InputError
+from .._checks import Array
 
 DAY = 86400
 SECONDS = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 UNIT_LABELS = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days", "ms": "milliseconds"}
 _SPELLINGS = {
     "ms": "ms msec millis millisecond milliseconds",
-    "s": "s sec secs second seconds",
-    "min": "min mins minute minutes",
-    "h": "h hr hrs hour hours",
+    "s": "s sec secs second seconds sek seg sekunden sekunder segundos secondes secondi detik",
+    "min": "min mins minute minutes minuten minuter minutos minuti minuty menit dakika",
+    "h": "h hr hrs hour hours std stunden horas heures uren",
     "d": "d day days",
 }
 UNITS = {word: unit for unit, words in _SPELLINGS.items() for word in words.split()}
@@ -34,18 +33,17 @@ def rounding_step(hours: Array) -> float | None:
 
 
 def clock_label(seconds: float) -> str:
+    """HH:MM. The end of the day is 24:00, and an hour later is 01:00."""
     minutes = round(seconds / 60)
     return f"{minutes // 60 if minutes <= 1440 else minutes // 60 % 24:02}:{minutes % 60:02}"
 
 
+def span_of(start: float, end: float) -> str:
+    return f"{clock_label(start)}-{clock_label(end)}"
+
+
 def date_label(day: float) -> str:
     return str(np.datetime64(int(day), "D"))
-
-
-def unit_named(value: object, option: str) -> str:
-    if not isinstance(value, str) or value.strip().lower() not in UNITS:
-        raise InputError(f"{option} must be 's', 'min', 'h', 'd' or 'ms', not {shown(value)}.")
-    return UNITS[value.strip().lower()]
 
 
 def span_label(hours: float) -> str:

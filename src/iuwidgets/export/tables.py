@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .. import _checks
 from .._checks import Array
 from ..data.arrival_data import ArrivalData
-from ..data.layout.exported import headings, stretches_text, with_unit
+from ..data.layout.exported import BETWEEN_DOUBTS, headings, stretches_text, with_unit
 from ..errors import InputError
 from ..inputs import PiecewiseRate, Rate
 from .files import write_text
@@ -34,20 +34,15 @@ def write_rates(
 
 def rates_csv(rate: Rate, *, edges: ArrayLike | None = None) -> str:
     """The text that `write_rates` writes."""
-    if not isinstance(rate, Rate):
-        raise InputError(
-            f"rate must be a rate, such as fit_piecewise returns, not {type(rate).__name__}."
-        )
+    _checks.instance(rate, "rate", Rate, "a rate, such as fit_piecewise returns")
     if edges is None and isinstance(rate, PiecewiseRate):
         cuts, means = rate.edges, rate.rates
     else:
         cuts = _default_edges(rate) if edges is None else _checks.edges(edges)
         means = np.diff(rate.integral(cuts)).clip(min=0) / np.diff(cuts)
     unit = rate.unit
-    header = [with_unit("start", unit), with_unit("end", unit), f"rate_per_{unit}", "expected"]
-    if not unit:
-        header[2] = "rate"
-    return ",".join(header) + "\n" + _lines("", [cuts[:-1], cuts[1:], means, means * np.diff(cuts)])
+    header = f"start_{unit},end_{unit},rate_per_{unit}" if unit else "start,end,rate"
+    return f"{header},expected\n" + _lines("", [cuts[:-1], cuts[1:], means, means * np.diff(cuts)])
 
 
 def _default_edges(rate: Rate) -> Array:
@@ -80,44 +75,53 @@ def _arrival_lines(data: ArrivalData) -> Iterator[str]:
         raise InputError("There are no arrivals to write. Generate more periods.")
     labels = data.labels or ("",) * data.n_periods
     leads = [f"{number},{_text(label)}," for number, label in enumerate(labels, start=1)]
-    header = headings(data.unit, counts=data.times is None)
-    tails = [""] * data.n_periods
+    header, tails = headings(data.unit, counts=data.times is None), [""] * data.n_periods
+    own = _of_each_row(data)
+    header[5:5] = own
     if data.observed is not None:
         header.append(with_unit("observed", data.unit))
         tails = [f",{_text(stretches_text(each))}" for each in data.observed]
-    if data.times is None:
-        assert data.edges is not None
-        assert data.recorded_counts is not None
-        yield ",".join(header) + "\n"
-        for lead, counts, tail in zip(leads, data.recorded_counts, tails, strict=True):
-            yield _lines(lead, [data.edges[:-1], data.edges[1:], counts], tail)
-        return
-    own = _of_each_arrival(data)
-    header[5:5] = own
-    yield ",".join(header) + "\n"
-    shared = f",{float(data.window[0])!r},{float(data.window[1])!r},{data.n_periods}"
-    previous, first = 0.0, 0
-    for i, times in enumerate(data.times):
-        clock = times + i * data.cycle
-        gaps = np.diff(clock, prepend=min(previous, clock.min(initial=previous)))
-        columns = [times, clock, gaps, *(each[first : first + len(times)] for each in own.values())]
-        if len(times):
-            previous, first = clock[-1], first + len(times)
-        elif tails[i]:
+    # Only the first row holds the doubts, without their advice on reading the original file.
+    doubts = [getattr(each, "values", {}).get("cause", each) for each in data.doubts]
+    last = f",{_text(BETWEEN_DOUBTS.join(doubts))}\n" if doubts else "\n"
+    yield ",".join(header + ["doubts"] * bool(doubts)) + "\n"
+    first = 0
+    for lead, columns, tail in zip(leads, _columns(data), tails, strict=True):
+        size = len(columns[0])
+        columns += [each[first : first + size] for each in own.values()]
+        if not size and tail:
             columns = [np.array([np.nan])] * len(columns)
-        yield _lines(leads[i], columns, shared + tails[i])
+        if data.times is not None:
+            tail = f",{float(data.window[0])!r},{float(data.window[1])!r},{data.n_periods}{tail}"
+        lines = _lines(lead, columns, tail + "," * bool(doubts))
+        if doubts and lines:
+            lines, last = lines.replace(",\n", last, 1), ",\n"
+        first += size
+        yield lines
 
 
-def _of_each_arrival(data: ArrivalData) -> dict[str, np.ndarray]:
+def _columns(data: ArrivalData) -> Iterator[list[np.ndarray]]:
+    """For each period, the start, end and count of its intervals, or its times, clock and gaps."""
+    if data.edges is not None:
+        yield from ([data.edges[:-1], data.edges[1:], row] for row in data.counts(data.edges))
+    previous = 0.0
+    for i, times in enumerate(data.times or ()):
+        clock = times + i * data.cycle
+        yield [times, clock, np.diff(clock, prepend=clock.min(initial=previous))]
+        previous = clock[-1] if len(times) else previous
+
+
+def _of_each_row(data: ArrivalData) -> dict[str, np.ndarray]:
     durations, by_period = data.arrival_durations, data.period_durations
     if durations is None and by_period and list(map(len, by_period)) == data.totals.tolist():
         durations = np.concatenate(by_period)
     columns = {
-        with_unit("duration", data.unit): durations,
+        with_unit("stay" if data.whole_stays else "duration", data.unit): durations,
+        with_unit("mean_duration", data.unit): data.mean_durations,
         with_unit("wait", data.unit): data.waits,
         "abandoned": None if data.abandoned is None else data.abandoned.astype(int),
     }
-    return {name: values for name, values in columns.items() if values is not None}
+    return {name: values.ravel() for name, values in columns.items() if values is not None}
 
 
 def _lines(lead: str, columns: list[np.ndarray], tail: str = "") -> str:

@@ -7,10 +7,11 @@ import numpy as np
 
 from .._checks import Array
 from ..data.arrival_data import ArrivalData
+from ..data.table.kinds import WEEKDAYS
+from ..data.units import clock_label
 
 _HOUR = {"h": 1, "min": 60, "s": 3600}
 _ROUND_SECONDS = (1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200)
-_DAYS = "Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"
 
 
 def days_spanned(data: ArrivalData) -> int:
@@ -49,12 +50,12 @@ def snap(edges: Array, allowed: Array) -> Array:
 
 
 def time_names(times: Array, unit: str, cycle: float) -> list[str]:
-    """Distinct names for increasing times: "07:30" in a day, "Tue 07:30" in a week, or numbers."""
+    """Names for increasing times: "07:30" in a day or night, "Tue 07:30" in a week, or numbers."""
     weekly = math.isclose(cycle, 168)
     if unit == "h" and times[0] >= 0 and times[-1] <= (168 if weekly else 48):
-        names = [_clock(round(t * 60), weekly) for t in times.tolist()]
-        if len(set(names)) == len(names):
-            return names
+        minutes = [round(t * 60) for t in times.tolist()]
+        if len(set(minutes)) == len(minutes):
+            return [_in_week(each) if weekly else clock_label(60 * each) for each in minutes]
     for digits in (4, 6, 9, 17):
         names = [np.format_float_positional(t, digits, fractional=False, trim="-") for t in times]
         if len(set(names)) == len(names):
@@ -67,7 +68,6 @@ def interval_names(edges: Array, unit: str, cycle: float) -> tuple[str, ...]:
     return tuple(f"{start}–{end}" for start, end in pairwise(names))
 
 
-def _clock(minutes: int, weekly: bool) -> str:
-    day = min(minutes // 1440, 6) if weekly else 0
-    hour, minute = divmod(minutes - 1440 * day, 60)
-    return f"{_DAYS[day]} " * weekly + f"{hour:02}:{minute:02}"
+def _in_week(minutes: int) -> str:
+    day = min(minutes // 1440, 6)
+    return f"{WEEKDAYS[day][:3]} {clock_label(60 * (minutes - 1440 * day))}"

@@ -7,13 +7,14 @@ import numpy as np
 
 from ..data.cells.reading import Reading
 from ..data.layout.rate_rows import rates_in
+from ..data.questions import bad_option, told
 from ..data.read import reading, warn
-from ..errors import InputError
 from .piecewise import PiecewiseRate
 
-EXACT = (
-    "The rates are treated as exact, so no interval allows for their error. Give the number of "
-    "days behind them with days= to include it."
+EXACT = told(
+    "The rates are treated as exact, so no interval allows for their error.",
+    "To include it, give the number of days behind them with `days=`.",
+    kind="exact rates",
 )
 _MOST_UNCERTAIN = 1_000
 
@@ -57,7 +58,14 @@ def read_rates(
     -------
     PiecewiseRate
         In hours and arrivals per hour, unless the times are plain numbers of no stated unit.
-        Without `days` the rate is treated as exact, and has no input uncertainty.
+        Without `days` the rate is treated as exact, and has no input uncertainty. Observed
+        counts or times are for `read_arrivals`.
+
+    Examples
+    --------
+    >>> rate = iu.read_rates(b"period,rate\\n6AM-7AM,2.5\\n7AM-8AM,4")
+    >>> rate.edges.tolist(), rate.rates.tolist()
+    ([6.0, 7.0, 8.0], [2.5, 4.0])
     """
     result, table = read_rates_quietly(**locals())
     warn(table.warnings)
@@ -67,22 +75,17 @@ def read_rates(
 def read_rates_quietly(source: Any, **given: Any) -> tuple[PiecewiseRate, Reading]:
     """`read_rates`, with its notes and warnings returned instead of issued."""
     with reading(source, **given) as table:
-        rows = rates_in(table)
-    days, details = table.options.days, dict[str, Any]()
+        edges, rates, unit = rates_in(table)
+    days, span, details = table.options.days, float(edges[-1] - edges[0]), dict[str, Any]()
+    cycle = 24.0 if unit and span <= 24 else 168.0 if unit and 120 <= span <= 168 else span
     if days is None:
-        table.note(EXACT)
-    elif len(rows.rates) > _MOST_UNCERTAIN:
-        raise InputError(f"days needs at most {_MOST_UNCERTAIN:,} rates. Use wider intervals.")
+        table.notes.append(EXACT)
+    elif len(rates) > _MOST_UNCERTAIN:
+        raise bad_option("days", f"needs at most {_MOST_UNCERTAIN:,} rates. Use wider intervals.")
     else:
-        periods = days * 24 / rows.cycle if rows.unit else days
-        variances = rows.rates / (periods * np.diff(rows.edges))
+        variances = rates / ((days * 24 / cycle if unit else days) * np.diff(edges))
         details = {"covariance": np.diag(variances), "covariance_kind": "poisson"}
-        table.note(
-            f"The rates are taken as the means of {days:g} days of Poisson arrivals. Days that "
-            "vary more than that would make them less certain."
-        )
+        said = f"The rates are taken as the means of {days:g} days of Poisson arrivals."
+        table.note(said, "Days that vary more than that would make them less certain.")
     notes = [*table.notes, *table.warnings]
-    rate = PiecewiseRate(
-        rows.edges, rows.rates, unit=rows.unit, cycle=rows.cycle, notes=notes, **details
-    )
-    return rate, table
+    return PiecewiseRate(edges, rates, unit=unit, cycle=cycle, notes=notes, **details), table

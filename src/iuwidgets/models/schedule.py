@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Array
+from ..data.units import clock_label
 from ..errors import InputError
 from ._layout import Shifts
 
@@ -17,7 +18,24 @@ _UNLIMITED = 2**40
 
 
 class Schedule:
-    """`servers[j]` servers are on duty from `edges[j]` to `edges[j + 1]`. It may be `math.inf`."""
+    """The number of servers on duty in each shift of the period.
+
+    Call it with a time to get the servers then. `staffing`, `staff_to_load` and `staff_for` work
+    one out, and `read_roster` and `roster_from_text` read one.
+
+    Parameters
+    ----------
+    edges
+        The times at which shifts begin and end, in the study's unit. In a night, 01:00 is 25.
+    servers
+        The servers from `edges[j]` to `edges[j + 1]`: a whole number from 0, or `math.inf`.
+
+    Examples
+    --------
+    >>> roster = iu.Schedule([8, 12, 18], [3, 5])
+    >>> int(roster(13)), roster.server_hours
+    (5, 42.0)
+    """
 
     def __init__(self, edges: ArrayLike, servers: ArrayLike) -> None:
         self.edges = _checks.edges(edges)
@@ -60,8 +78,83 @@ class Schedule:
         size = size.replace("inf", "infinitely many")
         return (
             f"Schedule: {size} server{'s' * int(most != 1)} (mean {self.mean:.4g}) in "
-            f"{shifts} shift{'s' * (shifts != 1)} from {self.edges[0]:g} to {self.edges[-1]:g}"
+            f"{shifts} shift{'s' * (shifts != 1)} from {_span(self.edges)}"
         )
+
+
+def on_the_clock(window: ArrayLike) -> bool:
+    """Whether times from the first to the last could be the hours of one day or one night."""
+    start, end = np.asarray(window)[[0, -1]]
+    return bool(0 <= start <= 24 and end - start <= 24)
+
+
+def clock_names(edges: ArrayLike) -> list[str] | None:
+    """Edges as clock times, if they lie within 24 hours and on whole minutes."""
+    minutes = 60 * np.asarray(edges)
+    whole = on_the_clock(edges) and np.allclose(minutes, minutes.round(), rtol=0)
+    return [clock_label(60 * each) for each in minutes] if whole else None
+
+
+def _span(edges: Any) -> str:
+    """From the first edge to the last, in clock times if that is past midnight."""
+    ends = np.unique([edges[0], edges[-1]])
+    night = 24 < ends[-1] <= 48 and clock_names(ends - 24 * (len(ends) == 1))
+    return " to ".join(night or [f"{end:g}" for end in ends])
+
+
+def _turn(window: tuple[float, float]) -> float:
+    """When the roster's day begins: at midnight, or midway between one night and the next."""
+    return (sum(window) - 24) / 2 if window[1] > 24 and on_the_clock(window) else 0.0
+
+
+def from_shifts(
+    starts: Array, ends: Array, servers: Array, window: tuple[float, float]
+) -> Schedule:
+    """Shifts added up. In a day or a week they go round the clock, into the window's own hours."""
+    turn, cycle = _turn(window), 168 if window == (0, 168) else 24 * on_the_clock(window)
+    ends = ends + 24 * ((ends <= starts) & bool(cycle))
+    if (ends <= starts).any():
+        raise InputError("A shift of the roster ends before it starts. Give its start first.")
+    if (
+        cycle
+        and starts.max() <= max(cycle, window[1], turn + cycle)
+        and (ends - starts).max() <= cycle
+    ):
+        # Each shift is laid down a cycle earlier and later too, and all are cut to one cycle.
+        copies = cycle * np.array([[-1], [0], [1]])
+        starts, ends = ((each + copies).clip(turn, turn + cycle).ravel() for each in (starts, ends))
+        servers = np.tile(servers, 3)
+    staffed = (servers > 0) & (starts < ends)
+    if not (staffed & (starts < window[1]) & (ends > window[0])).any():
+        raise InputError(f"The roster has no servers from {_span(window)}. Staff those hours.")
+    limits = min(starts[staffed].min(), window[0]), max(ends[staffed].max(), window[1])
+    edges = np.unique(np.r_[starts, ends, window].clip(*limits))
+    on_duty = (starts[:, None] <= edges[:-1]) & (edges[:-1] < ends[:, None])
+    return Schedule(edges, np.broadcast_to(servers[:, None], on_duty.shape).sum(0, where=on_duty))
+
+
+def from_starts(starts: Array, servers: Array, window: tuple[float, float]) -> Schedule:
+    """Servers that hold from each start to the next. In a whole day the last goes round."""
+    starts = starts + 24 * ((starts >= 0) & (starts < _turn(window)))
+    order = np.argsort(starts)
+    starts, servers, length = starts[order], servers[order], window[1] - window[0]
+    whole = length == 24 or window == (0, 168)
+    if not np.diff(starts).all():
+        raise InputError("The roster gives the same start twice. Give each shift its end too.")
+    if (starts[0] > window[0] and not whole) or starts[-1] > max(window[1], _turn(window) + 24):
+        said = f"The roster starts at {_span(starts[:1])} and runs to {_span(starts[-1:])}"
+        raise InputError(f"{said}, but the period is {_span(window)}.")
+    ends = np.append(starts[1:], starts[0] + length if whole else window[1])
+    kept = ends > starts
+    return from_shifts(starts[kept], ends[kept], servers[kept], window)
+
+
+def in_window(schedule: Schedule, window: tuple[float, float]) -> Schedule:
+    """A calendar day's roster turned round to a night's window, or the reverse. Others stay."""
+    edges, window = schedule.edges, (window[0], window[1])
+    if not (on_the_clock(edges) and on_the_clock(window)) or (edges[-1] > 24) == (window[1] > 24):
+        return schedule
+    return from_shifts(edges[:-1], edges[1:], schedule.servers, window)
 
 
 def until_served(servers: float | Schedule) -> Shifts:
@@ -114,6 +207,6 @@ def check_covers(edges: Array, window: tuple[float, float]) -> None:
     slack = 1e-9 * (end - start)
     if edges[0] > start + slack or edges[-1] < end - slack:
         raise InputError(
-            f"The shifts run from {edges[0]:g} to {edges[-1]:g}, but arrivals from {start:g} to "
-            f"{end:g}. Cover the whole window, in the same time unit."
+            f"The shifts run from {_span(edges)}, but arrivals from {_span(window)}. Cover the "
+            "whole window, in the same time unit."
         )

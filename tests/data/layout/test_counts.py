@@ -160,6 +160,4 @@ def test_other_columns_of_counts_are_offered():
     with pytest.raises(iu.AmbiguityError) as caught:
         read("time,lane 1,lane 2\n" + rows)
     assert ("lane 1", "lane 2") in caught.value.choices
-    assert any(
-        "Did not count 'emails'" in note for note in read("time,calls,emails\n" + rows).notes
-    )
+    assert any("Did not use 'emails'" in note for note in read("time,calls,emails\n" + rows).notes)

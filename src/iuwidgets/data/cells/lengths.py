@@ -1,49 +1,43 @@
-"""Lengths of time, as numbers in some unit or as H:MM:SS."""
+"""Lengths of time: numbers in some unit, H:MM:SS, or words such as "4 min 30 s"."""
+
+import re
 
 import numpy as np
 
 from ..._checks import Array
 from ..questions import AmbiguityError, quoted
-from ..table.column import Cells, digits
-from ..table.kinds import COMPOUND, ELAPSED
+from ..table.column import Cells, shape_of
+from ..table.kinds import is_elapsed
 from ..table.names import sixtieths_in, unit_in
-from ..units import SECONDS, UNIT_LABELS
+from ..units import SECONDS, UNIT_LABELS, UNITS
 from .numbers import read_numbers
 from .reading import Reading
+
+_TWO_PARTS = re.compile(r"(\d+):([0-5]\d(?:[.,]\d+)?)")
 
 
 def hours_in(table: Reading, column: str, role: str, usual: str | None = None) -> Array:
     """A column of durations or waits. `usual` is its unit if no option or heading gives one."""
-    cells = table[column]
-    point = table.point([column])
-    plain = read_numbers(cells, point)
-    seconds = read_numbers(cells, point, with_unit=True)
-    two_part = _elapsed(cells, seconds)
-    given = getattr(table.options, f"{role}_unit")
-    unit = given or unit_in(column) or usual
-    how = "as written"
-    if not np.isnan(two_part).all():
-        unit = given or sixtieths_in(column) or usual
-        if unit is None and any(shape.count(":") == 2 for shape in cells.shapes):
-            unit = "min"
-        if unit not in ("h", "min", "s"):
-            raise AmbiguityError(
-                f"{role}_unit",
-                f"{cells.place(np.flatnonzero(~np.isnan(two_part))[0])}. What does that mean?",
-                {"min": "minutes:seconds", "h": "hours:minutes"},
-            )
-        how = "as hours:minutes" if unit == "h" else "as minutes:seconds"
-        seconds = np.where(np.isnan(two_part), seconds, two_part * (60 if unit == "h" else 1))
-    if (np.abs(plain) > 0).any():
-        if unit is None:
-            raise AmbiguityError(
-                f"{role}_unit",
-                f"In what unit is {quoted(column)}, whose median is {np.nanmedian(plain):,g}?",
-                UNIT_LABELS,
-            )
+    cells, point = table[column], table.point([column])
+    seconds, given = read_numbers(cells, point), getattr(table.options, f"{role}_unit")
+    others, how = np.isnan(seconds), "as written"
+    if (np.abs(seconds) > 0).any():
+        if not (unit := given or unit_in(column) or usual):
+            median = f"{np.nanmedian(seconds):,g}"
+            question = f"In what unit is {quoted(column)}, whose median is {median}?"
+            raise AmbiguityError(f"{role}_unit", question, UNIT_LABELS)
+        seconds = _without_sixtieths(table, column, seconds, unit) * SECONDS[unit]
         how = f"in {UNIT_LABELS[unit]}"
-        plain = _without_sixtieths(table, column, plain, unit)
-    seconds = np.where(np.isnan(plain), seconds, plain * SECONDS[unit or "s"])
+    codes, texts = Cells(column, cells.texts[others]).distinct()
+    larger = given or sixtieths_in(column) or usual
+    if pairs := list(filter(_TWO_PARTS.fullmatch, texts)):
+        larger = larger or ("min" if any(text.count(":") == 2 for text in texts) else None)
+        if larger not in ("h", "min", "s"):
+            question = f"{cells.place((cells.texts == pairs[0]).argmax())}. What does that mean?"
+            choices = {"min": "minutes:seconds", "h": "hours:minutes"}
+            raise AmbiguityError(f"{role}_unit", question, choices)
+        how = "as hours:minutes" if larger == "h" else "as minutes:seconds"
+    seconds[others] = _elapsed(texts, point, larger)[codes]
     seconds = table.checked(column, seconds, f"a {role} of zero or more", seconds >= 0)
     table.used[role] = column
     table.note(f"{role.title()}s come from {quoted(column)}, {how}, and are now in hours.")
@@ -62,28 +56,25 @@ def _without_sixtieths(table: Reading, column: str, values: Array, unit: str) ->
         if len(np.unique(part[whole > 0])) < 20 or len(np.unique(whole[whole > 0])) < 3:
             return values
         form = "minutes.seconds" if unit == "min" else "hours.minutes"
-        table.warn(
-            f"Read {quoted(column)} as {form}, since no value has a fraction over .59. If they "
-            f"are decimals, pass decimal={table.point([column])!r}."
-        )
+        said = f"Read {quoted(column)} as {form}, since no value has a fraction over .59."
+        table.warn(said, "If they are decimals, use `decimal=?`.", table.point([column]))
     return np.asarray(whole + part / 60)
 
 
-def _elapsed(cells: Cells, seconds: Array) -> Array:
-    """Put H:MM:SS and "4m 30s" cells into `seconds`, and return the A:BB cells as 60 A + BB."""
-    two_part = np.full(len(cells), np.nan)
-    for shape, rows, characters in cells.groups():
-        if match := ELAPSED.fullmatch(shape):
-            d, a, b, c, f = (digits(characters, match.span(name)) for name in "dabcf")
-            total = 86400 * d + 3600 * a + 60 * b + c if match["c"] else 60 * a + b
-            total = np.where((b < 60) & (c < 60), total + f / 10.0 ** len(match["f"] or ""), np.nan)
-            (seconds if match["c"] else two_part)[rows] = total
-        elif match := COMPOUND.fullmatch(shape):
-            texts = {
-                u: characters[:, slice(*match.span(u))] for u in COMPOUND.groupindex if match[u]
-            }
-            seconds[rows] = sum(
-                SECONDS[u] * text.copy().view(f"S{text.shape[1]}").ravel().astype(float)
-                for u, text in texts.items()
-            )
-    return two_part
+def _elapsed(texts: list[str], point: str, larger: str | None) -> Array:
+    """Seconds, by pandas, from lengths that are not plain numbers. `larger` is A's unit in A:BB."""
+    import pandas as pd
+
+    def in_english(text: str) -> str:
+        if not is_elapsed(shape_of(text[:100])) or re.search(r":[6-9]\d", text):
+            return ""
+        if pair := _TWO_PARTS.fullmatch(text):
+            text = f"{pair[1]} h {pair[2]} min" if larger == "h" else f"{pair[1]} min {pair[2]} s"
+        if ":" in text:
+            return re.sub(r",(?=\d)", ".", text)
+        text = text.replace("." if point == "," else ",", "").replace(",", ".").lower()
+        parts = re.findall(r"([\d.]+) ?([a-z]+?)t?(?![a-z])", text + " ")
+        return " ".join(f"{n} {UNIT_LABELS[UNITS.get(unit, 'min')]}" for n, unit in parts)
+
+    lengths = pd.to_timedelta([in_english(text) for text in texts], errors="coerce")
+    return np.asarray(lengths.total_seconds(), dtype=float)

@@ -8,24 +8,22 @@ from ..._checks import Array
 from ..questions import AmbiguityError
 from ..table.column import Cells
 from ..table.kinds import NUMBER
-from ..units import SECONDS, UNITS
 
 
-def read_numbers(cells: Cells, point: str, *, with_unit: bool = False) -> Array:
-    """The numbers in a column, NaN where there is none. `with_unit` reads "5 min" as seconds."""
+def read_numbers(cells: Cells, point: str) -> Array:
+    """The numbers in a column, NaN where there is none.
+
+    numpy converts them, since `pandas.to_numeric` can be wrong in the last digit.
+    """
     values = np.full(len(cells), np.nan)
     for shape, rows, characters in cells.groups():
-        match = NUMBER[point].fullmatch(shape)
-        if not match or bool(match["unit"]) != with_unit:
-            continue
-        scale = SECONDS.get(UNITS.get(match["unit"].lower(), ""), np.nan) if with_unit else 1.0
-        keep = [i for i in range(*match.span("number")) if shape[i] in "0+-eE" + point]
-        plain = np.ascontiguousarray(characters[:, keep])
-        plain[plain == ord(",")] = ord(".")
-        with np.errstate(over="ignore"):
-            values[rows] = plain.view(f"S{len(keep)}").ravel().astype(float) * scale
-    values[np.isinf(values)] = np.nan
-    return values
+        if (match := NUMBER[point].fullmatch(shape)) and not match["unit"]:
+            keep = [i for i in range(*match.span("number")) if shape[i] in "0+-eE" + point]
+            plain = np.ascontiguousarray(characters[:, keep])
+            plain[plain == ord(",")] = ord(".")
+            with np.errstate(over="ignore"):
+                values[rows] = plain.view(f"S{len(keep)}").ravel().astype(float)
+    return np.where(np.isinf(values), np.nan, values)
 
 
 def decimal_mark(columns: Iterable[Cells], delimiter: str, *, whole: bool) -> str:
@@ -33,8 +31,6 @@ def decimal_mark(columns: Iterable[Cells], delimiter: str, *, whole: bool) -> st
     votes = {".": 0, ",": 0}
     doubtful: dict[str, str] = {}
     for cells in columns:
-        if not any("." in shape or "," in shape for shape in cells.shapes):
-            continue
         for shape, rows, characters in cells.groups():
             fits = [mark for mark, pattern in NUMBER.items() if pattern.fullmatch(shape)]
             mark = "," if "," in shape else "." if "." in shape else ""
@@ -50,8 +46,5 @@ def decimal_mark(columns: Iterable[Cells], delimiter: str, *, whole: bool) -> st
         return "."
     if "." not in doubtful and delimiter == "," and whole:
         return "."
-    raise AmbiguityError(
-        "decimal",
-        f"{next(iter(doubtful.values()))}. Which mark does this file use for decimals?",
-        {".": "A point: 1,234.5", ",": "A comma: 1.234,5"},
-    )
+    question = f"{next(iter(doubtful.values()))}. Which mark does this file use for decimals?"
+    raise AmbiguityError("decimal", question, {".": "A point: 1,234.5", ",": "A comma: 1.234,5"})

@@ -8,9 +8,10 @@ import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import filterfalse
 
 from ...errors import InputError
-from ..limits import MAX_BYTES, MAX_MEMBERS, MAX_UNPACKED_BYTES, check_unpacked, scaled
+from ..limits import MAX_BYTES, MAX_MEMBERS, MAX_UNPACKED_BYTES, check_count, check_unpacked, scaled
 
 
 @contextmanager
@@ -49,8 +50,8 @@ class Archive:
     _DAMAGED = "The workbook or archive is damaged, or protected by a password. Save it again."
 
     def __init__(self, content: bytes) -> None:
-        if content.count(b"PK\x01\x02") > 20 * MAX_MEMBERS:
-            raise InputError(f"The archive has over {MAX_MEMBERS:,} files, which is the limit.")
+        # The directory is counted before it is parsed, with room for folders and hidden files.
+        check_count(content.count(b"PK\x01\x02") // 20, MAX_MEMBERS, "files")
         with guarded(self._DAMAGED):
             self._zip = zipfile.ZipFile(io.BytesIO(content))
         members = self._zip.infolist()
@@ -61,11 +62,8 @@ class Archive:
             return
         check_unpacked(self.size, MAX_BYTES, "The archive")
         hidden = re.compile(r"(^|/)(\.|__MACOSX)|/$")
-        self.names = tuple(
-            dict.fromkeys(each.filename for each in members if not hidden.search(each.filename))
-        )
-        if len(self.names) > MAX_MEMBERS:
-            raise InputError(f"The archive has over {MAX_MEMBERS:,} files, which is the limit.")
+        self.names = tuple(dict.fromkeys(filterfalse(hidden.search, self._zip.namelist())))
+        check_count(len(self.names), MAX_MEMBERS, "files")
 
     def read(self, name: str) -> bytes:
         member = self._zip.getinfo(name)

@@ -5,6 +5,7 @@ import re
 
 from ..._checks import shown
 from ...errors import InputError
+from ..questions import bad_option
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -31,11 +32,9 @@ def encoding_of(content: bytes, given: str | None) -> str:
     try:
         text = content.decode(encoding)
     except (LookupError, TypeError):
-        raise InputError(f"encoding must be like 'cp1252', not {shown(given)}.") from None
+        raise bad_option("encoding", f"must be like cp1252, not {shown(given)}.") from None
     except UnicodeError:
-        raise InputError(
-            f"The file is not valid {encoding} text. Save it as UTF-8, or pass its encoding."
-        ) from None
+        raise InputError(f"The file is not valid {encoding} text. Save it as UTF-8.") from None
     if len(re.findall(r"[\0-\x08\x0e-\x19]", text[:20_000].rstrip("\0"))) > len(text[:20_000]) / 40:
         raise InputError("The file is not text or a workbook. Save the table as CSV or xlsx.")
     return encoding

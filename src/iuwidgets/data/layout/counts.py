@@ -1,158 +1,137 @@
-"""Arrival data from counts for each interval, which are never expanded into arrivals."""
+"""Tables with a row for each interval: which columns hold the counts, and what else they hold."""
+
+import re
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from ..._checks import Array
 from ...errors import InputError
 from ..arrival_data import ArrivalData
+from ..cells.numbers import read_numbers
 from ..cells.reading import Reading
-from ..limits import MAX_COUNT_CELLS
-from ..observed import merged
+from ..limits import MAX_COUNT_CELLS, check_cells
 from ..options import OF_ARRIVALS
-from ..questions import AmbiguityError, counted, listed
-from ..table.column import Index, Mask
-from ..units import DAY, clock_label
-from .days import Days
-from .periods import as_days, days_in_use, labels_of
-from .silences import silent_counts
+from ..questions import AmbiguityError, HoldsRates, listed, quoted, told
+from ..table.column import Mask
+from ..table.names import named, suggests
+from ..units import DAY
+from .cases import key_column
+from .durations import duration_columns, likely_durations
+from .intervals import end_column, from_ends, interval_ends
+from .moments import Moments
+from .service import lengths
+from .tallies import from_tallies
+
+_FRACTIONAL = r".*[.,](?!\d{3}\b)0*[1-9].*"
 
 
-def from_tallies(
-    table: Reading, days: Days, start: Array, end: Array, count: Array, changes: ArrayLike = ()
-) -> ArrivalData:
-    """From counts (NaN if blank) with their days and intervals. The clocks moved on `changes`."""
-    for option in (*OF_ARRIVALS, "abandoned"):
-        if getattr(table.options, option):
-            raise InputError(
-                f"{option} needs one row for each arrival with its time, but this table gives "
-                "counts. Read any durations separately with read_durations."
-            )
-    day = days.number.astype(np.int64)
-    opens, closes = table.options.hours
-    if closes > DAY:
-        night = start < opens
-        day = day - night * (days.dated)
-        start, end = start + DAY * night, end + DAY * night
-    elif table.options.closes is None:
-        closes = max(closes, end.max())
-    inside = (end > opens) & (start < closes)
-    if not inside.any():
-        raise InputError("No count falls in the opening hours. Check opens and closes.")
-    if not inside.all():
-        outside = int(np.nansum(count[~inside]))
-        table.note(f"Left out {counted(outside, 'arrival')} outside the opening hours.")
-    day, start, end, count = day[inside], start[inside], end[inside], count[inside]
-    edges, slot = _grid(start, end, opens, closes)
-
-    present = np.unique(day)
-    used = days_in_use(table, present, days)
-    shape = len(used), len(edges) - 1
-    if shape[0] * shape[1] > MAX_COUNT_CELLS:
-        raise InputError(
-            f"{shape[0]:,} days of {shape[1]:,} intervals is over the limit of "
-            f"{MAX_COUNT_CELLS:,} counts. Keep fewer days with first_date and last_date."
-        )
-    chosen = np.isin(day, used)
-    cell = np.searchsorted(used, day[chosen]) * shape[1] + slot[chosen]
-    count = count[chosen]
-    grid: np.ndarray
-    grid, rows, blanks = (
-        np.bincount(cell, weights, shape[0] * shape[1]).reshape(shape)
-        for weights in (np.nan_to_num(count), None, np.isnan(count))
-    )
-    recorded = np.isin(np.arange(shape[1]), slot[chosen][~np.isnan(count)])
-    if not recorded.any():
-        raise InputError("Every count on the chosen days is blank. Choose another column.")
-    first, last = np.flatnonzero(recorded)[[0, -1]]
-    never = ~recorded & (table.options.missing_counts != "zero")
-    _tell_of_gaps(table, edges[first : last + 2], recorded[first : last + 1])
-
-    changed = np.isin(used, changes)
-    _warn_of_sums(table, rows[~changed])
-    absent = (rows == 0) & recorded & np.isin(used, present)[:, None]
-    # The hour that the clocks skip in spring had no arrivals.
-    absent[changed & (absent @ np.diff(edges) <= 3600)] = False
-    whole = _whole_days(table, absent, (blanks > 0) & recorded, used, days)
-    if not whole.any():
-        raise InputError("Every day lacks a count. Pass missing_counts='unobserved' or 'zero'.")
-    lacking = absent | (blanks > 0) & recorded
-    unwatched = never & np.isin(used, present)[:, None]
-    unwatched |= lacking & (table.options.missing_counts == "unobserved")
-    grid, unwatched = grid[whole, first : last + 1], unwatched[whole, first : last + 1]
-    edges = edges[first : last + 2]
-    if not lacking[whole].any() or table.options.silences:
-        unwatched |= silent_counts(table, grid, edges, days, used[whole])
-    intervals = np.column_stack([edges[:-1], edges[1:]]) / 3600
-    observed = [intervals[~row] for row in unwatched] if unwatched.any() else None
-    data = ArrivalData.from_counts(grid * ~unwatched, edges / 3600, observed=observed)
-    return as_days(data, days, used[whole])
+def numbers_rows(table: Reading, column: str) -> bool:
+    """Whether a column only numbers the rows. Counts can begin 0, 1, 2, but do not end as high."""
+    cells = table[column].texts
+    high = len(cells) >= 4 and cells[-1].isdecimal() and float(cells[-1]) >= len(cells) - 1
+    rising = any(all(cell == str(i) for i, cell in enumerate(cells[:20], n)) for n in (0, 1))
+    return high and rising and not suggests(column, "count")
 
 
-def _grid(start: Array, end: Array, opens: float, closes: float) -> tuple[Array, Index]:
-    edges = np.union1d(start, end)
-    slot = np.searchsorted(edges, start)
-    split = (edges[slot + 1] != end) | (start < opens) | (end > closes)
-    if split.any() or edges[-1] - edges[0] > DAY:
-        i = split.argmax()
-        cut = start[i] < opens or end[i] > closes
-        raise InputError(
-            f"The count from {clock_label(start[i])} to {clock_label(end[i])} "
-            + (
-                "would be split by the opening hours. Move opens or closes to either end."
-                if cut
-                else "overlaps another. Use the same intervals on every day."
-            )
-        )
-    return edges, slot
+def count_columns(table: Reading, moments: Moments, known: Mask) -> list[str]:
+    """The columns of counts to add up, or none if each row is one arrival."""
+    options = table.options
+    if options.count is not None:
+        return list(dict.fromkeys(table.all_given("count")))
+    if options.id or options.session or options.start or options.end or options.gaps:
+        return []
+    numbers = [
+        column
+        for column in table.free("number")
+        if column not in table.all_given(*OF_ARRIVALS) and not numbers_rows(table, column)
+        if not suggests(column, "label", "duration", "date", "day", "time", "gap")
+        or named([column], "count", but=("duration",))
+        or re.fullmatch(r"(?i)(lane|line|server|agent|type|level|priority)\W?_?\d+", column)
+    ]
+    likely = named(numbers, "count", but=("duration", "date", "rate"))
+    likely = [column for column in likely if not suggests(column, "label")] or likely
+    if not numbers:
+        return []
+    second = np.round(moments.second[known])
+    stamps, repeats = np.unique(moments.days.number[known] * DAY + second, return_counts=True)
+    gaps = np.diff(stamps)
+    step = np.gcd.reduce(gaps.astype(np.int64))
+    # Counts come at a fixed step with the same number of rows at each; rounded arrivals do not.
+    regular = len(gaps) > 1 and (gaps == step).mean() >= 0.6
+    even = (repeats == np.median(repeats)).mean() >= 0.9
+    whole = [column for column in numbers if not table.share(column, _FRACTIONAL)]
+    if not likely and (whole or not (regular and even)):
+        numbers = whole
+    coarse = step >= 300 or moments.end is not None or regular
+    sure = (likely and coarse and (even or regular)) or (numbers and regular and even)
+    possible = (likely and coarse) or (numbers and even and step >= 300)
+    if not (sure or possible) or ((second % 60).any() and not (likely and regular and even)):
+        return []
+    timed = (options.duration or options.duration_unit) and not (regular and even)
+    if not likely and (timed or key_column(table)):
+        return []
+    if sure and len(several := likely or numbers) == 1 and (likely or repeats.max() <= 2):
+        return several
+    choices = table.choices(likely + [c for c in whole if c not in likely])
+    if 1 < len(several := likely or whole) <= 30:
+        choices[tuple(several)] = f"The sum of {listed(several)}"
+    choices[False] = "None: each row is one arrival"
+    raise AmbiguityError("count", "Which column holds the arrivals in each interval?", choices)
 
 
-def _tell_of_gaps(table: Reading, edges: Array, recorded: Mask) -> None:
-    stretches = merged(np.column_stack([edges[:-1], edges[1:]])[~recorded])
-    gaps = [f"{clock_label(start)}-{clock_label(end)}" for start, end in stretches]
-    if gaps and table.options.missing_counts == "zero":
-        table.note(f"No day has a count for {listed(gaps)}, which is taken as having no arrivals.")
-    elif gaps:
-        table.warn(
-            f"No day has a count for {listed(gaps)}, which is taken as not observed. If nobody "
-            "came, pass missing_counts='zero'. If the count before covers that time, label the "
-            "intervals as ranges, such as 00:00-06:00."
-        )
+def read_counts(table: Reading, columns: list[str]) -> Array:
+    """Columns × rows, NaN where a count is blank."""
+    check_cells(len(columns) * len(table), MAX_COUNT_CELLS)
+    table.summed += columns
+    point = table.point(columns, whole=True)
+    counts = np.array([read_numbers(table[column], point) for column in columns])
+    fractions = counts % 1 > 0
+    if fractions.sum() > 0.3 * (counts > 0).sum():
+        i = fractions.sum(axis=1).argmax()
+        said = f"{table[columns[i]].place(fractions[i].argmax())}, but counts are whole numbers."
+        if len(columns) == 1 and "date" not in table.used and not table.of_kind("stamp"):
+            raise HoldsRates(told(said, "Read rates with `read_rates`.", kind="holds_rates"))
+        raise InputError(f"{said} Choose another column, or round them.")
+    good = (counts >= 0) & ~fractions & (counts < 1e12)
+    rows = zip(columns, counts, good, strict=True)
+    return np.array([table.checked(c, n, "a whole number of arrivals", ok) for c, n, ok in rows])
 
 
-def _warn_of_sums(table: Reading, rows: np.ndarray) -> None:
-    if repeated := int((rows > 1).sum()):
-        table.warn(
-            f"Added up the counts in {counted(repeated, 'interval')} with more than one row. If "
-            "the rows are duplicates, delete them; to keep one site or kind, pass where."
-        )
+def from_count_rows(table: Reading, moments: Moments, known: Mask, counts: Array) -> ArrivalData:
+    day, start = moments.days.number[known], np.round(moments.second[known])
+    end = moments.end if moments.end is not None else end_column(table, moments)
+    if end is not None:
+        end = end[known]
+    elif suggests(table.used["time"], "end") or (start.max() == DAY and start.min() > 0):
+        midnight = start == 0
+        day, start = day - midnight * moments.days.dated, start + DAY * midnight
+        start, end = from_ends(table, start, day)
+    else:
+        later = start // DAY * (moments.days.names is None)
+        day, start = day + later, start - DAY * later
+        end = interval_ends(start, day)
+    order = np.argsort(day * DAY + start, kind="stable")
+    offset = np.broadcast_to(moments.offset, known.shape)[known][order]
+    changes = day[order][1:][abs(np.diff(offset)) > 0]
+    means, days = _mean_service(table, moments, counts), replace(moments.days, number=day)
+    means = None if means is None else means[known]
+    return from_tallies(table, days, start, end, counts[known], means, changes)
 
 
-def _whole_days(table: Reading, absent: Mask, blank: Mask, used: Index, days: Days) -> Mask:
-    """The days to keep, given that some lack counts."""
-    incomplete = np.asarray((absent | blank).any(axis=1))
-    if not incomplete.any():
-        return ~incomplete
-    lacks = [(int(blank.sum()), "blank count"), (int(absent.sum()), "missing interval")]
-    what = listed([counted(number, noun) for number, noun in lacks if number])
-    which = listed(labels_of(days, used[incomplete]))
-    how_many = counted(int(incomplete.sum()), "partly observed day")
-    if table.options.missing_counts is None and incomplete.mean() > 0.5:
-        choices = {"zero": "Nobody came: count zero", "unobserved": "Not observed: use the rest"}
-        if not incomplete.all():
-            choices["omit"] = "Not observed: leave those days out"
-        raise AmbiguityError(
-            "missing_counts",
-            f"Found {what}, on {incomplete.sum():,} of {counted(len(used), 'day')}. "
-            "Did nobody come at those times, or were they not observed?",
-            choices,
-        )
-    if table.options.missing_counts in ("zero", "unobserved"):
-        meaning = "zero arrivals" if table.options.missing_counts == "zero" else "not observed"
-        table.note(f"Counted {what} as {meaning} ({which}).")
-        return np.ones(len(used), dtype=bool)
-    table.warn(
-        f"Left out {how_many} with {what} ({which}). If nobody came at those times, pass "
-        "missing_counts='zero'; to use the rest of those days, 'unobserved'."
-    )
-    return ~incomplete
+def _mean_service(table: Reading, moments: Moments, counts: Array) -> Array | None:
+    """The mean service time on each row of an interval report. Totals rise with the counts."""
+    columns = duration_columns(table, [*table.used.values(), *table.summed])
+    likely = likely_durations(table, columns)
+    # The time that a call holds an agent includes the work after the talk.
+    likely = [column for column in likely if re.search("(?i)aht|handl", column)] or likely
+    if (hours := lengths(table, "duration", likely, moments, table)) is None:
+        return None
+    column, both = table.used["duration"], (hours > 0) & (counts > 0)
+    if not both.any():
+        return None
+    each = hours / np.where(both, counts, np.nan)
+    steadier = both.sum() >= 8 and np.log(each[both]).std() < np.log(hours[both]).std() / 2
+    total = not suggests(column, "mean") and (steadier or re.search("(?i)total|sum", column))
+    table.note(f"Took {quoted(column)} as the {'total' if total else 'mean'} of each interval.")
+    return each if total else hours

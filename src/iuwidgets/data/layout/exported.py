@@ -1,6 +1,7 @@
 """The tables that `write_arrivals` writes, which state their own window and periods."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,10 @@ from ..limits import MAX_COUNT_CELLS, MAX_PERIODS
 from ..table.column import Index
 from ..units import SECONDS, rounding_step
 from .days import Days
-from .periods import days_in_use, labels_of
+from .periods import days_in_use
+
+# What parts one doubt from the next in their column.
+BETWEEN_DOUBTS = " // "
 
 
 def with_unit(name: str, unit: str) -> str:
@@ -21,87 +25,91 @@ def with_unit(name: str, unit: str) -> str:
 
 def headings(unit: str, *, counts: bool) -> list[str]:
     times = ("start", "end") if counts else ("time", "clock", "gap", "window_start", "window_end")
-    return [
-        "period",
-        "label",
-        *(with_unit(n, unit) for n in times),
-        "count" if counts else "periods",
-    ]
+    last = "count" if counts else "periods"
+    return ["period", "label", *(with_unit(name, unit) for name in times), last]
 
 
 def read_exported(table: Reading) -> ArrivalData | None:
     """The arrivals, or None if this is some other table."""
+    forms = [(unit, counts) for unit in ("h", "min", "s", "") for counts in (False, True)]
     forms = [
-        (unit, counts)
-        for unit in ("h", "min", "s", "")
-        for counts in (False, True)
-        if set(headings(unit, counts=counts)) <= set(table.columns)
+        (u, counts) for u, counts in forms if {*headings(u, counts=counts)} <= {*table.columns}
     ]
     if not forms or table.options.time is not None:
         return None
     (unit, counts), options = forms[0], table.options
-    table.note("Read a table written by write_arrivals.")
+    table.note("Read a table of arrivals that iuwidgets wrote.")
 
-    def hours(name: str, *, blanks: bool = False) -> Array:
-        return _numbers(table, with_unit(name, unit), blanks=blanks) / (3600 / SECONDS[unit or "h"])
+    def read(name: str, role: str = "") -> Any:
+        """A column, in hours if it has a unit. One with a role may be absent, or have blanks."""
+        column = name if name in table.columns else with_unit(name, unit)
+        if role and (column not in table.columns or getattr(options, role) is False):
+            return None
+        values = table.numbers(column)
+        table.require(column, ~np.isnan(values) | (table[column].blank & bool(role)), "a number")
+        table.used |= {role: column} if role else {}
+        return values if column == name else values / (3600 / SECONDS[unit])
 
-    start, end = map(hours, ("start", "end") if counts else ("window_start", "window_end"))
-    window = float(start.min()), float(end.max())
-    daily = bool(unit) and window[1] - window[0] <= 24
-    filtered = any(x is not None for x in (options.weekdays, options.first_date, options.last_date))
-    if not daily and (filtered or (options.opens, options.closes) != (None, None)):
-        raise InputError("Filters and opening hours need periods that are days. Leave them out.")
-    opens = window[0] if options.opens is None else options.hours[0] / 3600
-    closes = window[1] if options.closes is None else options.hours[1] / 3600
-    period, labels = _periods(table, counts, filtered or (daily and options.period == "week"))
-    table.used["time"] = with_unit("start" if counts else "time", unit)
+    start, end = map(read, ("start", "end") if counts else ("window_start", "window_end"))
+    daily = bool(unit) and end.max() - start.min() <= 24
+    if not daily and (options.weekdays, options.opens, options.closes) != (None, None, None):
+        raise InputError("Weekdays and opening hours need periods that are days. Leave them out.")
+    opens = start.min() if options.opens is None else options.hours[0] / 3600
+    closes = end.max() if options.closes is None else options.hours[1] / 3600
+    period, labels = _periods(table, read("period"), None if counts else read("periods").max())
     if counts:
-        table.used["count"] = "count"
-        data = _counts(period, len(labels), start, end, _numbers(table, "count"))
-        edges = np.unique(np.union1d(start, end).clip(opens, closes))
-        observed = _observed(table, unit, period, len(labels), (edges[0], edges[-1]))
-        data = ArrivalData.from_counts(data.counts(edges), edges, observed=observed)
+        table.used |= {"time": with_unit("start", unit), "count": "count"}
+        rows, edges = np.lexsort((start, period)), np.union1d(start, end)
+        whole = np.array_equal(start[rows], np.tile(edges[:-1], len(labels[: len(rows)])))
+        if not whole or len(rows) > MAX_COUNT_CELLS or np.ptp(np.bincount(period)):
+            raise InputError("Every period needs one row for each interval. Restore those missing.")
+        rows, edges = rows[(start[rows] >= opens) & (end[rows] <= closes)], edges[edges >= opens]
     else:
-        # A period with no arrivals has a row without a time, if it has stretches to record.
-        time = hours("time", blanks=with_unit("observed", unit) in table.columns)
+        time = read("time", "time")
         rows = np.lexsort((time, period))
-        rows = rows[((period >= 0) & (time >= opens) & (time <= closes))[rows]]
-        if not len(rows):
-            raise InputError("No arrival falls in the opening hours. Check opens and closes.")
+        rows = rows[((time >= opens) & (time <= closes))[rows]]
+    if not len(rows):
+        raise InputError("No arrival falls in the opening hours. Check them.")
+
+    def by_period(values: Any) -> Any:
         cuts = np.searchsorted(period[rows], np.arange(1, len(labels)))
-        names = {
-            "duration": with_unit("duration", unit),
-            "wait": with_unit("wait", unit),
-            "abandoned": "abandoned",
-        }
-        own = {}
-        for role, name in names.items():
-            if name in table.columns and getattr(options, role) is not False:
-                table.used[role] = name
-                values = table.numbers(name) if role == "abandoned" else hours(role, blanks=True)
-                own[role] = values[rows]
-        durations = own.get("duration")
+        return None if values is None else np.split(values[rows], cuts)
+
+    if counts:
+        edges, means = edges[edges <= closes], by_period(read("mean_duration", "duration"))
+        observed = _observed(table, unit, period, len(labels), (edges[0], edges[-1]))
+        grid = by_period(read("count"))
+        data = ArrivalData.from_counts(grid, edges, mean_durations=means, observed=observed)
+    else:
+        stays = with_unit("stay", unit) in table.columns
+        durations = read("stay" if stays else "duration", "duration")
+        timed = durations is not None and unit
         data = ArrivalData.from_times(
-            np.split(time[rows], cuts),
+            by_period(time),
             (opens, closes),
-            durations=None if durations is None else np.split(durations, cuts),
-            waits=own.get("wait"),
-            abandoned=own.get("abandoned"),
-            resolution=None
-            if durations is None or not unit
-            else rounding_step(durations[durations > 0]),
+            durations=by_period(durations),
+            waits=by_period(read("wait", "wait")),
+            abandoned=by_period(read("abandoned", "abandoned")),
+            whole_stays=stays if options.whole_stays is None else options.whole_stays,
+            resolution=rounding_step(durations[durations > 0]) if timed else None,
             observed=_observed(table, unit, period, len(labels), (opens, closes)),
         )
-    cycle = 24.0 if daily else window[1] - window[0]
-    data = replace(data, unit="h" if unit else "", cycle=cycle, labels=tuple(labels))
-    return data.without(options.leave_out) if options.leave_out and not filtered else data
+    for text in filter(None, table.frame.get("doubts", ())):
+        for doubt in text.removeprefix("'").split(BETWEEN_DOUBTS):
+            table.doubt(doubt)
+    cycle = 24.0 if daily else float(end.max() - start.min())
+    return _filtered(table, replace(data, unit="h" if unit else "", cycle=cycle, labels=labels))
 
 
-def _numbers(table: Reading, column: str, *, blanks: bool = False) -> Array:
-    values = table.numbers(column)
-    if (bad := np.isnan(values) & ~(table[column].blank & blanks)).any():
-        raise InputError(f"{table[column].place(bad.argmax())}, which is no number.")
-    return values
+def _filtered(table: Reading, data: ArrivalData) -> ArrivalData:
+    options, days = table.options, Days(np.arange(data.n_periods), names=data.labels)
+    if not (options.weekdays or options.first_date or options.last_date or options.leave_out):
+        return data
+    if data.dates:
+        days = Days(np.array(data.dates, dtype="M8[D]").astype(int), dated=True)
+    kept = np.isin(days.number, days_in_use(table.aside(), np.unique(days.number), days))
+    table.note(f"The filters keep {kept.sum():,} of the {data.n_periods:,} periods.")
+    return data.select(np.flatnonzero(kept), own_durations=data.period_durations is not None)
 
 
 def stretches_text(stretches: Array) -> str:
@@ -113,46 +121,25 @@ def _observed(
 ) -> list[Array] | None:
     if (column := with_unit("observed", unit)) not in table.columns:
         return None
-    observed = [np.array([window])] * size
+    observed, cells = [np.array([window])] * size, table[column]
     for number, row in zip(*np.unique(period, return_index=True), strict=True):
-        pairs = table[column][row].removeprefix("'").replace("never", "").split(" and ")
+        pairs = cells.texts[row].removeprefix("'").replace("never", "").split(" and ")
         try:
-            ends = np.array([pair.split(" to ") for pair in pairs if pair], dtype=float).reshape(
-                -1, 2
-            )
+            ends = np.array([pair.split(" to ") for pair in pairs if pair], float).reshape(-1, 2)
         except ValueError:
-            raise InputError(f"{table[column].place(row)}, which is not like 8.0 to 9.5.") from None
+            raise InputError(f"{cells.place(row)}, which is not like 8.0 to 9.5.") from None
         ends = (ends / (3600 / SECONDS[unit or "h"])).clip(*window)
-        if number >= 0:
-            observed[number] = ends[ends[:, 0] != ends[:, 1]]
+        observed[number] = ends[ends[:, 0] != ends[:, 1]]
     return observed
 
 
-def _periods(table: Reading, counts: bool, by_date: bool) -> tuple[Index, list[str]]:
-    """Each row's period, or -1 if it is filtered out, and the periods' labels."""
-    number = _numbers(table, "period")
-    size = number.max() if counts else _numbers(table, "periods").max()
-    if (number % 1).any() or not 1 <= number.min() <= number.max() <= size <= MAX_PERIODS:
+def _periods(table: Reading, number: Array, size: float | None) -> tuple[Index, tuple[str, ...]]:
+    """Each row's period, and the labels. With a `size`, periods that have no rows count too."""
+    most = number.max() if size is None else size
+    if (number % 1).any() or not 1 <= number.min() <= number.max() <= most <= MAX_PERIODS:
         raise InputError(f"Periods must be numbered from 1 to at most {MAX_PERIODS:,}.")
-    if by_date:
-        dates = table.stamps("label").day
-        days = Days(number, dated=False) if np.isnan(dates).any() else Days(dates, dated=True)
-        number, kept = days.number, days_in_use(table, np.unique(days.number).astype(int), days)
-        labels = labels_of(days, kept)
-    else:
-        kept = np.unique(number).astype(int) if counts else np.arange(1, int(size) + 1)
-        codes, texts = table["label"].distinct()
-        written = {n: texts[codes[i]] for n, i in zip(*np.unique(number, True), strict=True)}
-        labels = [written.get(n, "").removeprefix("'") or f"period {n}" for n in kept]
-    return np.where(np.isin(number, kept), np.searchsorted(kept, number), -1), labels
-
-
-def _counts(period: Index, size: int, start: Array, end: Array, count: Array) -> ArrivalData:
-    edges, kept = np.append(np.unique(start), end.max()), period >= 0
-    width = len(edges) - 1
-    cell = period[kept] * width + np.searchsorted(edges, start[kept])
-    whole = len(np.unique(cell)) == len(cell) == len(np.unique(period[kept])) * width
-    if not whole or size * width > MAX_COUNT_CELLS:
-        raise InputError("Every period needs one row for each interval. Restore the missing rows.")
-    grid = np.bincount(cell, count[kept], size * width).reshape(size, width)
-    return ArrivalData.from_counts(grid, edges)
+    numbers, firsts = np.unique(number, return_index=True)
+    written = dict(zip(numbers, table["label"].texts[firsts], strict=True))
+    kept = numbers if size is None else np.arange(1, size + 1)
+    labels = tuple(written.get(n, "").removeprefix("'") or f"period {n:.0f}" for n in kept)
+    return np.searchsorted(kept, number), labels

@@ -5,6 +5,7 @@ import numpy as np
 from ..._checks import Array
 from ...errors import InputError
 from ..cells.reading import Reading
+from ..cells.stamps import closed_end
 from ..table.names import named
 from ..units import DAY, clock_label
 from .moments import Moments
@@ -14,10 +15,8 @@ def interval_ends(start: Array, day: Array) -> Array:
     """Where intervals end when only their starts are written."""
     slots, slot = np.unique(start, return_inverse=True)
     if len(slots) == 1:
-        raise InputError(
-            f"Every count is stamped {clock_label(slots[0])}, so the length of its interval is "
-            "not known. Label the intervals as ranges, such as 09:00-10:00."
-        )
+        said = f"Every count is stamped {clock_label(slots[0])}, so its interval is not known."
+        raise InputError(f"{said} Label the intervals as ranges, such as 09:00-10:00.")
     gaps = np.diff(slots)
     lengths, times_seen = np.unique(gaps, return_counts=True)
     step = lengths[times_seen.argmax()]
@@ -26,10 +25,8 @@ def interval_ends(start: Array, day: Array) -> Array:
     rare = (np.bincount(slot) < len(np.unique(day)) / 2) & ((slots - slots[0]) % step > 0)
     if rare.any() or (slots % 60).any():
         odd = slots[rare | (slots % 60 > 0)][0]
-        raise InputError(
-            f"A count at {clock_label(odd)}:{odd % 60:02.0f} does not begin a regular interval. "
-            "Correct its time, or pass count=False if each row is one arrival."
-        )
+        said = f"A count at {clock_label(odd)}:{odd % 60:02.0f} does not begin a regular interval."
+        raise InputError(f"{said} Correct its time.")
     return np.append(slots[1:], slots[-1] + gaps[-1])[slot]
 
 
@@ -40,26 +37,15 @@ def from_ends(table: Reading, end: Array, day: Array) -> tuple[Array, Array]:
 
 def in_one_day(table: Reading, start: Array, end: Array) -> tuple[Array, Array]:
     """One day's intervals, with any that follow midnight placed after 24:00."""
-    steps = np.diff(start)
-    wraps = np.flatnonzero(steps < 0)
-    noon = DAY / 2
-    if (
-        len(wraps) == 1
-        and start.min() >= 3600
-        and noon <= start[wraps[0]] <= start.max() < noon + 3600
-    ):
+    steps, noon = np.diff(start), DAY / 2
+    after = np.append(0, np.cumsum(steps < 0))
+    once = after[-1] == 1
+    if once and start.min() >= 3600 and noon <= start[steps.argmin()] <= start.max() < noon + 3600:
         table.note("Took the times that follow 12:00 as afternoon.")
-        start = start + noon * (np.arange(len(start)) > wraps[0])
-        end = start + (end - start) % noon
-        wraps = wraps[:0]
+        start, end = start + noon * after, start + noon * after + (end - start) % noon
     # Rows out of order also step backwards, but not by nearly a whole day.
-    if (
-        len(wraps) == 1
-        and steps.min() + DAY <= max(steps.max(), start[0] - start[-1])
-        and start[-1] < start[0]
-    ):
-        after = DAY * (np.arange(len(start)) > wraps[0])
-        start, end = start + after, end + after
+    elif once and start[-1] < start[0] and steps.min() + DAY <= max(*steps, start[0] - start[-1]):
+        start, end = start + DAY * after, end + DAY * after
     elif np.isnan(end).all() and start.max() == DAY and start.min() > 0:
         return from_ends(table, start, np.zeros(1))
     return start, interval_ends(start, np.zeros(1)) if np.isnan(end).all() else end
@@ -73,5 +59,5 @@ def end_column(table: Reading, moments: Moments) -> Array | None:
     end = table.stamps(ends[0]).second
     if (np.isnan(end) & ~np.isnan(moments.second)).any():
         return None
-    end += np.where(end % 60 == 59, 1, 60 * ((end - moments.second) % 300 == 240))
-    return np.where(end > moments.second, end, end + DAY)
+    table.parts += ends
+    return closed_end(moments.second, end)

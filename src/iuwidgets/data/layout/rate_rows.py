@@ -1,7 +1,6 @@
 """The edges and rates in a rate table."""
 
 import re
-from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -10,31 +9,21 @@ from ...errors import InputError
 from ..cells.lengths import hours_in
 from ..cells.reading import Reading
 from ..limits import MAX_RATES
-from ..questions import AmbiguityError, counted, quoted
-from ..table.column import Mask
+from ..questions import AmbiguityError, bad_option, counted, quoted, refusal
 from ..table.names import is_length, named, suggests, unit_in, words
 from ..units import DAY, SECONDS, UNIT_LABELS, UNITS
-from .duration_column import duration_columns
+from .durations import duration_columns
 from .intervals import end_column, in_one_day
 from .moments import is_gaps, read_moments
 
 
-@dataclass(frozen=True)
-class RateRows:
-    edges: Array
-    rates: Array
-    unit: str
-    cycle: float
-
-
-def rates_in(table: Reading) -> RateRows:
+def rates_in(table: Reading) -> tuple[Array, Array, str]:
+    """The edges, the rates, and their unit: "h", or "" if the table does not say."""
     if len(table) > MAX_RATES or table.of_kind("date", "stamp"):
-        raise InputError(
-            f"A rate table has one row for each interval, at most {MAX_RATES:,}, and no dates. "
-            "Read observed arrivals or counts with read_arrivals, and fit a rate to them."
-        )
+        said = f"A rate table has one row for each interval, at most {MAX_RATES:,}, and no dates."
+        raise refusal(said, "Read observed arrivals or counts with `read_arrivals`.")
     # A rate table cannot do without a row, so every unreadable cell is refused below.
-    table.options = replace(table.options, skip_unreadable=True, date=False)
+    table.assume(skip_unreadable=True, date=False)
     rate = table.given("rate")
     time = table.used["time"] = _time_column(table, rate)
     if rate is None:
@@ -49,34 +38,26 @@ def rates_in(table: Reading) -> RateRows:
     if table.options.gaps is None and doubtful:
         choices = {True: "Mean gaps between arrivals", False: "Rates"}
         raise AmbiguityError("gaps", f"What does {quoted(rate)} hold?", choices)
-    _refuse(table, time, np.isnan(start + end), "a time")
+    table.require(time, ~np.isnan(start + end), "a time")
     read = _from_gaps if is_gaps(table, rate) else _from_rates
     rates, meaning = read(table, rate, end - start, unit)
     table.used["rate"] = rate
-    table.note(
-        f"Read {counted(len(rates), 'rate')} from {quoted(rate)} as {meaning}, at the times in "
-        f"{quoted(time)}."
+    which = f"{counted(len(rates), 'rate')} from {quoted(rate)}"
+    table.note(f"Read {which} as {meaning}, at the times in {quoted(time)}.")
+    return *_joined(table, time, start, end, rates), unit
+
+
+def _which_unit(table: Reading) -> AmbiguityError:
+    return AmbiguityError(
+        "time_unit", f"In what unit is {quoted(table.used['time'])}?", UNIT_LABELS
     )
-    edges, rates = _joined(table, time, start, end, rates)
-    span = float(edges[-1] - edges[0])
-    cycle = next((whole for whole in (24.0, 168.0) if unit and span <= whole), span)
-    if cycle == 168 and span < 120:
-        cycle = span
-    return RateRows(edges, rates, unit, cycle)
-
-
-def _refuse(table: Reading, column: str, bad: Mask, wanted: str) -> None:
-    if bad.any():
-        raise InputError(f"{table[column].place(bad.argmax())}, which is not {wanted}.")
 
 
 def _from_rates(table: Reading, column: str, widths: Array, unit: str) -> tuple[Array, str]:
     rates, per = table.numbers(column), table.options.per
-    _refuse(table, column, ~(rates >= 0), "a rate of 0 or more")
+    table.require(column, rates >= 0, "a rate of 0 or more")
     if not unit and per != "interval" and (per or "per" in words(column.replace("/", " per "))):
-        raise AmbiguityError(
-            "time_unit", f"In what unit is {quoted(table.used['time'])}?", UNIT_LABELS
-        )
+        raise _which_unit(table)
     if not (unit or per):
         return rates, "arrivals per unit of time"
     per = per or _per(column, widths)
@@ -94,10 +75,10 @@ def _from_gaps(table: Reading, column: str, widths: Array, unit: str) -> tuple[A
         gaps = hours_in(table, column, "gap", usual)
         del table.used["gap"]
     elif table.options.gap_unit or unit_in(column) or table.kinds[column] != "number":
-        raise AmbiguityError("time_unit", f"In what unit is {quoted(time)}?", UNIT_LABELS)
+        raise _which_unit(table)
     else:
         gaps = table.numbers(column)
-    _refuse(table, column, ~(gaps > 1e-300), "a mean gap above 0")
+    table.require(column, gaps > 1e-300, "a mean gap above 0")
     return 1 / gaps, "one over the mean gap between arrivals"
 
 
@@ -110,10 +91,9 @@ def _time_column(table: Reading, rate: str | None) -> str:
         numbers = [column for column in numbers if "per" not in words(column)]
         timed = named(numbers, "start", "time", "hour", but=("rate", "duration", "arrival", "gap"))
     if len(table.columns) == 1:
-        raise InputError(
-            "A rate table needs a column of intervals, such as 6AM-7AM, beside its rates. Read a "
-            "list of service times with read_durations, and arrival times with read_arrivals."
-        )
+        said = "A rate table needs a column of intervals, such as 6AM-7AM, beside its rates."
+        lengths = table.of_kind("number", "elapsed")
+        raise refusal(said, "Read service times with `read_durations`." if lengths else "")
     starts = [column for column in timed if not suggests(column, "end")]
     return table.only(starts, "time", "the start of each interval")
 
@@ -127,17 +107,15 @@ def _intervals(table: Reading, time: str) -> tuple[Array, Array, str]:
         if np.isnan(start).any():
             return start, start, "h"
         if len(np.unique(start)) < len(start) or (start % 60).any():
-            raise InputError(
-                f"{quoted(time)} does not name each interval once. Keep one day's rates with "
-                "where, or read observed arrivals with read_arrivals."
-            )
+            said = f"{quoted(time)} does not name each interval once. Keep only one day's rates."
+            raise refusal(said, "Read observed arrivals or counts with `read_arrivals`.")
         start, end = in_one_day(table, start, np.full(len(start), np.nan) if end is None else end)
         return start / 3600, end / 3600, "h"
     start = table.numbers(time)
     ends = named(table.of_kind("number"), "end")
     unit = table.options.time_unit or unit_in(time)
     if unit is not None and unit not in SECONDS:
-        raise InputError("time_unit must be 's', 'min', 'h' or 'd' for a rate table.")
+        raise bad_option("time_unit", "must be 's', 'min', 'h' or 'd' for a rate table.")
     if len(ends) == 1:
         end = table.numbers(ends[0])
     else:
@@ -161,11 +139,8 @@ def _per(column: str, widths: Array) -> str:
             return UNITS.get(stated[1], "interval")
     elif np.allclose(widths, 1) or "hourly" in words(column):
         return "h"
-    raise AmbiguityError(
-        "per",
-        f"Is {quoted(column)} the arrivals per hour, or something else?",
-        {"h": "per hour", "min": "per minute", "s": "per second", "interval": "in each interval"},
-    )
+    choices = {"h": "per hour", "min": "per minute", "s": "per second", "interval": "per interval"}
+    raise AmbiguityError("per", f"Is {quoted(column)} per hour, or something else?", choices)
 
 
 def _joined(
@@ -177,14 +152,10 @@ def _joined(
     slack = 1e-9 * (end.max() - start[0])
     before = start - np.append(start[0], end[:-1])
     if (bad := (before < -slack) | (end <= start)).any():
-        raise InputError(
-            f"{table[time].place(order[bad][0])}, whose interval is empty or overlaps another."
-        )
-    gaps = np.flatnonzero(before > slack)
-    if len(gaps):
-        table.warn(
-            f"The rate is taken as zero in {counted(len(gaps), 'gap')} between the table's "
-            "intervals. Add rows for them if that is wrong."
-        )
+        place = table[time].place(order[bad][0])
+        raise InputError(f"{place}, whose interval is empty or overlaps another.")
+    if len(gaps := np.flatnonzero(before > slack)):
+        said = f"The rate is taken as zero in {counted(len(gaps), 'gap')} between the intervals."
+        table.warn(said, "Add rows for them if that is wrong.")
     edges = np.append(start[0], np.insert(end, gaps, start[gaps]))
     return edges, np.insert(rates[order], gaps, 0)

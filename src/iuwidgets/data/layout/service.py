@@ -1,6 +1,8 @@
 """What became of each arrival: its wait, its service time, and whether it gave up."""
 
-from dataclasses import dataclass, replace
+import re
+from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -8,128 +10,195 @@ from ..._checks import Array
 from ...errors import InputError
 from ..cells.lengths import hours_in
 from ..cells.reading import Reading
-from ..questions import AmbiguityError, Question, quoted
+from ..questions import AmbiguityError, quoted, refusal
 from ..table.column import Mask
 from ..table.names import named, suggests, unit_in
-from .clocks import clock_columns, from_clocks
-from .duration_column import (
-    duration_column,
+from ..units import DAY
+from .clocks import clock_columns, since_arrival
+from .durations import (
+    as_one_list,
     duration_columns,
-    like_columns,
     likely_durations,
-    maybe_durations,
     mostly_minutes,
+    named_durations,
 )
 from .moments import Moments, read_moments
 from .outcomes import gave_up
 
 
-@dataclass(frozen=True)
+@dataclass
 class Service:
     """A value for each row, with times in hours; or None where the table has no such column."""
 
     durations: Array | None = None
     waits: Array | None = None
     abandoned: Mask | None = None
+    whole_stays: bool = False
 
 
 def read_service(table: Reading, moments: Moments) -> Service:
     """Columns of lengths come first. What they leave unknown is worked out from the clock."""
-    abandoned, options = gave_up(table), table.options
-    taken = [*table.used.values(), *table.all_given("start", "end", "id")]
-    columns = duration_columns(table, taken)
-    likely = likely_durations(columns) or maybe_durations(table, columns)
-    if options.duration is None and options.duration_unit and not clock_columns(table, "end"):
-        likely = [duration_column(table, columns)]
+    options, time = table.options, table.used["time"]
+    columns = duration_columns(
+        table, [*table.used.values(), *table.all_given("start", "end", "id")]
+    )
+    served, waited = _likely_lengths(table, columns)
+    # A question about a column is put only if the clock does not make it needless.
+    first, second = table.aside(), table.aside()
     durations = (
         None
         if options.end and not options.duration
-        else _lengths(table, "duration", likely, moments)
+        else lengths(table, "duration", served, moments, first)
     )
-    likely = named(columns, "queue", but=("label", "start", "end", "count", "size"))
-    likely = [] if options.start else [column for column in likely if column in table.free()]
     # A log keeps its waits in the unit of its service times, unless it says otherwise.
     usual = options.duration_unit or unit_in(table.used.get("duration", ""))
-    waits = _lengths(table, "wait", likely, moments, usual)
-    durations, waits = from_clocks(table, moments, durations, waits, abandoned)
-    column = table.used.get("duration", "")
-    if durations is not None and waits is not None and options.duration is None:
-        rest = np.round(3600 * (durations - waits), 3) / 3600
-        if suggests(column, "whole") and (rest < 0).mean() < 0.01:
-            durations = np.where(rest >= 0, rest, np.nan)
-            table.warn(
-                f"Took {quoted(column)} as the whole stay, and the waits off it. If it is the "
-                f"service alone, pass duration={column!r}."
-            )
-    settled = {"duration": durations is not None, "wait": waits is not None and abandoned is None}
-    for question in [
-        each for each in table.questions if settled.get(each.option.removesuffix("_unit"))
-    ]:
-        table.questions.remove(question)
-        table.notes.remove(str(question))
-    return Service(durations, waits, abandoned)
+    waited = [] if options.start else [column for column in waited if column in table.free()]
+    found = Service(durations, lengths(table, "wait", waited, moments, second, usual))
+    wants_durations = durations is None and options.duration is not False
+    wants_waits = found.waits is None and options.wait is not False
+    start = since_arrival(table, "start", moments) if wants_waits or wants_durations else None
+    wants_waits &= start is not None
+    end = since_arrival(table, "end", moments) if wants_waits or wants_durations else None
+    if start is not None and end is not None:
+        # A log that has no blanks writes 0:00:00 twice for those who were never served.
+        never = (start == end) & (np.round(moments.second + 3600 * start, 3) % DAY == 0)
+        start, end = np.where(never, np.nan, [start, end])
+    if start is not None and wants_waits:
+        found.waits = start.clip(0)
+        table.note(f"Waits run from {quoted(time)} to {quoted(table.used['start'])}.")
+    if end is not None and wants_durations:
+        _until(table, found, found.waits if start is None else start, end)
+    elif durations is not None:
+        _settle_stays(table, found, durations)
+    timed = start if found.durations is None else np.where(found.durations, found.durations, np.nan)
+    found.abandoned = gave_up(table, None if timed is None else np.isnan(timed))
+    if wants_waits and not (end is None or found.abandoned is None or found.waits is None):
+        found.waits = np.where(found.abandoned & np.isnan(found.waits), end, found.waits)
+    unknown = found.durations is None, found.waits is None or found.abandoned is not None
+    for record in compress((first, second), unknown):
+        table.questions += record.questions
+        table.notes += record.notes
+    return found
+
+
+def _likely_lengths(table: Reading, columns: list[str]) -> tuple[list[str], list[str]]:
+    """The columns that seem to hold service times, and those that seem to hold waits."""
+    options, served = table.options, likely_durations(table, columns)
+    waited = named(columns, "queue", but=("label", "start", "end", "count", "size"))
+    if options.duration is None and options.duration_unit and not clock_columns(table, "end"):
+        served = [_duration_column(table, columns)]
+    # Some people do not wait at all, but nobody is served in no time.
+    zeros = [column for column in served if table.share(column, "[0:.,]+")]
+    unnamed = not (waited or named_durations(served)) and options.wait is options.duration is None
+    if unnamed and (len(served), len(zeros)) == (2, 1):
+        served, waited = [column for column in served if column not in zeros], zeros
+        said = f"Took {quoted(zeros[0])}, which has zeros, as waits, and {quoted(served[0])} as "
+        table.warn(said + "service times.", "If not, use `duration=?`.", zeros[0])
+    return served, waited
+
+
+def _until(table: Reading, found: Service, before: Array | None, end: Array) -> None:
+    """Durations that run to the `end`, from the arrival or from a time `before` service."""
+    column, time = table.used["end"], table.used["time"]
+    hours = end if before is None else np.round(3600 * (end - before), 3) / 3600
+    wanted, skip = "after the start of service", not table.options.end
+    found.durations = table.checked(column, hours, wanted, ~(hours < 0), skip)
+    origin = quoted(table.used.get("start", time))
+    origin += " plus the wait" * (before is not None and "start" not in table.used)
+    table.note(f"Durations run from {origin} to {quoted(column)}, and are now in hours.")
+    if before is None and re.search("(?i)start|begin", time):
+        said = f"Arrivals are timed at {quoted(time)}."
+        table.doubt(said, "If some had queued first, they arrived earlier.")
+    else:
+        found.whole_stays = before is None
+
+
+def _settle_stays(table: Reading, found: Service, durations: Array) -> None:
+    """Decide whether a column of durations holds whole stays, and take any known waits off it."""
+    column, given, waits = table.used["duration"], table.options.whole_stays, found.waits
+    is_named = suggests(column, "whole") and not re.search("(?i)talk|handl|serv", column)
+    found.whole_stays = is_named
+    if waits is None or given is False or (table.options.duration and not given):
+        return
+    rest = np.round(3600 * (durations - waits), 3) / 3600
+    # A stay is never shorter than its own wait, though often shorter than someone else's.
+    by_values = not (rest < 0).any() and (durations[::-1] < waits).sum() >= 10
+    if given or by_values or (is_named and (rest < 0).mean() < 0.01):
+        found.durations, found.whole_stays = np.where(rest >= 0, rest, np.nan), False
+        said = f"Took {quoted(column)} as the whole stay, and the waits off it."
+        table.warn(said, "If it is the service alone, use `whole_stays=False`.", unless=given)
 
 
 def listed_durations(table: Reading) -> Array:
     """The durations in a table that need not have arrivals."""
-    options = table.options
-    if isinstance(options.duration, tuple) or options.duration is None:
-        table.stack(table.all_given("duration") or like_columns(table))
-        table.options = options = replace(options, duration=None)
+    if not isinstance(table.options.duration, str):
+        as_one_list(table, table.all_given("duration"))
+        table.assume(duration=None)
     columns = duration_columns(table, table.all_given("start", "end"))
-    by_clock = options.end or (not likely_durations(columns) and clock_columns(table, "end"))
-    if by_clock and not options.duration:
-        timed = [c for c in table.of_kind("stamp", "clock") if c not in clock_columns(table, "end")]
+    ends = clock_columns(table, "end")
+    if (
+        table.options.end or (ends and not named_durations(columns))
+    ) and not table.options.duration:
+        timed = [column for column in table.of_kind("stamp", "clock") if column not in ends]
         start = table.only(clock_columns(table, "start") or timed, "start", "the starts of service")
-        table.options = replace(options, start=False, wait=False, opens=0.0)
-        moments = read_moments(table.aside(), start)
-        table.used["time"] = start
-        durations = from_clocks(table, moments, None, None, None, listing=True)[0]
-        if durations is not None:
-            return durations
-    column = table.given("duration") or duration_column(table, columns)
-    _refuse_clock_times(table, column, None)
-    return hours_in(table, column, "duration")
+        moments, table.used["time"] = read_moments(table.aside(opens=0.0), start), start
+        table.assume(opens=0.0)
+        if (hours := since_arrival(table, "end", moments)) is not None:
+            table.note(f"Durations run from {quoted(start)} to {quoted(table.used['end'])}.")
+            return hours
+    return _hours(table, table.given("duration") or _duration_column(table, columns), "duration")
 
 
-def _refuse_clock_times(table: Reading, column: str, moments: Moments | None) -> None:
-    """Times of day follow the arrivals, or one another, round the clock. Lengths do not."""
-    if table.kinds[column] != "clock" or mostly_minutes(table, column):
-        return
-    values = table.stamps(column).second
-    before = np.roll(values, 1) if moments is None else moments.second
-    known = (values > 0) & (before >= 0)
-    values, before = values[known], before[known]
-    if len(values) < (8 if moments is None else 2) or np.median(values) < 3 * 3600:
-        return
-    follows = np.std(values - before) <= np.std(values) or moments is None
-    if follows and (values >= before - 60).mean() > 0.8 and np.ptp(values) > 0:
-        raise InputError(
-            f"{table[column].place(known.argmax())}, and that column holds times of day, not "
-            "lengths of time. Name the columns in which service started and ended with start= "
-            "and end=."
-        )
+def _duration_column(table: Reading, columns: list[str]) -> str:
+    likely = likely_durations(table, columns) or [c for c in columns if not suggests(c, "label")]
+    if "time" not in table.used and 1 < len(likely) <= 30:
+        choices = table.choices(likely) | {tuple(likely): "All of them"}
+        raise AmbiguityError("duration", "Which column holds the durations?", choices)
+    return table.only(likely, "duration", "the durations")
 
 
-def _lengths(
-    table: Reading, role: str, likely: list[str], moments: Moments, usual: str | None = None
+def _hours(
+    table: Reading, column: str, role: str, moments: Moments | None = None, usual: str | None = None
+) -> Array:
+    """A column of lengths. Times of day, which follow the arrivals or one another, are refused."""
+    if table.kinds[column] == "clock" and not mostly_minutes(table, column):
+        values = table.stamps(column).second
+        before = np.roll(values, 1) if moments is None else moments.second
+        known = (values > 0) & (before >= 0)
+        values, before = values[known], before[known]
+        if len(values) >= (8 if moments is None else 2) and np.median(values) >= 3 * 3600:
+            follows = moments is None or np.std(values - before) <= np.std(values)
+            if follows and (values >= before - 60).mean() > 0.8 and np.ptp(values) > 0:
+                said = f"{table[column].place(known.argmax())}, and that column holds times of "
+                remedy = "If service ended then, use `end=?` in place of `duration`."
+                can_end = role == "duration" and len(table.of_kind("stamp", "clock")) > 1
+                raise refusal(said + "day, not lengths of time.", remedy * can_end, column)
+    return hours_in(table, column, role, usual)
+
+
+def lengths(
+    table: Reading,
+    role: str,
+    likely: list[str],
+    moments: Moments,
+    record: Reading,
+    usual: str | None = None,
 ) -> Array | None:
-    """A column that was not asked for is read only if it leaves nothing to guess."""
+    """The durations or waits. Unless asked for, they are read only if nothing is left to guess.
 
-    def read(column: str) -> Array:
-        _refuse_clock_times(table, column, moments)
-        return hours_in(table, column, role, usual)
-
-    told = getattr(table.options, role) is None and getattr(table.options, f"{role}_unit")
-    if column := table.given(role) or (told and len(likely) == 1 and likely[0]):
-        return read(column)
-    if getattr(table.options, role) is False or not likely:
+    Why they were not is put in `record`.
+    """
+    option, unit = getattr(table.options, role), getattr(table.options, f"{role}_unit")
+    if option is False or not (likely := table.all_given(role) or likely):
         return None
     try:
-        return read(table.only(likely, role, f"the {role}s"))
-    except AmbiguityError as error:
-        unread = f"{quoted(likely[0])} looks like a {role} but was not read."
-        table.ask(Question(error.option, f"{unread} {error.question}", error.choices))
+        return _hours(table, table.only(likely, role, f"the {role}s"), role, moments, usual)
     except InputError as error:
-        table.note(f"No {role}s were read. {error}")
+        if option or (unit and len(likely) == 1):
+            raise
+        unread = f"{quoted(likely[0])} looks like a {role} but was not read."
+        if isinstance(error, AmbiguityError):
+            record.ask(error.option, f"{unread} {error.question}", error.choices)
+        else:
+            record.note(f"{unread} {getattr(error.args[0], 'values', {}).get('cause', error)}")
     return None

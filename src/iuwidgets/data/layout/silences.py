@@ -1,6 +1,7 @@
 """Time that nobody watched: between sessions, and in silences too sudden to be chance."""
 
 from statistics import median
+from typing import Any
 
 import numpy as np
 
@@ -10,30 +11,24 @@ from ..cells.reading import Reading
 from ..observed import complement
 from ..questions import Question, counted, listed, quoted
 from ..table.column import Index, Mask
-from ..units import DAY, clock_label
+from ..units import DAY, span_of
 from .days import Days
-from .periods import labels_of
 
 # A silence lasts this long, and this many arrivals were due in it at the pace on either side.
 _SHORTEST = 1200
 _DUE = 15
 _NEIGHBOURS = 15
-_REMEDY = "If nobody came at those times, pass silences='zero'."
 
 
 def unwatched_times(
     table: Reading, times: list[Array], hours: tuple[float, float], days: Days, used: Index
 ) -> tuple[list[Array], Mask]:
     """For each day's arrivals, the stretches not watched; and which days seem partly observed."""
-    choice, labels = table.options.silences, labels_of(days, used)
+    choice, labels = table.options.silences, days.labels(used)
     found = [_silences(each, hours) for each in times]
-    odd = [
-        np.array(
-            [_unusual(times, i, a, b, used if days.dated else None) for a, b in gaps], np.bool_
-        )
-        for i, gaps in enumerate(found)
-    ]
-    partial = np.array([each.any() for each in odd])
+    dates = used if days.dated else None
+    odd = [gaps[[_unusual(times, i, a, b, dates) for a, b in gaps]] for i, gaps in enumerate(found)]
+    partial = np.array([len(gaps) > 0 for gaps in odd])
     active = np.median([hours[1] - hours[0] - np.diff(gaps).sum() for gaps in found])
     # Where short watches fall at different hours, the time that they all miss is unknown too.
     in_sessions = partial.any() and (active <= 4 * 3600 or partial.mean() > 0.5)
@@ -41,7 +36,7 @@ def unwatched_times(
         found = [_silences(each, hours, ends=bool(in_sessions)) for each in times]
     else:
         _warn_of_shared(table, times, found, hours)
-        found = [gaps[chosen] for gaps, chosen in zip(found, odd, strict=True)]
+        found = odd
     masked = np.array([len(gaps) > 0 for gaps in found])
     suspect = _short_days(times) & ~masked
 
@@ -57,16 +52,15 @@ def unwatched_times(
         return found, partial | suspect
     if masked.any() and choice != "zero":
         said = f"Kept {which(masked)}. Their other hours count as unknown, not as empty."
-        if choice is None:
+        if choice is None and in_sessions:
             choices = {"unobserved": "Nobody was watching", "zero": "Nobody came"}
             question = "Arrivals stop or start suddenly on some days. Why?"
-            table.questions += [Question("silences", question, choices)] * bool(in_sessions)
-        (table.note if choice else table.warn)(f"{said} {_REMEDY}")
+            table.questions.append(Question("silences", question, choices))
+        table.warn(said, "If nobody came at those times, use `silences='zero'`.", unless=choice)
     if suspect.any() and choice != "zero":
-        table.warn(
-            f"Kept {which(suspect)}. Their other hours count as having no arrivals. If they were "
-            "not watched, pass silences='unobserved' or partial_days='omit'."
-        )
+        said = f"Kept {which(suspect)}. Their other hours count as having no arrivals."
+        remedy = "If they were not watched, use `partial_days='omit'`."
+        table.doubt(said, "" if (partial | suspect).all() else remedy)
     return found, np.zeros(len(times), dtype=bool)
 
 
@@ -74,13 +68,11 @@ def between_sessions(
     table: Reading, times: list[Array], sessions: list[Index], hours: tuple[float, float]
 ) -> list[Array]:
     """The stretches outside every session, which runs from about its first arrival to its last."""
-    runs = [
-        [t[codes == code] for code in np.unique(codes)]
-        for t, codes in zip(times, sessions, strict=True)
-    ]
+    pairs = zip(times, sessions, strict=True)
+    runs = [[day[codes == code] for code in np.unique(codes)] for day, codes in pairs]
     paces = [np.ptp(run) / (len(run) - 1) for day in runs for run in day if np.ptp(run) > 0]
     if not paces:
-        raise InputError("No session has arrivals at two different times. Check session.")
+        raise InputError("No session has arrivals at two different times. Choose another column.")
     usual, found = float(np.median(paces)), []
     for day in runs:
         watched = np.empty((len(day), 2))
@@ -88,10 +80,8 @@ def between_sessions(
             pace = np.ptp(run) / max(len(run) - 1, 1) or usual
             watched[i] = _before(run[0], pace), _beyond(run[-1], pace)
         found.append(complement(watched.clip(*hours), hours) if day else watched)
-    table.note(
-        f"Only the {counted(sum(map(len, runs)), 'session')} under {quoted(table.used['session'])} "
-        "count as observed, each from about its first arrival to its last."
-    )
+    which = f"{counted(sum(map(len, runs)), 'session')} under {quoted(table.used['session'])}"
+    table.note(f"Only the {which} count as observed, from about their first arrival to their last.")
     return found
 
 
@@ -107,21 +97,15 @@ def silent_counts(table: Reading, grid: np.ndarray, edges: Array, days: Days, us
     level = grid.sum(axis=1)[day] / np.maximum(usual[-1] - due, 1)
     spans = []
     for i, a, b in np.array([day, start, end]).T[due * np.minimum(level, 1) >= 2 * _DUE]:
-        alike = [
-            j for j in range(len(grid)) if days.dated and j != i and (used[j] - used[i]) % 7 == 0
-        ]
-        if not alike or np.median(grid[alike, a:b].sum(axis=1)) >= _DUE:
+        alike = days.dated & (used != used[i]) & ((used - used[i]) % 7 == 0)
+        if not alike.any() or np.median(grid[alike, a:b].sum(axis=1)) >= _DUE:
             silent[i, a:b] = True
-            spans.append(
-                f"{labels_of(days, used[[i]])[0]} {clock_label(edges[a])}-{clock_label(edges[b])}"
-            )
+            spans.append(f"{days.labels(used[[i]])[0]} {span_of(edges[a], edges[b])}")
     if spans and table.options.silences:
         table.note(f"Took the zeros on {listed(spans)} as not observed.")
     elif spans:
-        table.warn(
-            f"The counts are zero on {listed(spans)}, when other days are busy. If nothing was "
-            "recording then, pass silences='unobserved'."
-        )
+        said = f"The counts are zero on {listed(spans)}, when other days are busy."
+        table.doubt(said, "If nothing was recording then, use `silences='unobserved'`.")
     return silent & bool(table.options.silences)
 
 
@@ -129,40 +113,32 @@ def _silences(times: Array, hours: tuple[float, float], *, ends: bool = False) -
     """One day's long gaps beside which arrivals come thick. `ends` adds the first and last gap."""
     if len(times) < (2 if ends else 9):
         return np.empty((0, 2))
-    marks, last, found = np.r_[hours[0], times, hours[1]], len(times), []
+    marks, last = np.r_[hours[0], times, hours[1]], len(times)
     gaps = np.flatnonzero(np.diff(marks) >= _SHORTEST)
-    paces = []
-    for near, far in (
-        (gaps, np.maximum(gaps - _NEIGHBOURS, 1)),
-        (gaps + 1, np.minimum(gaps + 1 + _NEIGHBOURS, last)),
-    ):
+    outer, paces = ends & np.isin(gaps, (0, last)), []
+    for near, step in (gaps, -_NEIGHBOURS), (gaps + 1, _NEIGHBOURS):
+        far = np.clip(near + step, 1, last)
         pace = abs(marks[far] - marks[near]) / np.maximum(abs(far - near), 1)
-        pace[(abs(far - near) < 8) & ~(ends & np.isin(gaps, (0, last)))] = np.inf
+        pace[(abs(far - near) < 8) & ~outer] = np.inf
         paces.append(np.where(np.isin(near, (0, last + 1)), 0, np.maximum(pace, 1)))
     sudden = np.diff(marks)[gaps] >= _DUE * np.maximum(*paces)
-    for gap, before, after in np.array([gaps, *paces]).T[
-        sudden | (ends & np.isin(gaps, (0, last)))
-    ]:
-        start, end = marks[int(gap) :][:2]
-        found.append((_beyond(start, before), _before(end, after)))
-    return np.array([(start, end) for start, end in found if start < end]).reshape(-1, 2)
+    start, end = _beyond(marks[gaps], paces[0]), _before(marks[gaps + 1], paces[1])
+    return np.column_stack([start, end])[(sudden | outer) & (start < end)]
 
 
-def _beyond(last: float, pace: float) -> float:
+def _beyond(last: Any, pace: Any) -> Any:
     """When watching stopped: a mean gap after the last arrival, or at the next five minutes."""
-    return float(min(np.floor(last / 300 + 1) * 300, last + pace))
+    return np.minimum(np.floor(last / 300 + 1) * 300, last + pace)
 
 
-def _before(first: float, pace: float) -> float:
-    return float(max(np.floor(first / 300) * 300, first - pace))
+def _before(first: Any, pace: Any) -> Any:
+    return np.maximum(np.floor(first / 300) * 300, first - pace)
 
 
 def _unusual(times: list[Array], i: int, start: float, end: float, dates: Index | None) -> bool:
     """Whether other days are busy in day i's silence, and so are those of its own weekday."""
     near = [j for j in range(max(i - 21, 0), min(i + 22, len(times))) if j != i]
-    counts = {
-        j: int(times[j].searchsorted(end) - times[j].searchsorted(start, "right")) for j in near
-    }
+    counts = {j: times[j].searchsorted(end) - times[j].searchsorted(start, "right") for j in near}
     alike = [n for j, n in counts.items() if dates is not None and (dates[j] - dates[i]) % 7 == 0]
     if not near:
         return False
@@ -181,9 +157,8 @@ def _short_days(times: list[Array]) -> Mask:
     beyond = np.searchsorted(pooled, first) + len(pooled) - np.searchsorted(pooled, last, "right")
     share = np.full(len(times), 0.2)
     share[[0, -1]] = 0.1
-    return np.asarray(
-        (beyond > share * (len(pooled) - sizes)) & (beyond >= _DUE * max(len(times) - 1, 1))
-    )
+    many = beyond >= _DUE * max(len(times) - 1, 1)
+    return np.asarray(many & (beyond > share * (len(pooled) - sizes)))
 
 
 def _warn_of_shared(
@@ -195,24 +170,22 @@ def _warn_of_shared(
         return
     night = pooled[0] + DAY - pooled[-1]
     inner = [
-        f"{clock_label(start)}-{clock_label(end)}"
+        span_of(start, end)
         for start, end in _silences(pooled, hours)
         if hours[0] < start and end < hours[1] and end - start < night
         if any(((gaps[:, 0] < end) & (gaps[:, 1] > start)).any() for gaps in found)
     ]
     if inner:
-        table.warn(
-            f"No day has arrivals in {listed(inner)}, between busy hours, which counts as being "
-            "closed. If nobody was watching then, pass silences='unobserved'."
-        )
+        said = f"No day has arrivals in {listed(inner)}, which counts as being closed."
+        table.warn(said, "If nobody was watching then, use `silences='unobserved'`.")
     elif np.ptp(pooled) < (hours[1] - hours[0]) / 4:
-        table.warn(
-            f"Every arrival falls between {clock_label(pooled[0])} and {clock_label(pooled[-1])}. "
-            "If the days were only partly observed, set opens and closes to those hours."
+        remedy = (
+            "If the days were only partly observed, give the hours with `opens=` and `closes=`."
         )
+        table.warn(f"Every arrival falls in {span_of(pooled[0], pooled[-1])}.", remedy)
 
 
 def _spans(times: Array, gaps: Array) -> str:
     """The runs of arrivals between a day's silences."""
     runs = [run for run in np.split(times, times.searchsorted(gaps[:, 1])) if len(run)]
-    return " + ".join(f"{clock_label(run[0])}-{clock_label(run[-1])}" for run in runs[:4])
+    return " + ".join(span_of(run[0], run[-1]) for run in runs[:4])

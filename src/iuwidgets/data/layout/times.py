@@ -1,5 +1,7 @@
 """Arrival data from rows that are one arrival each."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..._checks import Array
@@ -7,13 +9,13 @@ from ...errors import InputError
 from ..arrival_data import ArrivalData
 from ..cells.reading import Reading
 from ..observed import complement
-from ..questions import counted, quoted
+from ..questions import counted, quoted, refusal
 from ..table.column import Index, Mask
 from ..units import DAY, clock_label
 from .cases import first_rows
+from .durations import service_times
 from .moments import Moments
-from .periods import as_days, days_in_use
-from .served import service_times
+from .periods import as_days, days_in_use, days_later, opening_hours
 from .service import read_service
 from .silences import between_sessions, unwatched_times
 
@@ -21,100 +23,103 @@ from .silences import between_sessions, unwatched_times
 def from_arrival_rows(table: Reading, moments: Moments, known: Mask) -> ArrivalData:
     sessions = _sessions(table, known)
     service = read_service(table, moments)
-    known = first_rows(table, moments, known)
-    day, second = moments.days.number[known].astype(np.int64), moments.second[known]
-    opens, closes = _hours(table, moments, second)
-    # A day runs from one opening to the next if that keeps a night together, else from midnight.
-    turn = (opens + closes - DAY) / 2 if closes > DAY else 0.0
-    later = np.floor((second - turn) / DAY).astype(np.int64)
-    if not moments.from_clock and second.max() <= closes:
-        later[:] = 0
-    day, second = day + later * (moments.days.names is None), second - DAY * later
+    known = first_rows(table, moments, known, service)
+    days, second = replace(moments.days, number=moments.days.number[known]), moments.second[known]
+    opens, closes = hours = _hours(table, moments, second)
+    day = days.number.astype(np.int64)
+    if moments.from_clock or second.max() > closes:
+        later, earlier = days_later(table, days, second, hours)
+        day, second = day + later, second - earlier
 
-    used = days_in_use(table, np.unique(day), moments.days)
+    used = days_in_use(table, np.unique(day), days)
     chosen = np.isin(day, used)
-    inside = chosen & (second >= opens) & (second <= closes)
-    hours = f"{clock_label(opens)} to {clock_label(closes)}"
-    if not inside.any():
-        raise InputError(f"No arrival falls in the hours {hours}. Check opens and closes.")
-    if outside := int(chosen.sum() - inside.sum()):
-        table.note(f"Left out {counted(outside, 'arrival')} outside the hours {hours}.")
+    rows = np.flatnonzero(chosen & (second >= opens) & (second <= closes))
+    when = f"the hours {clock_label(opens)} to {clock_label(closes)}"
+    if not len(rows):
+        raise InputError(f"No arrival falls in {when}. Check the opening hours.")
+    if outside := chosen.sum() - len(rows):
+        table.note(f"Left out {counted(outside, 'arrival')} outside {when}.")
 
-    rows = np.flatnonzero(inside)
     rows = rows[np.argsort((day[rows] - day.min()) * (2.0 * DAY) + second[rows], kind="stable")]
     cuts = np.searchsorted(day[rows], used[1:])
     times, partial = np.split(second[rows], cuts), np.zeros(len(used), dtype=bool)
     if sessions is None:
-        unwatched, partial = unwatched_times(table, times, (opens, closes), moments.days, used)
+        unwatched, partial = unwatched_times(table, times, hours, days, used)
     else:
-        runs = np.split(sessions[known][rows], cuts)
-        unwatched = between_sessions(table, times, runs, (opens, closes))
+        unwatched = between_sessions(table, times, np.split(sessions[known][rows], cuts), hours)
     if partial.all():
-        raise InputError("Every day is only partly observed. Keep them, or set opens and closes.")
+        raise refusal("Every day is only partly observed.", "Use `partial_days='keep'`.")
     used, rows = used[~partial], rows[np.isin(day[rows], used[~partial])]
-    _warn_of_repeats(table, day[rows], second[rows])
+    day, second, rows = day[rows], second[rows], np.flatnonzero(known)[rows]
+    _warn_of_repeats(table, day, second)
 
-    cuts = np.searchsorted(day[rows], used[1:])
     durations, waits, abandoned = (
-        None if values is None else values[known][rows] for values in vars(service).values()
+        None if values is None else values[rows]
+        for values in (service.durations, service.waits, service.abandoned)
     )
-    step = None
+    step, stays, cuts = None, False, np.searchsorted(day, used[1:])
     if durations is not None:
         durations, step = service_times(table, durations, abandoned)
-    watched = (complement(unwatched[i], (opens, closes)) / 3600 for i in np.flatnonzero(~partial))
+        given = table.options.whole_stays
+        unsure = waits is None and given is not False
+        stays = service.whole_stays and given is not False
+        stays = stays or (unsure and (given or _include_waits(day * DAY + second, durations)))
+    watched = (complement(unwatched[i], hours) / 3600 for i in np.flatnonzero(~partial))
     data = ArrivalData.from_times(
-        np.split(second[rows] / 3600, cuts),
+        np.split(second / 3600, cuts),
         (opens / 3600, closes / 3600),
         durations=None if durations is None else np.split(durations, cuts),
         waits=waits,
         abandoned=abandoned,
-        whole_stays=table.options.whole_stays or False,
+        whole_stays=stays,
         resolution=step,
         observed=watched if any(map(len, unwatched)) else None,
     )
-    return as_days(data, moments.days, used)
+    return as_days(data, days, used)
+
+
+def _include_waits(times: Array, durations: Array) -> bool:
+    """Whether durations behave as whole stays in a queue do.
+
+    A stay is shorter than the one before by about the gap between the two arrivals. A service time
+    has nothing to do with that gap, so the rank correlation is 0 with standard error 1/√n.
+    """
+    import pandas as pd
+
+    steps = pd.DataFrame({"gap": times[:20_000], "change": durations[:20_000]}).diff().dropna()
+    correlation = steps.corr("spearman").iloc[0, 1]
+    return bool(correlation < -max(0.08, 4 / np.sqrt(len(steps) + 1)))
 
 
 def _sessions(table: Reading, known: Mask) -> Index | None:
     """The session of each row, if a column of them was named."""
-    column = table.given("session")
-    if column is None:
+    if (column := table.given("session")) is None:
         return None
-    table.used["session"] = column
-    if (blank := table[column].blank & known).any():
-        raise InputError(f"{quoted(column)} is blank on {table.rows(blank)}. Fill it in.")
-    codes, names = table[column].distinct()
-    if len(names) > known.sum() / 2:
-        raise InputError(
-            f"Most sessions under {quoted(column)} have a single row. A session is a stretch of "
-            "watching; if the column names cases, pass it as id=."
-        )
+    table.used["session"], codes = column, table.codes(column)
+    table.require(column, (codes >= 0) | ~known, "the name of a session")
+    if codes.max() >= known.sum() / 2:
+        said = f"Most sessions under {quoted(column)} have a single row."
+        raise refusal(said, "If it names cases, use `id=?` in place of `session`.", column)
     return codes
 
 
 def _hours(table: Reading, moments: Moments, second: Array) -> tuple[float, float]:
-    opens, closes = table.options.hours
     if moments.from_clock or table.options.closes is not None:
-        return opens, closes
-    if second.max() > opens + DAY:
-        return opens, opens + DAY
+        return opening_hours(table, second, second, np.ones(len(second)), step=1800)
+    opens = table.options.hours[0]
     closes = min(max(np.ceil(second.max() / 1800) * 1800, opens + 1800), opens + DAY)
-    table.note(
-        f"Took the closing time as {clock_label(closes)}, the next half hour after the last "
-        "arrival. Set it with closes."
-    )
+    if second.max() <= closes:
+        said = f"Took the closing time as {clock_label(closes)}, after the last arrival."
+        table.note(said, "Set it with `closes=`.")
     return opens, closes
 
 
 def _warn_of_repeats(table: Reading, day: Index, second: Array) -> None:
     gaps = np.diff(second)[np.diff(day) == 0]
-    repeats = int((gaps == 0).sum())
-    if len(gaps) >= 10 and np.median(gaps) > 1 and (gaps == np.median(gaps)).mean() > 0.9:
-        table.warn(
-            f"The rows are evenly spaced, {np.median(gaps) / 60:g} minutes apart, but each counts "
-            "as one arrival. If they are intervals, name their column of counts with count=."
-        )
-    if repeats > 2 and repeats > 0.1 * len(day):
+    if len(gaps) >= 10 and (usual := np.median(gaps)) > 1 and (gaps == usual).mean() > 0.9:
+        said = f"The rows are evenly spaced, {usual / 60:g} minutes apart, but each is one arrival."
+        table.doubt(said, "If they are intervals, they need a column of counts.")
+    if (repeats := (gaps == 0).sum()) > max(2, 0.1 * len(day)):
         table.warn(
             f"{repeats:,} of {len(day):,} arrivals repeat another's timestamp. All were kept. "
             "Rounded times suit fits on wider intervals; if they are groups or duplicate rows, "

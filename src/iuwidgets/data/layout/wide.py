@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
@@ -11,16 +12,17 @@ from ..arrival_data import ArrivalData
 from ..cells.reading import Reading
 from ..cells.stamps import read_ranges, read_stamps
 from ..questions import quoted
-from ..table.column import Cells, joined
+from ..table.column import Cells
 from ..table.kinds import kind_of, weekday_number
 from ..table.names import suggests
 from ..units import DAY, clock_label
-from .counts import from_tallies
+from .counts import read_counts
 from .days import Days, read_days
 from .intervals import in_one_day
-from .moments import read_moments
-from .time_column import all_midnight
+from .moments import read_moments, timed_columns
+from .tallies import from_tallies
 
+_DAY = "day|rep|replication|run"
 _NUMBERED = re.compile(r"([a-z]*)[ _]?([0-9]{1,4}(?:\.[0-9]+)?) ?h?")
 
 
@@ -36,8 +38,7 @@ def interval_headings(table: Reading) -> dict[str, str]:
             series.setdefault(match[1], {})[column] = match[2]
     prefix, numbered = max(series.items(), key=lambda pair: len(pair[1]), default=("", {}))
     # Headings such as x1 to x4 beside a column of times are not hours.
-    timed = [c for c in table.of_kind("stamp", "clock", "range") if not all_midnight(table, c)]
-    if len(numbered) < 4 or timed or prefix in ("day", "rep", "replication", "run", "column"):
+    if len(numbered) < 4 or re.fullmatch(f"{_DAY}|column", prefix) or timed_columns(table):
         return {}
     texts = list(numbered.values())
     if all(re.fullmatch(r"\d\d?\.?[0-5]\d", text) for text in texts):
@@ -49,59 +50,45 @@ def interval_headings(table: Reading) -> dict[str, str]:
         return {column: clock_label(i * DAY / len(numbers)) for i, column in enumerate(numbered)}
     if prefix not in ("", "h", "hr", "hour", "x"):
         return {}
+    which = f"columns {texts[0]} to {texts[-1]}"
+    advice = "Head each interval with its start, such as 07:30."
     if numbers.max() > 24 or (numbers % 1).any():
-        raise InputError(
-            f"The columns {quoted(texts[0])} to {quoted(texts[-1])} are not hours of the day. "
-            "Head each interval with its start, such as 07:30, or name the columns to use."
-        )
+        raise InputError(f"The {which} are not hours of the day. {advice}")
     if numbers[0] == 1 and prefix in ("", "x"):
-        table.warn(
-            f"Took the columns 1 to {texts[-1]} as hours of the day. If they only number the "
-            "intervals, head each with its start, such as 07:30."
-        )
+        table.doubt(f"Took the {which} as hours of the day, but they may not be. {advice}")
     return {column: f"{number:.0f}:00" for column, number in zip(numbered, numbers, strict=True)}
 
 
 def from_wide(table: Reading, headings: dict[str, str]) -> ArrivalData:
-    columns = list(headings)
-    between = table.columns[table.columns.index(columns[0]) : table.columns.index(columns[-1])]
-    for column in between:
-        if column not in headings and table.kinds[column] == "number" and "otal" not in column:
-            raise InputError(
-                f"The heading {quoted(column)} lies among the intervals but is not a new time. "
-                "Correct it, or move that column."
-            )
-    labels = Cells("the header", joined(headings.values()))
+    columns, labels = list(headings), Cells("the header", list(headings.values()))
     start, end = read_ranges(labels)
     if np.isnan(start).all():
         start = read_stamps(labels).second
-    if np.isnan(start).any():
-        raise InputError(
-            f"The heading {quoted(columns[np.isnan(start).argmax()])} is not a time like the "
-            "others. Write them all as 07:00, or all as 07:00-07:30."
-        )
-    start, end = in_one_day(table, start, end)
-    days = read_days(table)
-    if days and days.names is not None and len(days.names) < len(table):
-        table.warnings.pop()
-        days = None
-    if days is None:
+    between = table.columns[table.columns.index(columns[0]) : table.columns.index(columns[-1])]
+    odd = [
+        c for c in between if c not in headings and table.kinds[c] == "number" and "otal" not in c
+    ]
+    if odd := odd or list(compress(columns, np.isnan(start))):
+        said = f"The heading {quoted(odd[0])} lies among the intervals but is not a new time like"
+        raise InputError(f"{said} the others. Write them all as 07:00, or all as 07:00-07:30.")
+    table.summed += columns
+    days = read_days(table.aside())
+    if days is None or len(days.names or table.frame) < len(table):
         table.note("The rows have no dates, so each is one day.")
-        days = Days(np.arange(1.0, len(table) + 1), dated=False)
+        table.assume(date=False)
+    days = read_days(table) or Days(np.arange(1.0, len(table) + 1))
     known = table.known(days.number)
-    table.note(
-        f"Read a row of counts for each day, from the {len(columns)} columns {quoted(columns[0])} "
-        f"to {quoted(columns[-1])}."
-    )
-    counts = table.counts(columns).T[known]
+    which = f"{len(columns)} columns {quoted(columns[0])} to {quoted(columns[-1])}"
+    table.note(f"Read a row of counts for each day, from the {which}.")
+    counts = read_counts(table, columns).T[known]
     return _from_grid(table, replace(days, number=days.number[known]), start, end, counts)
 
 
 def day_headings(table: Reading) -> list[str]:
     def is_day(column: str) -> bool:
-        numbered = re.fullmatch(r"(?i)(day|rep|replication|run)[ _]?\d+", column)
         name = re.sub(r" \(\d+\)$", "", column)
         is_weekday = len(name) > 2 and weekday_number(name) is not None
+        numbered = re.fullmatch(rf"(?i)({_DAY})[ _]?\d+", column)
         return bool(numbered) or is_weekday or kind_of(column) in ("date", "stamp")
 
     columns = [column for column in table.of_kind("number") if is_day(column)]
@@ -112,22 +99,19 @@ def from_day_columns(table: Reading, columns: list[str]) -> ArrivalData:
     rest = [c for c in table.of_kind("clock", "range", "number") if c not in columns]
     rest = [column for column in rest if not suggests(column, "end", "count")]
     time = table.given("time") or table.only(rest, "time", "the time")
-    table.options = replace(table.options, date=False)
+    table.assume(date=False)
     moments = read_moments(table, time)
     known = table.known(moments.second)
     end = np.full(len(table), np.nan) if moments.end is None else moments.end
-    start, end = in_one_day(table, moments.second[known], end[known])
-    headings = Cells("the header", joined(columns))
-    dates = table.stamps(headings).day
-    days = Days(dates, dated=True)
-    if np.isnan(dates).any():
-        days = Days(np.arange(float(len(columns))), dated=False, names=tuple(columns))
+    days = Days(table.stamps(Cells("the header", columns)).day, dated=True)
+    if np.isnan(days.number).any():
+        days = Days(np.arange(float(len(columns))), names=tuple(columns))
     table.note(f"Read a column of counts for each day, at the times in {quoted(time)}.")
-    counts = table.counts(columns)[:, known]
-    return _from_grid(table, days, start, end, counts)
+    counts = read_counts(table, columns)[:, known]
+    return _from_grid(table, days, moments.second[known], end[known], counts)
 
 
 def _from_grid(table: Reading, days: Days, start: Array, end: Array, counts: Array) -> ArrivalData:
     days = replace(days, number=np.repeat(days.number, len(start)))
-    start, end = np.tile(start, len(counts)), np.tile(end, len(counts))
+    start, end = (np.tile(each, len(counts)) for each in in_one_day(table, start, end))
     return from_tallies(table, days, start, end, counts.ravel())

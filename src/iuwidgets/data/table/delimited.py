@@ -28,9 +28,7 @@ def text_rows(content: bytes, encoding: str) -> tuple[Iterator[list[str]], str]:
     head = [line.strip("\n") for line in islice(filter(str.strip, lines()), 200)]
     tags = [line for line in head if re.fullmatch(r"\s*<.*>\s*", line)]
     if head and (re.match(r"(?i)\s*<([?!]|html\b)", head[0]) or len(tags) > len(head) / 2):
-        raise InputError(
-            "The file holds XML or a web page. Save the table as CSV or as a workbook."
-        )
+        raise InputError("The file holds XML or a web page. Save the table as CSV or xlsx.")
     for line in head:
         check_shape(columns=max(line.count(mark) for mark in _DELIMITERS))
     delimiter = _delimiter([line[:50_000] for line in head if not line.startswith("#")])

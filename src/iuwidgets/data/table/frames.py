@@ -34,9 +34,7 @@ def parquet_rows(content: bytes) -> Iterator[list[str]]:
         import pyarrow as pa
         import pyarrow.parquet as pq
     except ImportError:
-        raise InputError(
-            "Parquet files need the pyarrow package. Install it with: pip install pyarrow"
-        ) from None
+        raise InputError("Parquet files need the pyarrow package: pip install pyarrow") from None
     with guarded("The Parquet file is damaged or cut short. Save it again."):
         file = pq.ParquetFile(pa.BufferReader(content))
         about = file.metadata

@@ -14,12 +14,11 @@ from .names import is_familiar
 _UNIT = re.compile(r"(?i)\s*([\[(].*[\])]|s|sec|seconds|min|minutes|h|hours|h+:mm.*|-)\s*")
 
 
-class NoTable(InputError):
-    def __str__(self) -> str:
-        return (
-            f"Found no rows of dates, times or numbers in {self.args[0]}. It needs a row "
-            "for each arrival, such as 2024-03-01 09:15:00, or a time and a count on each row."
-        )
+def no_table(name: str) -> InputError:
+    return InputError(
+        f"Found no rows of dates, times or numbers in {name}. It needs a row for each arrival, "
+        "such as 2024-03-01 09:15:00, or a time and a count on each row."
+    )
 
 
 def find_header(head: list[list[str]], name: str, spaced: bool) -> tuple[int | None, int]:
@@ -28,7 +27,7 @@ def find_header(head: list[list[str]], name: str, spaced: bool) -> tuple[int | N
     kinds = {i: [kind_of(cell).replace("stamp", "date") for cell in head[i]] for i in filled}
     valued = [i for i in filled if set(kinds[i]) - {"text", "blank"}]
     if not valued:
-        raise NoTable(name)
+        raise no_table(name)
     usual = {}
     later = [kinds[i] for i in valued[len(valued) // 2 :]]
     for j, column in enumerate(zip_longest(*later, fillvalue="blank")):
@@ -65,21 +64,16 @@ def find_header(head: list[list[str]], name: str, spaced: bool) -> tuple[int | N
         return width, -agreeing(i, usual), not units and any(map(is_familiar, head[i])), i
 
     header = max(candidates, key=merit)
-    if not spaced and merit(header)[0] == 1 and len(head[header]) < len(head[first]) - 1:
-        return None, max(candidates) + 1
-    # Words above a longer line of plain numbers are a title, not a heading for each.
-    if spaced and len(head[header]) < len(head[first]) and set(kinds[first]) == {"number"}:
-        return None, max(candidates) + 1
-    return header, header + 1
+    # One cell above a much longer row is a title, and so are words above more plain numbers.
+    short = len(head[first]) - len(head[header])
+    plain = set(kinds[first]) == {"number"}
+    is_title = (short > 0 and plain) if spaced else (short > 1 and merit(header)[0] == 1)
+    return (None, max(candidates) + 1) if is_title else (header, header + 1)
 
 
 def _is_hours(row: list[str]) -> bool:
     """Whether a row is the header "day, 8, 9, 10, ..." of a table with a column for each hour."""
     hours = [int(cell) for cell in row if re.fullmatch(r"\s*[0-9]{1,2}\s*", cell)]
     labels = {kind_of(cell) for cell in row} - {"number"}
-    return (
-        len(hours) >= 4
-        and hours[-1] <= 24
-        and set(np.diff(hours)) == {1}
-        and labels <= {"text", "blank"}
-    )
+    in_turn = len(hours) >= 4 and hours[-1] <= 24 and set(np.diff(hours)) == {1}
+    return in_turn and labels <= {"text", "blank"}

@@ -1,37 +1,37 @@
 """What kind of value a cell looks like, from its shape, and where its parts lie."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 
 from ..units import UNITS
 from .column import LONGEST_VALUE, is_blank, shape_of
 
-ELAPSED = re.compile(
-    r"\s*(?:(?P<d>0+) days?,? )?(?P<a>0+):(?P<b>00)(?::(?P<c>00))?(?:[.,](?P<f>0+))?\s*"
-)
-# As in "1h 5m", "4 min 30 s" and ISO 8601's "PT4M30S".
-COMPOUND = re.compile(
-    r"\s*(?:P(?=.*T))?"
-    + "".join(
-        rf"(?:(?P<{unit}>0+(?:\.0+)?) ?(?:{spelled})[, ]*)?" + "T?" * (unit == "d")
-        for unit, spelled in (
-            ("d", "d|days?"),
-            ("h", "h|hrs?|hours?"),
-            ("min", "m|mins?|minutes?"),
-            ("s", "s|secs?|seconds?"),
-        )
-    ),
-    re.IGNORECASE,
+# As in "1:05:00", "2 days 1:05:00", "1h 5m", "4 min 30 s" and ISO 8601's "PT4M30S".
+_ELAPSED = re.compile(
+    r"(?i)(0+ days?,? )?0+:00(:00)?([.,]0+)?"
+    rf"|(PT?)?(0[0.,]* ?(m|{'|'.join(UNITS)})(?![a-su-z])[, T]*)+"
 )
 NUMBER = {
     point: re.compile(
-        rf"\s*'?(?P<number>[-+]?(?=[{point}]?0)(0*|0{{1,3}}([{group} ']000)+)([{point}]0*)?"
-        r"([eE][-+]?0+)?)\s*(?P<unit>[A-Za-z]+)?\s*"
+        rf"'?(?P<number>[-+]?(?=[{point}]?0)(0*|0{{1,3}}([{group} ']000)+)([{point}]0*)?"
+        r"([eE][-+]?0+)?)\s*(?P<unit>[A-Za-z]+)?"
     )
     for point, group in (".,", ",.")
 }
-WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+YES = {"1", "y", "yes", "true", "t", "x", "ja", "oui", "si", "sí", "wahr", "vrai"}
+NO = {"0", "n", "no", "false", "f", "nein", "non", "nee", "falsch", "faux"}
+WEEKDAYS = "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"
+_WEEKDAY_NAMES = (
+    "monday montag lundi lunes lunedì maandag segunda",
+    "tuesday dienstag mardi martes martedì dinsdag terça",
+    "wednesday mittwoch mercredi miércoles mercoledì woensdag quarta",
+    "thursday donnerstag jeudi jueves giovedì donderdag quinta",
+    "friday freitag vendredi viernes venerdì vrijdag sexta",
+    "saturday samstag samedi sábado sabato zaterdag",
+    "sunday sonntag dimanche domingo domenica zondag",
+)
 _MONTH_NAMES = (
     "january januar janvier enero gennaio januari janeiro",
     "february februar février febrero febbraio februari fevereiro",
@@ -49,7 +49,8 @@ _MONTH_NAMES = (
 _FILLERS = {"t", "st", "nd", "rd", "th", "at", "of", "de", "um", "年", "月", "日"}
 _HALF = r"\s*(?P<half>[ap])\.?\s?m\b\.?"
 _ZONE = (
-    r"\s*(?:(?:z|utc|msk|uhr|hrs|h|[a-z]{1,3}t)\b)?\s*(?P<offset>[-+]00?(?::?00)?(?!0))?"
+    r"\s*(?:(?P<zone>z|utc|msk|me?s?z|[a-z]{1,3}t)\b|(?:uhr|hrs|h)\b)?"
+    r"\s*(?:(?P<sign>[-+])(?P<OH>00?)(?::?(?P<OM>00))?(?!0))?"
     r"\s*(?:\[[\w/]+\]|\([\w ]+\)|[a-z]{2,3}t$)?"
 )
 _SHORT_HALF = r"\s*(?P<half>[ap])(?:\.?\s?m)?\b\.?"
@@ -65,26 +66,23 @@ _CLOCKS = [
         r"(?<=^0{8})(?P<H>00)(?P<M>00)(?P<S>00)?$",
     )
 ]
-RANGE = re.compile(
-    r"\s*\[?(\d\d?(?:[:.h]\d\d){0,2})\s*([ap]\.?m\.?)?\s*(?:-|to)\s*"
-    r"(\d\d?(?:[:.h]\d\d){0,2})\s*([ap]\.?m\.?)?\)?\s*",
-    re.IGNORECASE,
-)
+_TIME = r"(\d\d?(?:[:.h]\d\d){0,2})h?\s*([ap]\.?m\.?)?"
+RANGE = re.compile(rf"(?i)\[?{_TIME}\s*(?:-|to|bis|à|a)\s*{_TIME}\)?")
 _Span = tuple[int, int]
 
 
-def is_number(shape: str, *, with_unit: bool = False) -> bool:
+def is_number(shape: str) -> bool:
     matches = (pattern.fullmatch(shape) for pattern in NUMBER.values())
-    return any(
-        match and ((match["unit"] or "").lower() in UNITS if with_unit else not match["unit"])
-        for match in matches
-    )
+    return any(match and not match["unit"] for match in matches)
+
+
+def is_flag(cells: Iterable[str]) -> bool:
+    """Whether cells say only yes and no."""
+    return {cell.lower() for cell in cells} <= YES | NO | {""}
 
 
 def is_elapsed(shape: str) -> bool:
-    # Alone, "5m" may be metres.
-    compound = COMPOUND.fullmatch(shape) and re.search(r"(?i)0[a-z, ]+0|p.*0", shape)
-    return bool(compound or ELAPSED.fullmatch(shape)) or is_number(shape, with_unit=True)
+    return bool(_ELAPSED.fullmatch(shape))
 
 
 @dataclass(frozen=True)
@@ -92,7 +90,8 @@ class _Form:
     """Where the parts of one shape of timestamp lie.
 
     `order` is "ymd" when `date` holds year, month and day in that order, "..y" when only the
-    year's place is known, "..." when nothing is, and "" when there is no date.
+    year's place is known, "..." when nothing is, "6" or "8" for that many digits in a row, and ""
+    when there is no date.
     """
 
     clock: re.Match[str] | None
@@ -100,19 +99,19 @@ class _Form:
     date: tuple[_Span | int, ...]
 
 
+def _begun_by(word: str, names: tuple[str, ...]) -> list[int]:
+    return [i for i, spellings in enumerate(names) if f" {word.lower()}" in f" {spellings}"]
+
+
 def month_number(word: str) -> int | None:
-    found = [
-        number
-        for number, names in enumerate(_MONTH_NAMES, start=1)
-        if len(word) >= 3 and any(name.startswith(word) for name in names.split())
-    ]
-    return found[0] if len(found) == 1 else None
+    found = _begun_by(word, _MONTH_NAMES)
+    return found[0] + 1 if len(found) == 1 and len(word) >= 3 else None
 
 
 def weekday_number(word: str) -> int | None:
-    word = word.strip().lower()
-    found = [i for i, name in enumerate(WEEKDAYS) if len(word) >= 2 and name.startswith(word)]
-    return found[0] if found else None
+    """Monday is 0. Two letters are enough, and an abbreviation may end in a point."""
+    found = _begun_by(word.rstrip("."), _WEEKDAY_NAMES)
+    return found[0] if found and len(word) >= 2 else None
 
 
 @lru_cache(maxsize=1024)
@@ -139,10 +138,10 @@ def form_of(shape: str) -> _Form | None:
         return _Form(clock, "ymd", (year, months[0], day))
     if months:
         return None
-    if widths in ("8", "6"):
+    if widths in ("8", "7", "6"):
         start, end = spans[0]
         parts = (start, end - 4), (end - 4, end - 2), (end - 2, end)
-        return _Form(clock, "ymd" if widths == "8" else "...", parts)
+        return _Form(clock, "6" if widths == "6" else "8", parts)
     order = {"4ss": "ymd", "ss4": "..y", "sss": "..."}.get(widths)
     return _Form(clock, order, tuple(spans)) if order else None
 
@@ -151,7 +150,7 @@ def kind_of(cell: str) -> str:
     """Blank, number, range, clock, date, stamp (date and time), elapsed ("5 min") or text."""
     if is_blank(cell):
         return "blank"
-    return "text" if len(cell) > LONGEST_VALUE else _kind_of_shape(shape_of(cell))
+    return "text" if len(cell) > LONGEST_VALUE else _kind_of_shape(shape_of(cell.strip()))
 
 
 @lru_cache(maxsize=1024)
@@ -162,5 +161,6 @@ def _kind_of_shape(shape: str) -> str:
         return "range"
     form = form_of(shape)
     if form is None:
-        return "elapsed" if is_elapsed(shape) else "text"
+        # Alone, "5m" may be metres.
+        return "elapsed" if is_elapsed(shape) and shape.lstrip("0., ") != "m" else "text"
     return "clock" if not form.order else "stamp" if form.clock else "date"

@@ -4,49 +4,61 @@ import re
 
 import numpy as np
 
+from ..limits import check_cells
 from ..questions import quoted
-from .column import Mask, is_blank, joined
-from .names import is_familiar, suggests, unit_in, words
+from .column import Mask, is_blank
+from .names import is_familiar, named, suggests, unit_in, words
 from .table import Table
 
+# What stands between the two parts of a heading that was written in two rows.
+GROUP = " \x1f "
 _DITTOS = {'"', '""', "''", "”", "“", "〃", "ditto", "same", "^"}
 _DOTTED = re.compile(r"([01]?\d|2[0-3])\.([0-5]\d)(\.[0-5]\d)?")
 
 
 def mend(table: Table) -> None:
+    _stack_groups(table)
     for position, column in enumerate(table.columns[:200]):
         early = position < 3 or table.of_kind("date", "stamp") in ([], [column])
-        if early and _is_merged(table, column):
-            _fill_down(table, column)
+        if early and (merged := _merged(table, column)) is not None:
+            above = np.maximum.accumulate(np.where(merged, 0, np.arange(len(table))))
+            table.rewrite(column, table[column].texts[above])
+            table.note(f"Took each blank under {quoted(column)} as the same as the cell above.")
         if _is_dotted(table, column):
-            table.rewrite({column: table.texts[position].replace(".", ":")})
-            table.notes.append(f"Read {quoted(column)} as clock times written with dots.")
+            table.rewrite(column, [text.replace(".", ":") for text in table[column].texts])
+            table.note(f"Read {quoted(column)} as clock times written with dots.")
 
 
-def _is_merged(table: Table, column: str) -> bool:
-    """Whether a day or a session is written once, above blanks, as merged cells leave it."""
+def _stack_groups(table: Table) -> None:
+    """Put groups of columns one below another, with each group's name in a column "heading"."""
+    import pandas as pd
+
+    groups: dict[str, dict[str, str]] = {}
+    for column in table.columns:
+        if GROUP in column:
+            group, _, name = column.partition(GROUP)
+            groups.setdefault(group, {})[column] = name
+    shared, blocks = [column for column in table.columns if GROUP not in column], []
+    inner = {name for names in groups.values() for name in names.values()}
+    check_cells(len(table) * len(groups) * (len(shared) + len(inner)))
+    for group, names in groups.items():
+        block = table.frame[shared + list(names)].rename(columns=names).assign(heading=group)
+        blocks.append(block[table.frame[list(names)].to_numpy().astype(bool).any(axis=1)])
+    if blocks:
+        table.become(pd.concat(blocks).fillna(""))
+        table.note(f"Read the {len(groups)} groups of columns one after another.")
+
+
+def _merged(table: Table, column: str) -> Mask | None:
+    """The blanks and ditto marks under a day or a session that is written only once."""
     is_day = table.kinds[column] == "date" or suggests(column, "date", "day")
     written = [cell for cell in table.samples[column] if cell.lower() not in _DITTOS]
     if not is_day or suggests(column, "end", "finish", "time") or len(written) > 150:
-        return False
-    blank = _as_above(table, column)
+        return None
+    blank = table[column].map(lambda text: text.lower() in _DITTOS or is_blank(text))
     codes, texts = table[column].distinct()
-    once = np.diff(codes[~blank]).all()
-    return bool(once and not blank[0] and blank.mean() >= 0.3 and max(map(len, texts)) <= 40)
-
-
-def _as_above(table: Table, column: str) -> Mask:
-    codes, texts = table[column].distinct()
-    return np.array([text.lower() in _DITTOS or is_blank(text) for text in texts])[codes]
-
-
-def _fill_down(table: Table, column: str) -> None:
-    codes, texts = table[column].distinct()
-    above = np.maximum.accumulate(np.where(_as_above(table, column), 0, np.arange(len(table))))
-    lines = np.full(table.texts[0].count("\n"), "", dtype=object)
-    lines[table.keep] = np.array(texts, dtype=object)[codes[above]]
-    table.rewrite({column: joined(lines)})
-    table.notes.append(f"Took each blank under {quoted(column)} as the same as the cell above.")
+    once = np.diff(codes[~blank]).all() and max(map(len, texts)) <= 40
+    return blank if once and not blank[0] and blank.mean() >= 0.3 else None
 
 
 def _is_dotted(table: Table, column: str) -> bool:
@@ -55,14 +67,11 @@ def _is_dotted(table: Table, column: str) -> bool:
     found = [match for match in map(_DOTTED.fullmatch, cells) if match]
     if len(found) <= 0.9 * len(cells):
         return False
-    clock = suggests(column, "time", "arrival", "start", "end") and not suggests(
-        column, "date", "day"
-    )
+    clock = bool(named([column], "time", "arrival", "start", "end", but=("date", "day")))
     if all(match[3] for match in found):
         dated = "time" in words(column) or len(table.of_kind("date")) > 1
-        return any(not 1 <= int(match[2]) <= 31 for match in found) or (
-            clock and dated and len(set(cells)) > len(cells) / 2
-        )
+        no_date = any(not 1 <= int(match[2]) <= 31 for match in found)
+        return no_date or (clock and dated and len(set(cells)) > len(cells) / 2)
     # Twenty decimal fractions would all fall below .60 once in 27,000 times.
     lengths = suggests(column, "duration", "wait", "gap") and not suggests(column, "start", "end")
     minutes = {match[2] for match in found}

@@ -1,18 +1,19 @@
 """What the name of a column suggests that it holds."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 from itertools import pairwise
 
 from ..units import UNITS
 
 _SUGGESTS = {
-    "arrival": r"arr|arriv\w*|ankunft\w*|llegada",
-    "end": r"ends?|ended|ending|exit|dep|depart\w*|finish\w*|discharge\w*|stop|out|left|to|until",
-    "start": r"start\w*|begin\w*|entry|from",
+    "arrival": r"arr|arriv\w*|ankunft\w*|llegada|chegada|aankomst",
+    "end": r"end(s|ed|ing)?|exit|dep|depart\w*|finish\w*|discharge\w*|stop|out|left|to|until|bis",
+    "start": r"start\w*|begin\w*|entry|from|von|desde|début",
     "finish": (
         r"closed?|resolved|resolution|complet\w*|done|drop\w*|checkout|leave|leaves|leaving|exited"
-        r"|stopped|returned|disconnect\w*|released?|fin|salida"
+        r"|stopped|returned|disconnect\w*|released?|fin|salida|hasta"
         r"|\w*ende|(out|end|stop|exit|finish)(time|date)"
     ),
     "taken": r"served|answer\w*|seen|called|taken|assigned|accepted|attended|\w*beginn|inicio",
@@ -27,22 +28,24 @@ _SUGGESTS = {
         r"|invoice\w*|receipt\w*|bill|incident|issue|visit|encounter|patient|customer|job|basket"
     ),
     "resource": r"servers?|agents?|staff|cashier|till|counter|lane|line|desk|store|site|room",
+    "staff": r"servers?|agents?|staff\w*|beds?|positions?|duty|headcount|people|person\w*|fte",
     "session": r"sessions?|sitting|watch|observation",
     "date": r"dates?|datum|fecha|datetime|timestamp|yymmdd|yyyymmdd|dt",
-    "day": r"dates?|days?|period|replication|rep|run|session|weekday|sheet",
+    "day": r"dates?|days?|period|replication|rep|run|session|weekday|sheet|heading|tag|jour|d[ií]a",
     "hour": r"hours?|hr|hh|stunde|heure|hora",
     "time": r"times?|timestamp|datetime|epoch|ts|t|clock|seconds|minutes|hhmm|hhmmss",
     "count": (
         r"n|counts?|calls|arrivals|volume|attendances?|visits|visitors|customers|patients|orders"
         r"|vehicles|freq|frequency|total|offered|demand|anzahl|passengers|admissions|requests"
     ),
+    "row": r"rows?|lines?|items?|events?|index|log|entry|records?|seq\w*|uu?id|unnamed|column",
     "rate": r"rates?|lambda|intensity|λ",
     "duration": (
         r"dur|\w*duration\w*|service|servicetimes?|serv|ser|svc|talk|talktime|handle|handling|los|stay"
-        r"|processing|\w*dauer|aht|treatment|consultation"
+        r"|processing|\w*dauer|aht|treatment|consultation|dur[ée]e|duraci[oó]n|durata"
     ),
     "wait": r"wait\w*|delay|before|elapsed|hold",
-    "queue": r"wait\w*|queue\w*|queuing|q|asa|warte\w*|espera|attente",
+    "queue": r"wait\w*|queue\w*|queuing|q|asa|warte\w*|wacht\w*|espera|attente|attesa",
     "size": r"length|size|number|num|position|people|ahead|name",
     "outcome": r"outcomes?|status|result|disposition|state",
     "gave_up": r"aband\w*|reneg\w*|balk\w*|hung|hangup|lwbs|gave|unanswered|missed|lost",
@@ -63,7 +66,7 @@ def suggests(column: str, *roles: str) -> bool:
     return any(re.fullmatch(pattern, word) for word in words(column))
 
 
-def named(columns: list[str], *roles: str, but: tuple[str, ...] = ("label",)) -> list[str]:
+def named(columns: Iterable[str], *roles: str, but: tuple[str, ...] = ("label",)) -> list[str]:
     return [each for each in columns if suggests(each, *roles) and not suggests(each, *but)]
 
 
@@ -74,9 +77,8 @@ def is_familiar(heading: str) -> bool:
 def words(name: str) -> list[str]:
     """The words of a column name: "arrivalTime_s" has arrival, time and s."""
     name = re.sub(r"(?i)(time|duration|talk|service|wait)(secs?|mins?|hrs|hours)\b", r"\1 \2", name)
-    return re.findall(
-        r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name).lower()
-    )
+    name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name)
+    return re.findall(r"[^\W\d_]+", name.lower())
 
 
 def sixtieths_in(name: str) -> str | None:
@@ -99,11 +101,7 @@ def unit_in(name: str) -> str | None:
     parts = words(re.sub(r"(?i)(?<=\w)(\(s\)|'s)|\b(of|per)[ _]day|_(of|per)_day", "", name))
     if re.search(r"(?i)(time|dur|duration|service|talk)\(s\)", name):
         return "s"
-    found = {
-        UNITS[word]
-        for i, word in enumerate(parts)
-        if word in UNITS
-        and word != "day"
-        and (len(word) > 4 or (i == len(parts) - 1 and len(name) > 2))
-    }
+    # A short word such as "min" or "s" is a unit only at the end.
+    parts = [word for word in parts if len(word) > 4] + parts[-1:] * (len(name) > 2)
+    found = {UNITS[word] for word in parts if word in UNITS and word != "day"}
     return found.pop() if len(found) == 1 else None

@@ -9,6 +9,7 @@ from typing import Any
 
 from ...errors import InputError
 from ..limits import MAX_DEPTH, MAX_JSON_VALUES, check_cells, check_shape
+from ..questions import refusal
 from .kinds import kind_of
 from .sheet_reader import as_text
 
@@ -16,17 +17,7 @@ from .sheet_reader import as_text
 _JSON = re.compile(r'\s*((//|```).*\n\s*){0,9}(\{\s*["}]|\[\s*([\]{\["]|-?[\d.]+\s*[,\]]))')
 _REQUEST = re.compile(r"(\S+ ){2,5}\[\d\d?/\w{3}/\d{4}:\d\d:\d\d:\d\d[^\]]{0,12}\]")
 _FIELD = re.compile(r'\[([^\]]{0,60})\]|"((?:\\.|[^"\\]){0,4000})"|(\S+)')
-_LOG_COLUMNS = (
-    "client",
-    "identity",
-    "user",
-    "time",
-    "request",
-    "status",
-    "bytes",
-    "referrer",
-    "browser",
-)
+_LOG_COLUMNS = "client identity user time request status bytes referrer browser"
 
 
 def record_rows(content: bytes, encoding: str) -> Iterator[list[str]] | None:
@@ -49,7 +40,7 @@ def _requests(lines: Iterator[str]) -> Iterator[list[str]]:
     head = list(islice(filter(None, rows), 100))
     # Some servers write their own name before the client's.
     extra = next((i for i, cell in enumerate(head[0]) if kind_of(cell) == "stamp"), 3) - 3
-    names = [""] * extra + list(_LOG_COLUMNS[max(-extra, 0) :])
+    names = [""] * extra + _LOG_COLUMNS.split()[max(-extra, 0) :]
     width = max(map(len, head))
     yield (names + [""] * width)[:width]
     yield from (row[:width] for row in chain(head, rows))
@@ -79,7 +70,7 @@ def _check_depth(depth: int) -> None:
 
 def _json_rows(document: Any) -> Iterator[list[str]]:
     if isinstance(document, dict) and document.get("format") == "iuwidgets inputs":
-        raise InputError("The file holds saved inputs, which open with load_inputs.")
+        raise refusal("The file holds saved inputs.", "Open it with `load_inputs`.")
     records = max(_lists(document, 0), key=len, default=[])
     if not records:
         raise InputError("The JSON holds no list of records, such as one for each arrival.")
@@ -102,12 +93,8 @@ def _lists(value: Any, depth: int) -> Iterator[list[Any]]:
     if not isinstance(value, dict):
         return
     names, rows = value.get("columns"), value.get("data")
-    if (
-        isinstance(names, list)
-        and isinstance(rows, list)
-        and all(isinstance(r, list) for r in rows)
-    ):
-        yield [dict(zip(map(_text, names), row, strict=False)) for row in rows]
+    if isinstance(rows, list) and all(isinstance(each, list) for each in [names, *rows]):
+        yield [dict(zip(map(_text, names or ()), row, strict=False)) for row in rows]
         return
     columns = {
         name: list(each.values()) if isinstance(each, dict) else each
@@ -115,11 +102,8 @@ def _lists(value: Any, depth: int) -> Iterator[list[Any]]:
         if isinstance(each, list) or (isinstance(each, dict) and all(map(str.isdecimal, each)))
     }
     longest = max(map(len, columns.values()), default=0)
-    columns = {
-        k: v
-        for k, v in columns.items()
-        if len(v) == longest > 0 and not isinstance(v[0], list | dict)
-    }
+    columns = {name: each for name, each in columns.items() if len(each) == longest > 0}
+    columns = {name: each for name, each in columns.items() if not isinstance(each[0], list | dict)}
     if columns:
         yield [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
     if len(value) > 2 and all(isinstance(each, dict) for each in value.values()) and not columns:

@@ -1,78 +1,76 @@
 """A table found among rows of text, without their titles, totals and blank rows."""
 
 import re
-import sys
 from collections.abc import Iterator
-from dataclasses import replace
-from itertools import chain, islice, zip_longest
+from itertools import accumulate, chain, islice
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...errors import InputError
 from ..limits import check_shape, check_text
-from ..questions import counted, quoted
-from .column import joined, tidy
-from .header import NoTable, find_header
+from ..questions import counted, listed, quoted
+from .column import tidy
+from .header import find_header, no_table
 from .kinds import kind_of
-from .mending import mend
+from .mending import GROUP, mend
 from .table import Table
 
-_TOTAL = re.compile(
-    r"\n(?=[^\d\n]|\d[^\n:]* [Tt]otal)[ ]*(?:[^\n]{0,24} )?(?:sub-?)?"
-    r"(?:totals?|sum|summe|gesamt|totaal|totale|mean|average|avg|median)\b[^\n]{0,30}(?=\n)",
-    re.IGNORECASE,
+TOTAL = re.compile(
+    r"(?i)(?=\D|\d[^:]* total)(?:.{0,24} )?(?:sub-?)?"
+    r"(?:totals?|sum|summe|gesamt|totaal|totale|mean|average|avg|median)\b.{0,30}$"
 )
 _REMARK = re.compile(r"#\s.*|\(.*\)|\[.*\]|\W+|\D+\s\D+|[^\W\d]+:\s.*")
 _HEAD = 300
 
 
 def table_of(
-    rows: Iterator[list[str]], name: str, delimiter: str, has_header: bool = False
+    rows: Iterator[list[str]], name: str, delimiter: str = "", has_header: bool = False
 ) -> Table:
+    import pandas as pd
+
     head = list(islice(rows, _HEAD))
     check_shape(columns=max(map(len, head), default=0))
     header, start = (0, 1) if has_header else find_header(head, name, delimiter == " ")
-    headings = (
-        [] if header is None else [" ".join(tidy(cell[:500]).split()) for cell in head[header]]
-    )
-    width = len(headings) or max(map(len, head[start:]), default=0)
-    texts = _columns(chain(head[start:], rows), width, start + 1)
-    if not texts or not texts[0]:
-        raise NoTable(name)
-    named = [
-        (heading or f"column {i}", text)
-        for i, (heading, text) in enumerate(zip_longest(headings, texts), start=1)
-        if heading or text.strip()
-    ]
-    notes = []
-    titles = [
-        row for row in head[: start if header is None else header] if any(map(str.strip, row))
-    ]
+    titles = [row for row in head[: start if header is None else header] if "".join(row).strip()]
+    headings = [""] * max(map(len, head[start:]), default=0) if header is None else head[header]
+    headings = _under_groups([" ".join(tidy(cell[:500]).split()) for cell in headings], titles)
+    if not headings or len(head) <= start:
+        raise no_table(name)
+    cells = _cells(chain(head[start:], rows), len(headings), start + 1)
+    numbers = pd.RangeIndex(start + 1, start + 1 + len(cells))
+    table = Table(name, pd.DataFrame(cells, numbers, _unique(headings), object), delimiter)
     if titles:
         first = quoted(" ".join(filter(None, titles[0])))
-        notes.append(f"Skipped {counted(len(titles), 'title row')}, beginning {first}.")
+        table.note(f"Skipped {counted(len(titles), 'title row')}, beginning {first}.")
     if header is None:
-        notes.append("The table has no header, so its columns are numbered.")
-    table = Table(
-        name=name,
-        columns=_unique([heading for heading, _ in named]),
-        texts=tuple(text for _, text in named),
-        keep=np.arange(texts[0].count("\n")),
-        row=lambda line: f"{line + start + 1:,}",
-        delimiter=delimiter,
-        notes=notes,
-    )
-    table = _data_rows(table) if named else table
-    if not named or not len(table):
-        raise NoTable(name)
+        table.note("The table has no header, so its columns are numbered.")
+    _drop_strays(table, headings)
+    if not table.frame.empty:
+        _drop_remarks(table)
+    if table.frame.empty:
+        raise no_table(name)
     mend(table)
     return table
 
 
-def _columns(rows: Iterator[list[str]], width: int, first_row: int) -> list[str]:
-    pieces: list[list[str]] = [[] for _ in range(width)]
+def _under_groups(headings: list[str], titles: list[list[str]]) -> list[str]:
+    """Repeated headings joined to the group that the row above names, which is then no title."""
+    above = [tidy(cell[:200]) for cell in titles[-1]] + [""] * len(headings) if titles else []
+    repeated = {each for each in headings if each and headings.count(each) > 1} if above else ()
+    if not repeated or sum(map(bool, above)) < 2:
+        return headings
+    titles.pop()
+    groups = accumulate(above, lambda last, cell: cell or last)
+    pairs = zip(groups, headings, strict=False)
+    return [f"{group}{GROUP}{each}" if each in repeated else each for group, each in pairs]
+
+
+def _cells(rows: Iterator[list[str]], width: int, first_row: int) -> NDArray[np.object_]:
+    """Tidy text, rows × columns. Equal cells in a block of rows share one string."""
+    blocks = []
     done = size = padding = 0
-    while block := list(islice(rows, 500)):
+    while block := list(islice(rows, 1 + 5000 // width)):
         if set(map(len, block)) != {width}:
             for number, row in enumerate(block, start=first_row + done):
                 if any(map(str.strip, row[width:])) and not row[0].startswith("#"):
@@ -83,62 +81,59 @@ def _columns(rows: Iterator[list[str]], width: int, first_row: int) -> list[str]
                     )
                 padding += abs(width - len(row))
                 row[:] = (row + [""] * width)[:width]
-        for piece, cells in zip(pieces, zip(*block, strict=True), strict=True):
-            piece.append(joined(cells))
-            size += sys.getsizeof(piece[-1])
-            check_text(size, padding)
-        done += len(block)
+        cells = list(chain.from_iterable(block))
+        done, size = done + len(block), size + sum(map(len, cells))
+        check_text(size, padding)
         check_shape(rows=done)
-    return ["".join(piece) for piece in pieces]
+        tidied = {cell: tidy(cell) for cell in set(cells)}
+        blocks.append(np.fromiter(map(tidied.get, cells), object, len(cells)))
+    return np.concatenate(blocks).reshape(-1, width)
 
 
-def _unique(names: list[str]) -> tuple[str, ...]:
+def _unique(headings: list[str]) -> list[str]:
     seen: dict[str, None] = {}
-    for i, name in enumerate(names, start=1):
+    for i, name in enumerate(headings, start=1):
+        name = name or f"column {i}"
         while name in seen:
             name = f"{name} ({i})"
         seen[name] = None
-    return tuple(seen)
+    return list(seen)
 
 
-def _data_rows(table: Table) -> Table:
-    """The table without its blank rows, totals, comments, repeated headers and footnotes."""
-    filled = np.zeros(len(table), dtype=np.int32)
-    suspects = {*range(max(len(table) - 10, 0), len(table)), 0}
-    totals: set[int] = set()
-    for j, cells in enumerate(map(table.__getitem__, table.columns)):
-        filled += 1
-        filled[cells.matching(re.compile(r"\n[ \t\0\x1a]*(?=\n)"))] -= 1
-        if j < 3:
-            totals.update(cells.matching(_TOTAL)[:20_000].tolist())
-        if j == 0:
-            repeated = re.compile(rf"\n *(#[^\d\n]|{re.escape(cells.name)} *(?=\n))")
-            suspects.update(cells.matching(repeated)[:20_000].tolist())
-    lines = sorted(i for i in suspects | totals if filled[i])
-    rows = zip(*([table[column][i] for i in lines] for column in table.columns), strict=True)
+def _drop_strays(table: Table, headings: list[str]) -> None:
+    """Drop the columns with no heading that are empty, or that hold only a stray cell or two."""
+    unnamed = [column for column, each in zip(table.columns, headings, strict=True) if not each]
+    filled = {column: np.count_nonzero(table[column].texts) for column in unnamed}
+    few = min(2, len(table) // 4) * any(headings)
+    if strays := [quoted(column) for column in unnamed if 0 < filled[column] <= few]:
+        table.note(f"Skipped the stray cells in {listed(strays)}.")
+    table.become(table.frame.drop(columns=[each for each in unnamed if filled[each] <= few]))
+
+
+def _drop_remarks(table: Table) -> None:
+    """Drop blank rows, totals, comments, repeated headers and footnotes."""
+    cells, lead = table.frame.to_numpy(), table.columns[0]
+    keep = cells.astype(bool).any(axis=1)
+    totals = np.any([np.fromiter(map(TOTAL.match, texts), bool) for texts in cells.T[:3]], axis=0)
+    repeated = re.compile(rf"#\D|{re.escape(lead)}$")
+    suspects = totals | np.fromiter(map(repeated.match, cells[:, 0]), bool, len(table))
+    suspects[0] = suspects[-10:] = True
     timed = {"stamp", "clock", "range"} & set(table.kinds.values())
-    skipped = {}
-    for i, row in zip(lines, rows, strict=True):
+    skipped, mostly_totals = np.zeros(len(table), dtype=bool), totals.mean() >= 0.6
+    for i in np.flatnonzero(suspects & keep)[-60_000:]:
+        row = cells[i].tolist()
         kinds = set(map(kind_of, row)) - {"blank"}
         words_only = kinds == {"text"} and not any(cell[:1].isdigit() for cell in row)
-        is_remark = words_only and (
-            (i == 0 or not any(row[1:]) or row[0].startswith("# "))
-            if len(row) > 1
-            else bool(_REMARK.fullmatch(row[0][:500]))
-        )
+        apart = i == 0 or not any(row[1:]) or row[0].startswith("# ")
+        is_remark = words_only and (apart if len(row) > 1 else _REMARK.fullmatch(row[0][:500]))
         is_header = [cell.lower() for cell in row] == [name.lower() for name in table.columns]
         # "Total" among other values may be a category, unless it stands where the time should.
-        leads = _TOTAL.match(f"\n{next(filter(None, row), '')}\n")
-        displaces = not kinds & timed if timed else bool(leads) or "date" in kinds
-        is_total = i in totals and displaces and len(totals) < 0.6 * len(table)
-        if is_remark or is_header or is_total or (i == 0 and "".join(row).strip("-") == ""):
-            skipped[i] = " ".join(filter(None, row))
-    keep = filled > 0
-    keep[list(skipped)] = False
-    if skipped:
-        table.notes.append(
-            f"Skipped {counted(len(skipped), 'row')} of totals, headings or remarks "
-            f"({table.rows(np.array(list(skipped)))}), beginning "
-            f"{quoted(next(iter(skipped.values())))}."
-        )
-    return table if keep.all() else replace(table, keep=np.flatnonzero(keep))
+        leads = TOTAL.match(next(filter(None, row)))
+        displaces = not kinds & timed if timed else leads or "date" in kinds
+        is_total = totals[i] and displaces and not mostly_totals
+        skipped[i] = bool(is_remark or is_header or is_total or (i == 0 and not kinds))
+    if skipped.any():
+        first = quoted(" ".join(filter(None, cells[skipped.argmax()])))
+        which = f"{counted(skipped.sum(), 'row')} of totals, headings or remarks"
+        table.note(f"Skipped {which} ({table.rows(skipped)}), beginning {first}.")
+    table.become(table.frame[keep & ~skipped])

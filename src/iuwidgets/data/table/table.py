@@ -2,59 +2,67 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from ..._checks import shown
 from ...errors import InputError
-from ..limits import check_shape
-from ..questions import counted, listed, quoted
-from .column import Cells, Index, Mask, is_blank, joined, tidy
+from ..questions import bad_option, listed, quoted, several, told
+from .column import Cells, Index, Mask, is_blank, row_label, tidy
 from .kinds import kind_of
-from .names import unit_in
 from .sheet_reader import as_text
 
 
 @dataclass(eq=False, repr=False)
 class Table:
-    """Columns of text. `keep` holds the lines of each column that are data.
+    """A DataFrame of text, whose index says where in the file each row was.
 
-    `row` says where in the file a line was. `alike` are the sheets that may be parts of one log,
-    if only the first was read.
+    `alike` are the sheets that may be parts of one log, if only the first was read.
     """
 
     name: str
-    columns: tuple[str, ...]
-    texts: tuple[str, ...]
-    keep: Index
-    row: Callable[[int], str]
+    frame: Any
     delimiter: str
-    notes: list[str]
+    notes: list[str] = field(default_factory=list)
     sheets: tuple[str, ...] = ()
     alike: tuple[str, ...] = ()
 
     def __getitem__(self, column: str) -> Cells:
-        # A column is used several times running, and holding them all would double the memory.
-        cells = self.__dict__.get("_last")
-        if cells is None or cells.name != column:
-            text = self.texts[self.columns.index(column)]
-            cells = self.__dict__["_last"] = Cells(column, text, self.keep, self.row)
-        return cells
+        return Cells(column, self.frame[column].to_numpy(), self.frame.index)
 
     def __len__(self) -> int:
-        return len(self.keep)
+        return len(self.frame)
+
+    def become(self, frame: Any) -> None:
+        """Hold another frame, and forget what was found out about the last."""
+        self.frame = frame.astype(object)
+        for cached in "columns", "samples", "kinds":
+            vars(self).pop(cached, None)
+
+    def rewrite(self, column: str, texts: Any) -> None:
+        frame = self.frame.copy()
+        frame[column] = np.asarray(texts, dtype=object)
+        self.become(frame)
+
+    def note(self, cause: str, remedy: str = "", *values: Any) -> None:
+        """Say what was done. The arguments are those of `told`."""
+        self.notes.append(told(cause, remedy, *values))
+
+    @cached_property
+    def columns(self) -> tuple[str, ...]:
+        return tuple(self.frame.columns)
 
     @cached_property
     def samples(self) -> dict[str, list[str]]:
-        """Some of each column's cells that are not blank."""
+        """Each column's filled cells among up to 200, at strides that no daily pattern shares."""
+        golden = np.sort(np.arange(200) * 0.6180339887498949 % 1 * len(self)).astype(int)
+        rows = (self.frame.iloc[golden] if len(self) > 200 else self.frame).to_numpy()
         return {
-            column: [cell[:200] for cell in self[column].sample() if not is_blank(cell)]
-            for column in self.columns
+            column: [cell[:200] for cell in cells if not is_blank(cell)]
+            for column, cells in zip(self.columns, rows.T, strict=True)
         }
 
     @cached_property
@@ -65,74 +73,53 @@ class Table:
     def of_kind(self, *kinds: str) -> list[str]:
         return [column for column in self.columns if self.kinds[column] in kinds]
 
+    def share(self, column: str, pattern: str) -> float:
+        """The share of a column's filled cells that match a regular expression."""
+        cells = self.samples[column]
+        return sum(bool(re.fullmatch(pattern, cell)) for cell in cells) / max(len(cells), 1)
+
+    def codes(self, column: str) -> Index:
+        """A number for each different name in a column, and -1 for a blank.
+
+        "NA" is a name where most of the others are two letters too.
+        """
+        codes, texts = self[column].distinct()
+        lettered = self.share(column, "[A-Za-z]{2}") > 0.5
+        blank = [is_blank(text) and not (lettered and text.lower() == "na") for text in texts]
+        return np.where(np.array(blank)[codes], -1, codes)
+
     def find(self, column: object, option: str) -> str:
         """The column that an option names, in any letter case."""
-        if isinstance(column, str):
-            close = [each for each in self.columns if _plain(each) == _plain(column)]
-            if column in self.columns or len(close) == 1:
-                return column if column in self.columns else close[0]
-        raise InputError(
-            f"{option}={shown(column)} names no column. The columns are {self.listed_columns}."
-        )
+        close = [each for each in self.columns if _plain(each) == _plain(str(column))]
+        if not isinstance(column, str) or (column not in self.columns and len(close) != 1):
+            raise bad_option(option, f"names no column: {shown(column)}. {self.listing}")
+        return column if column in self.columns else close[0]
 
     @property
-    def listed_columns(self) -> str:
-        return listed([quoted(column) for column in self.columns], limit=20)
+    def listing(self) -> str:
+        return f"The columns are {listed([quoted(column) for column in self.columns], limit=20)}."
 
-    def rows(self, chosen: np.ndarray) -> str:
-        """Some of the kept rows, by their numbers in the file."""
-        lines = self.keep[chosen]
-        numbers = [self.row(line) for line in lines[:5]] + [""] * (len(lines) - 5)
-        return f"row{'s' * (len(lines) > 1)} {listed(numbers)}"
+    def rows(self, chosen: Mask) -> str:
+        """Some of the rows, by their numbers in the file."""
+        rows = self.frame.index[chosen]
+        numbers = [*map(row_label, rows[:5]), *[""] * (len(rows) - 5)]
+        return f"row{'s' * (len(rows) > 1)} {listed(numbers)}"
 
-    def rewrite(self, texts: Mapping[str, str], **others: Any) -> None:
-        """Put other text in these columns, or add them."""
-        texts = dict(zip(self.columns, self.texts, strict=False)) | dict(texts)
-        vars(self).update(others, columns=tuple(texts), texts=tuple(texts.values()))
-        for cached in "_last", "samples", "kinds":
-            vars(self).pop(cached, None)
+    def require(self, column: str, good: Mask, wanted: str) -> None:
+        """Refuse the first cell that is not good."""
+        if not good.all():
+            raise InputError(f"{self[column].place(good.argmin())}, which is not {wanted}.")
 
-    def stack(self, columns: list[str]) -> None:
-        """Become one column that holds these ones' cells, row after row."""
-        if not columns:
-            return
-        check_shape(rows=len(self) * len(columns))
-        lines = [self.texts[self.columns.index(column)].split("\n")[:-1] for column in columns]
-        width, row = len(columns), self.row
-        kept = (self.keep[:, None] * width + np.arange(width)).ravel()
-        filled = ~np.column_stack([self[column].blank for column in columns]).ravel()
-        name = columns[0] if width == 1 else "the list"
-        unit = {unit_in(column) for column in columns}
-        name += f" ({unit.pop()})" if width > 1 and len(unit) == 1 and None not in unit else ""
-        self.columns = ()
-        text = joined(chain.from_iterable(zip(*lines, strict=True)))
-        self.rewrite({name: text}, keep=kept[filled], row=lambda line: row(line // width))
-        self.notes.append(f"Read the {width} columns as one list, row after row.")
-
-    def holding(self, column: str, values: Any, option: str) -> tuple[Mask, str]:
+    def holding(self, column: str, values: Any) -> tuple[Mask, str]:
         """The rows with this value, or one of these, and that condition in words."""
-        several = values if isinstance(values, list | tuple | set) else [values]
-        wanted = sorted({tidy(as_text(value)).strip().lower() for value in several})
-        codes, texts = self[column].distinct()
-        chosen = np.array([text.lower() in wanted for text in texts])[codes]
-        if not chosen.any():
-            raise InputError(
-                f"No row has {shown(values)} under {quoted(column)}, which holds "
-                f"{listed([quoted(text) for text in texts[:1000]])}. Change {option}."
-            )
-        found = [quoted(text) for text in texts if text.lower() in wanted]
-        return chosen, f"{quoted(column)} is {listed(found, 'or')}"
-
-    def where(self, conditions: Mapping[str, Any]) -> "Table":
-        """The rows in which each named column holds the given value, or one of several."""
-        table = self
-        for name, values in conditions.items():
-            chosen, which = table.holding(table.find(name, "where"), values, "where")
-            note = (
-                f"Kept the {counted(int(chosen.sum()), 'row')} of {len(table):,} in which {which}."
-            )
-            table = replace(table, keep=table.keep[chosen], notes=[*table.notes, note])
-        return table
+        wanted = {tidy(as_text(value)).lower() for value in several(values)}
+        texts = self[column].distinct()[1]
+        found = [text for text in texts if text.lower() in wanted]
+        if not found:
+            held = listed([quoted(text) for text in texts[:1000]])
+            raise InputError(f"No row has {shown(values)} under {quoted(column)}: it holds {held}.")
+        which = f"{quoted(column)} is {listed([quoted(text) for text in found], 'or')}"
+        return self.frame[column].isin(found).to_numpy(), which
 
 
 def _plain(name: str) -> str:
