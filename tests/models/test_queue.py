@@ -7,10 +7,10 @@ import pytest
 from queue_theory import erlang_c, near
 from scipy import stats
 from simpy_queue import measures
+from user_models import run_observed, run_points
 
 import iuwidgets as iu
 from iuwidgets.models import _quantiles
-from iuwidgets.models.replications import run_observed, run_points
 
 MEASURES = ["mean_wait", "late_fraction", "mean_in_system", "mean_in_queue"]
 SAMPLE = [0.1, 0.2, 0.2, 0.5, 1.5]

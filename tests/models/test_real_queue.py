@@ -10,11 +10,11 @@ from hypothesis import strategies as st
 from queue_theory import erlang_a, erlang_c, near
 from scipy import stats
 from simpy_queue import measures
+from user_models import run_intervals, run_observed, run_points
 
 import iuwidgets as iu
 from iuwidgets.models import trace_queue
 from iuwidgets.models.queue import MEASURES
-from iuwidgets.models.replications import run_intervals, run_observed, run_points
 
 
 def exponential(mean):

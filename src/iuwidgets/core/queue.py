@@ -9,19 +9,28 @@ import numpy as np
 from .types import Array
 
 Shifts = Iterator[tuple[float, float]]
+BLOCKED = -1.0  # stands for the wait of someone who is turned away
 
 
-def offered_waits(arrivals: Array, services: Array, patience: Array, shifts: Shifts) -> Array:
+def offered_waits(
+    arrivals: Array, services: Array, patience: Array, shifts: Shifts, capacity: float = np.inf
+) -> Array:
     """How long each customer must wait for a server (after Kiefer and Wolfowitz 1955).
 
     A service starts once everyone earlier has left the line and fewer than s(t) services are in
     progress. `shifts` gives each shift's end and its servers. A customer who is offered a wait
-    beyond their patience gives up, and takes no server.
+    beyond their patience gives up, and takes no server. One who finds `capacity` people in the
+    system, waiting or being served, is `BLOCKED`.
     """
     finishes: list[float] = []
-    waits = np.empty(len(arrivals))
+    departures: list[float] = []
+    waits = np.full(len(arrivals), BLOCKED)
     now = shift_end = -np.inf
     for i, arrival in enumerate(arrivals):
+        while departures and departures[0] <= arrival:
+            heappop(departures)
+        if len(departures) >= capacity:
+            continue
         now = max(now, arrival)
         while True:
             while shift_end <= now:
@@ -32,8 +41,10 @@ def offered_waits(arrivals: Array, services: Array, patience: Array, shifts: Shi
                 break
             now = min(finishes[0], shift_end) if finishes else shift_end
         waits[i] = now - arrival
-        if waits[i] <= patience[i]:
+        if served := waits[i] <= patience[i]:
             heappush(finishes, now + services[i])
+        if capacity < np.inf:
+            heappush(departures, now + services[i] if served else arrival + patience[i])
     return waits
 
 

@@ -1,5 +1,7 @@
 """A machine with one spare part: the time to failure of Nelson and Pei (2021), §1.1, in days."""
 
+import numpy as np
+
 import iuwidgets as iu
 
 REPAIR = 2.5
@@ -7,7 +9,7 @@ REPAIR = 2.5
 HORIZON = 365
 
 
-def time_to_failure(inputs, rng):
+def time_to_failure(inputs: iu.Inputs, rng: np.random.Generator) -> float:
     """One replication: the system fails when a part breaks while the other is being repaired."""
     clock = inputs["lifetime"].sample(1, rng)[0]
     while clock < HORIZON:

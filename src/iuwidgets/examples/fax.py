@@ -10,7 +10,7 @@ NOON, PROMISE = 240, 10
 AGENTS, SPECIALISTS = (15, 9), (6, 3)  # before noon, and after
 
 
-def finishing_times(arrivals, services, staff):
+def finishing_times(arrivals: np.ndarray, services: np.ndarray, staff: tuple) -> np.ndarray:
     """First come, first served. A morning's fax is finished by the person who started it."""
     morning, afternoon = [0.0] * staff[0], [float(NOON)] * staff[1]  # when each is next free
     finishes = []
@@ -21,9 +21,9 @@ def finishing_times(arrivals, services, staff):
     return np.array(finishes)
 
 
-def day(inputs, rng):
+def day(inputs: iu.Inputs, rng: np.random.Generator) -> dict[str, float]:
     """One replication: an agent enters each fax, and some then go on to a specialist."""
-    came = iu.generate(inputs["arrivals"], rng=rng).times[0]
+    came = np.concatenate(iu.generate(inputs["arrivals"], rng=rng).times or [])
     special = inputs["special"].sample(len(came), rng) == 1
     entered = finishing_times(came, inputs["entry"].sample(len(came), rng).clip(0), AGENTS)
 

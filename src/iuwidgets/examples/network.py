@@ -1,9 +1,11 @@
 """Building a house: the activity network of Nelson and Pei (2021), §3.4. Times are in months."""
 
+import numpy as np
+
 import iuwidgets as iu
 
 
-def project(inputs, rng):
+def project(inputs: iu.Inputs, rng: np.random.Generator) -> float:
     """One replication: the house is finished when the longest path of activities is."""
     time = {name: activity.sample(1, rng)[0] for name, activity in inputs.items()}
     return max(

@@ -22,7 +22,8 @@ _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _BRANCH = 2**40  # A stream's outputs from here on seed other streams.
 _ONE = np.float64(1).view(np.uint64)
 _ROOT_HALF = int(np.sqrt(0.5).view(np.int64))
-_MEAN_WAIT, _LATE, _IN_SYSTEM, _IN_QUEUE, _GAVE_UP = range(5)
+_MEAN_WAIT, _LATE, _IN_SYSTEM, _IN_QUEUE, _GAVE_UP, _TURNED_AWAY = range(6)
+_BLOCKED = -1.0
 # The rows of `marks`, with a column for each candidate, and of `days`, with one for each period.
 # A drawn quantity takes three: its uniform, that one's place in a table, and its value.
 _TIME, _HEIGHT, _SERVICE, _PATIENCE = 0, 1, 2, 5
@@ -225,7 +226,7 @@ def _sift(heap: Array, size: int, parent: int, value: float) -> None:
 
 @_compiled
 def _serve(
-    customers: Customers, shifts: Shifts, period: int, finishes: Array, waits: Array
+    customers: Customers, shifts: Shifts, period: int, finishes: Array, waits: Array, places: Any
 ) -> None:
     """`core.queue.offered_waits`, with the shifts from period number `period` on.
 
@@ -233,15 +234,22 @@ def _serve(
     is just appended. When there is none, one sweep drops all those that have ended; if that
     frees few, the system is congested, and the list is kept as a heap until several customers in
     a row have found a server idle.
+
+    `places` is a heap of when each place in the system comes free. With None there is no limit,
+    and the loop is compiled without it.
     """
     times, services, patience, kept = customers
-    ends, servers, cycle = shifts
+    ends, servers, cycle, _ = shifts
     now, shift, busy, calm = -np.inf, 0, 0, 0
     is_heap = False
     shift_end, on_duty = period * cycle + ends[0], servers[0]
     for i in range(len(kept)):
         k = kept[i]
         arrival = times[k]
+        if places is not None:  # noqa: SIM102  The compiler drops only a test that stands alone.
+            if places[0] > arrival:
+                waits[i] = _BLOCKED
+                continue
         now = max(now, arrival)
         while True:
             while now >= shift_end:
@@ -288,6 +296,33 @@ def _serve(
                 is_heap = calm < 4 + (busy >> 4)
                 break
         waits[i] = now - arrival
+        if places is not None:
+            leaves = now + services[k] if waits[i] <= patience[k] else arrival + patience[k]
+            _sift(places, len(places) - 2, 0, leaves)
+
+
+@_compiled
+def _admit(
+    customers: Customers, shifts: Shifts, period: int, finishes: Array, waits: Array, places: Array
+) -> None:
+    """`_serve`, with the limit on the number in the system if it could be reached."""
+    if shifts.capacity >= len(customers.kept):
+        _serve(customers, shifts, period, finishes, waits, None)
+        return
+    size = int(shifts.capacity)
+    for j in range(size + 2):
+        places[j] = -np.inf if j < size else np.inf
+    _serve(customers, shifts, period, finishes, waits, places[: size + 2])
+
+
+@_compiled
+def _drop_blocked(kept: Any, waits: Array) -> int:
+    """Move those who got in to the front of both lists, and count them."""
+    n = 0
+    for i in range(len(kept)):
+        kept[n], waits[n] = kept[i], waits[i]
+        n += waits[i] != _BLOCKED
+    return n
 
 
 @_compiled
@@ -328,6 +363,9 @@ def _measure(customers: Customers, waits: Array, tally: Tally, totals: Array, si
         elif measure == _GAVE_UP:
             for i in range(np.uint64(first), np.uint64(last)):
                 total += waits[i] > patience[kept[i]]
+        elif measure == _TURNED_AWAY:
+            for i in range(np.uint64(first), np.uint64(last)):
+                total += waits[i] == _BLOCKED
         else:
             for i in range(np.uint64(first), np.uint64(last)):
                 k = kept[i]
@@ -406,7 +444,7 @@ def _replicate(
             needed += _bounds(_period_stream(key, first + r, back), arrivals, busyness, r, back)[1]
         room = max(room, needed)
     marks, days = np.empty((8, room)), np.empty((4, periods))
-    waits, finishes = np.empty(room), np.empty(room + 2)
+    waits, finishes, places = np.empty(room), np.empty(room + 2), np.empty(room + 2)
     kept, firsts = np.empty(room, np.uint32), np.empty((periods, len(arrivals.edges)), np.int64)
     sums = np.zeros((count, points, 2, len(tally.edges) - 1))
     observed = np.empty((count, (len(arrivals.ceiling) + len(tally.scores)) * tally.observing))
@@ -423,16 +461,19 @@ def _replicate(
             for back in range(periods - 1, -1, -1):
                 n += _thin(arrivals, r, p, back, days, firsts[back], marks, kept[n:])
             customers = Customers(customers.times, customers.services, customers.patience, kept[:n])
-            _serve(customers, shifts, 1 - periods, finishes, waits)
+            if tally.observing:
+                _observe(customers.kept, firsts[0], marks[_SERVICE + 1], tally.scores, observed[r])
+            _admit(customers, shifts, 1 - periods, finishes, waits, places)
+            if shifts.capacity < n and tally.measure != _TURNED_AWAY:
+                admitted = kept[: _drop_blocked(customers.kept, waits)]
+                customers = Customers(*customers[:3], admitted)
             _measure(customers, waits, tally, sums[r, p, 0], sums[r, p, 1])
-        if tally.observing:
-            _observe(customers.kept, firsts[0], marks[_SERVICE + 1], tally.scores, observed[r])
     return sums, observed, customers[:]
 
 
 def _offered_waits(customers: Customers, shifts: Shifts) -> Array:
     waits = np.empty(len(customers.kept))
-    _serve(customers, shifts, 0, np.empty(len(waits) + 2), waits)
+    _admit(customers, shifts, 0, np.empty(len(waits) + 2), waits, np.empty(len(waits) + 2))
     return waits
 
 
@@ -448,7 +489,7 @@ _INT, _FLOAT, _LIST, _group = types.int64, types.float64, _given(1), types.Named
 _SHAPES = _given(2), _given(3, _INT), _given(2)
 _ARRIVALS = _group((_LIST, _LIST, _given(3), _LIST, _FLOAT, _FLOAT, *_SHAPES), Arrivals)
 _TABLES = _group((_LIST, _given(3, _INT), _LIST, _FLOAT, _FLOAT), Tables)
-_SHIFTS = _group((_LIST, _given(1, _INT), _FLOAT), Shifts)
+_SHIFTS = _group((_LIST, _given(1, _INT), _FLOAT, _FLOAT), Shifts)
 _TALLY = _group((_INT, _FLOAT, _LIST, types.boolean, _given(2)), Tally)
 _CUSTOMERS = _group((*[_FLOAT[::1]] * 3, types.uint32[::1]), Customers)
 

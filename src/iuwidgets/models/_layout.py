@@ -46,15 +46,19 @@ class Tables(NamedTuple):
 
 
 class Shifts(NamedTuple):
-    """When each shift ends, and its servers. They repeat every `cycle`, unless one never ends."""
+    """When each shift ends, and its servers. They repeat every `cycle`, unless one never ends.
+
+    `capacity` is the most people that the system holds.
+    """
 
     ends: Array
     servers: Any
     cycle: float
+    capacity: float = np.inf
 
 
 class Tally(NamedTuple):
-    """What to add up between the `edges`: the measure with this place in `queue.MEASURES`.
+    """What to add up between the `edges`: the measure with this place in `queue.ALL_MEASURES`.
 
     With `observing`, also the arrivals in each piece and the sums of the services' `scores`.
     """

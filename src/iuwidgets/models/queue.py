@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array, Seed
+from .._notes import Note, Option
 from ..errors import InputError
 from ..inputs.inputs import Inputs
 from ..inputs.rate import Rate
@@ -28,6 +29,9 @@ MEASURES = {
     "mean_in_queue": ("Mean number in queue", "count"),
     "abandon_fraction": ("Fraction who give up", "fraction"),
 }
+ALL_MEASURES = MEASURES | {
+    "blocked_fraction": ("Fraction turned away", "fraction")
+}  # with capacity
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -46,7 +50,9 @@ class Queue:
     measure
         "mean_wait", "late_fraction" or "abandon_fraction", over the period's customers (0 if
         there are none); or "mean_in_system" or "mean_in_queue", time averages over the window.
-        Someone who gives up has waited for as long as they stayed.
+        Someone who gives up has waited for as long as they stayed. With a `capacity` there is also
+        "blocked_fraction", the share of all arrivals who are turned away. Those do not count as
+        customers in any other measure.
     threshold
         For "late_fraction", the wait beyond which a customer is late, in the study's time unit.
         The default of 0 counts everyone who has to wait.
@@ -54,6 +60,18 @@ class Queue:
         "empty" opens with nobody there, and keeps the last staffed shift until all are served.
         "carry_over" gives a typical period in an unbroken run of them, with the shifts repeating.
         Each replication has a warm-up of its own, so replications are independent.
+    capacity
+        The most people in the system, waiting or being served. Anyone who finds it full is lost.
+        Equal to `servers`, it leaves no waiting room, as in Erlang's loss system.
+
+    Examples
+    --------
+    >>> inputs = iu.Inputs(
+    ...     arrivals=iu.PiecewiseRate([0, 100], [2]), service=iu.Distribution("exponential", 1)
+    ... )
+    >>> lines = iu.Queue(2, "blocked_fraction", capacity=2)
+    >>> round(float(iu.simulate(lines, inputs, 1000, rng=1).mean()), 1)  # Erlang B
+    0.4
     """
 
     servers: float | Schedule
@@ -61,6 +79,7 @@ class Queue:
     _: KW_ONLY
     threshold: float = 0.0
     start: str = "empty"
+    capacity: float = math.inf
 
     def __post_init__(self) -> None:
         if not isinstance(self.servers, numbers.Real | Schedule):
@@ -70,8 +89,15 @@ class Queue:
             )
         if not isinstance(self.servers, Schedule) and self.servers != math.inf:
             _checks.whole(self.servers, "servers", at_most=MOST_SERVERS)
-        _checks.choice(self.measure, "measure", MEASURES)
+        _checks.choice(self.measure, "measure", ALL_MEASURES)
         _checks.choice(self.start, "start", STARTS)
+        if self.capacity is None or self.capacity == math.inf:
+            object.__setattr__(self, "capacity", math.inf)
+            if self.measure not in MEASURES:
+                message = "Nobody is turned away unless the system has a limit. Use {option}."
+                raise InputError(Note("no_capacity", message, option=Option("capacity")))
+        else:
+            _checks.whole(self.capacity, "capacity")
         threshold = _checks.number(self.threshold, "threshold", at_least=0)
         if threshold and self.measure != "late_fraction":
             raise InputError(f'threshold is for measure="late_fraction", not {self.measure!r}.')
@@ -81,12 +107,12 @@ class Queue:
         """The output's name, for a chart."""
         if self.measure == "late_fraction" and not self.threshold:
             return "Fraction who wait"
-        return MEASURES[self.measure][0]
+        return ALL_MEASURES[self.measure][0]
 
     @property
     def unit_kind(self) -> str:
         """What the output is: a "time" in the study's unit, a "fraction" or a "count"."""
-        return MEASURES[self.measure][1]
+        return ALL_MEASURES[self.measure][1]
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -94,6 +120,7 @@ class Queue:
         return 0.0, 1.0 if self.unit_kind == "fraction" else math.inf
 
     def __call__(self, inputs: Inputs, rng: Seed = None) -> float:
+        """The output of one replication."""
         return float(self.batch(inputs, 1, rng)[0])
 
     def batch(self, inputs: Inputs, replications: int, rng: Seed = None) -> Array:
@@ -137,7 +164,8 @@ class Queue:
                 'than a system that carries its customers over, as start="carry_over" does.'
             )
         servers = self.servers.mean if isinstance(self.servers, Schedule) else self.servers
-        if not demand.patience and demand.customers @ (demand.means / length).clip(max=1) > servers:
+        nobody_leaves = not demand.patience and self.capacity == math.inf
+        if nobody_leaves and demand.customers @ (demand.means / length).clip(max=1) > servers:
             notes.append(
                 "More work arrives than the servers can do in a period, and the last shift stays "
                 "until it is done. Check that the rate and the service share one time unit."
@@ -150,13 +178,15 @@ class Queue:
 
     def _shifts(self, rates: Sequence[Rate]) -> Shifts:
         if self._carries:
-            return repeating(self.servers, rates[0].window, rates[0].cycle)
-        for rate in rates if isinstance(self.servers, Schedule) else ():
-            check_served(self.servers, rate.window, rate.integral)  # type: ignore[arg-type]
-        return until_served(self.servers)
+            shifts = repeating(self.servers, rates[0].window, rates[0].cycle)
+        else:
+            for rate in rates if isinstance(self.servers, Schedule) else ():
+                check_served(self.servers, rate.window, rate.integral)  # type: ignore[arg-type]
+            shifts = until_served(self.servers)
+        return shifts._replace(capacity=float(self.capacity))
 
     def _tally(self, window: tuple[float, float]) -> Tally:
-        measure, edges = list(MEASURES).index(self.measure), np.array(window, dtype=float)
+        measure, edges = list(ALL_MEASURES).index(self.measure), np.array(window, dtype=float)
         return Tally(measure, float(self.threshold), edges, False, np.empty((0, 0)))
 
     def _check_capacity(self, points: Iterable[Demand]) -> None:
@@ -178,7 +208,8 @@ class Queue:
             servers = f"{int(self.servers):,} server{'s' * int(self.servers != 1)}"
         late = f" (waits over {self.threshold:.4g})" if self.threshold else ""
         carried = ", carrying customers over" * self._carries
-        return f"Queue with {servers}{carried}, measuring {self.label.lower()}{late}"
+        room = f" and room for {self.capacity:,.0f}" * (self.capacity < math.inf)
+        return f"Queue with {servers}{room}{carried}, measuring {self.label.lower()}{late}"
 
 
 def is_plain(queue: Queue) -> bool:

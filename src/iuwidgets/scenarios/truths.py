@@ -91,7 +91,7 @@ class Truth:
         def run() -> dict[str, Array]:
             with Runner(self.model, 0, progress=progress) as runner:
                 n = min(self.runs, _NOISE_RUNS) if self.response else self.runs
-                return runner.tables([self.source.true], n, ["the true inputs"])
+                return _tables(runner, [self.source.true], n)
 
         return self.kept("runs", run)
 
@@ -111,8 +111,7 @@ class Truth:
     def _pair(self, runner: Runner, first: Inputs, second: Inputs, n: int) -> dict[str, Array]:
         if self.response:
             return {name: x.repeat(2, axis=1) for name, x in self.exactly([first, second]).items()}
-        labels = ["the true inputs", "inputs fitted to synthetic data"]
-        return runner.tables([first, second], n, labels, common=True)
+        return _tables(runner, [first, second], n)
 
     def _rungs(self) -> Any:
         least, usual = self.sizes
@@ -145,6 +144,12 @@ class Truth:
             report(sets, sets)
         z = np.array(controls)
         return {name: _bias_and_variance(y, z, expected.covariance) for name, y in changes.items()}
+
+
+def _tables(runner: Runner, points: list[Inputs], n: int) -> dict[str, Array]:
+    labels = ["the true inputs", "inputs fitted to synthetic data"][: len(points)]
+    tables = runner.tables(points, n, labels, common=True)
+    return {name: tables[name] for name in runner.names}
 
 
 def _mean(outputs: Array) -> Array:
