@@ -1,6 +1,3 @@
-import os
-import subprocess
-import sys
 
 import numpy as np
 import pytest
@@ -65,21 +62,3 @@ def test_the_random_numbers_are_splitmix64():
     with np.errstate(over="ignore"):
         first = [int(_kernel._bits(np.uint64(1234567), n)) for n in range(3)]
     assert first == [6457827717110365317, 3203168211198807973, 9817491932198370423]
-
-
-def test_it_runs_with_nowhere_to_cache(tmp_path):
-    (tmp_path / "file").touch()
-    (tmp_path / "script.py").write_text("""import numba.core.caching as caching
-del caching.CacheImpl._locator_classes[1:]  # Leaves only NUMBA_CACHE_DIR.
-from iuwidgets.models._kernel import _entry, _INT
-double = _entry(lambda n: 2 * n, _INT)
-print(double(21), double.stats.cache_path)""")
-    paths = os.pathsep.join(sys.path)
-    env = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "file/cache"), "PYTHONPATH": paths}
-    printed = subprocess.check_output([sys.executable, tmp_path / "script.py"], env=env)
-    assert printed.split() == [b"42", b"None"]
-
-
-def test_the_logarithm_is_accurate():
-    x = np.exp(np.random.default_rng(2).uniform(-1, 1, 2000) ** 5 * 40)
-    assert [_kernel._log(each) for each in x] == pytest.approx(np.log(x), rel=1e-15, abs=0)

@@ -23,7 +23,7 @@ def finishing_times(arrivals: np.ndarray, services: np.ndarray, staff: tuple) ->
 
 def day(inputs: iu.Inputs, rng: np.random.Generator) -> dict[str, float]:
     """One replication: an agent enters each fax, and some then go on to a specialist."""
-    came = np.concatenate(iu.generate(inputs["arrivals"], rng=rng).times or [])
+    came = np.concatenate(iu.generate(inputs["arrivals"], method="inversion", rng=rng).times or [])
     special = inputs["special"].sample(len(came), rng) == 1
     entered = finishing_times(came, inputs["entry"].sample(len(came), rng).clip(0), AGENTS)
 

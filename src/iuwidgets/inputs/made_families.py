@@ -1,6 +1,7 @@
 """Families that are made from something: a sample, a list of categories, or a SciPy object."""
 
 from dataclasses import replace
+from functools import lru_cache
 from math import inf
 from typing import Any
 
@@ -47,12 +48,14 @@ def weighted(samples: Array) -> Family:
         gaps = [x - theta[0], (x - theta[0]) ** 2 - theta[-1]]
         return np.column_stack(gaps[:size]) / units
 
+    @lru_cache(maxsize=1)
     def masses(*theta: float) -> tuple[Array, Array]:
         if (weights := tilt(counts, features(values, *theta))) is None:
             wanted = " and a variance of ".join(f"{x:.4g}" for x in theta)
             raise InputError(f"No weights on the observations give them a mean of {wanted}.")
         return values, weights
 
+    @lru_cache(maxsize=1)
     def spread(*theta: float) -> Array:
         table = features(values, *theta)
         return (table.T * masses(*theta)[1]) @ table
