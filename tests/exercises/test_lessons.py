@@ -434,6 +434,12 @@ def test_the_fax_centre_hangs_on_its_entry_times():
     assert honest[0] == pytest.approx(80, abs=5)
 
 
+def test_the_doctors_wait_hangs_on_the_routing():
+    p, error = printed(8, "Bernoulli distribution, from 100 observations:")[0]
+    assert error / p == pytest.approx(1 / 6, abs=0.01)
+    assert printed(8, "Routing causes")[0, 0] > 75
+
+
 @pytest.mark.slow
 def test_data_do_not_cure_the_hospitals_model_and_its_repairs_do(opened, drawn):
     for days in (30, 100):
