@@ -58,6 +58,18 @@ def visits(days=3, each=40, seed=1, hours=(8, 18)):
     return frame
 
 
+def queued(servers, seed, size=1500):
+    """The same for first-come, first-served servers who are 80% busy, by Lindley's recursion."""
+    rng = np.random.default_rng(seed)
+    came = rng.exponential(300 / 0.8 / servers, size).cumsum().round()
+    service, wait, free = 1 + rng.exponential(300, size).round(), np.zeros(size), np.zeros(servers)
+    for i in range(size):
+        wait[i] = max(free.min() - came[i], 0)
+        free[free.argmin()] = came[i] + wait[i] + service[i]
+    came = pd.Timestamp("2025-05-13") + pd.to_timedelta(came, unit="s")
+    return pd.DataFrame({"wait": wait, "service": service, "came": came})
+
+
 def written(columns):
     return pd.DataFrame(columns).to_csv(index=False)
 

@@ -65,4 +65,4 @@ def check_shape(rows: int = 0, columns: int = 0) -> None:
 
 def check_count(number: float, limit: int, what: str) -> None:
     if number > limit:
-        raise InputError(f"The file has over {limit:,} {what}, which is the limit. {_FEWER}")
+        raise InputError(f"The file has over {limit:,} {what}, which is the limit. Keep fewer.")

@@ -2,6 +2,7 @@
 
 import datetime
 import re
+from typing import Any
 
 import numpy as np
 
@@ -46,7 +47,7 @@ def date_label(day: float) -> str:
     return str(np.datetime64(int(day), "D"))
 
 
-def span_label(hours: float) -> str:
+def span_label(hours: Any) -> str:
     size, unit = (1, "h") if hours >= 1 else (60, "min") if hours >= 1 / 60 else (3600, "s")
     return f"{hours * size:,.3g} {unit}"
 

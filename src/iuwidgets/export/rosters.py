@@ -1,6 +1,5 @@
 """Rosters to and from files and typed text. They are read as tables, as logs are."""
 
-import math
 import os
 import re
 from itertools import dropwhile, pairwise
@@ -14,6 +13,7 @@ from .._checks import Array
 from ..data.cells.stamps import clock_span
 from ..data.files.source import load
 from ..data.files.text import encoding_of
+from ..data.limits import check_count
 from ..data.options import weekdays_in
 from ..data.questions import AmbiguityError, bad_option, listed, quoted
 from ..data.table.column import tidy
@@ -35,6 +35,7 @@ _FORMS = (
 )
 _VALUE = r"(?i)[-.]?\d.*|inf|∞|unlimited"
 _TO = r"(?i)(?<=[\dmh])(?: *(?:to|bis|à|a) +| *to *| +- +|- *)(?<!\de-)(?=\d)"
+_DATE = r".*(\d{4}-\d\d-|\d[./]\d+[./]\d|\d [A-Za-z]{3}\w* \d{4}).*"
 _MINUTES = re.compile("[0-5][05]")
 _HEADINGS = "start", "end", "finish", "time", "hour", "staff"
 
@@ -82,10 +83,13 @@ def roster_csv(schedule: Schedule) -> str:
     return "start,end,servers\n" + "".join(f"{a},{b},{n:.0f}\n" for (a, b), n in rows)
 
 
-def roster_text(schedule: Schedule, window: tuple[float, float]) -> str:
-    """One line that `roster_from_text` reads back as this schedule, in clock times if it can."""
+def roster_text(schedule: Schedule, window: tuple[float, float], *, timed: bool = False) -> str:
+    """One line that `roster_from_text` reads back as this schedule, in clock times if it can.
+
+    Equal shifts across the window are written with no times, unless `timed`.
+    """
     edges, servers = schedule.edges, [f"{n:.0f}" for n in schedule.servers]
-    if np.allclose(edges, np.linspace(*window, len(edges))):
+    if not timed and np.allclose(edges, np.linspace(*window, len(edges))):
         return " ".join(servers)
     times = (on_the_clock(window) and clock_names(edges)) or [f"{t:.10g}" for t in edges]
     return "; ".join(f"{a}-{b} {n}" for (a, b), n in zip(pairwise(times), servers, strict=True))
@@ -174,7 +178,7 @@ def _typed_rows(lines: list[str]) -> list[list[str]]:
         parts = re.split("[,;]", lines[0])
         if all(len(_cells(part)) > 1 or re.search(_TO, part) for part in parts):
             lines = parts
-        if len(lines) == 1 and not re.search(rf"{_TO}|\d:|\d ?[ap]m", lines[0]):
+        if len(lines) == 1 and not re.search(rf"{_TO}|\d:|\d ?[ap]\.?m", lines[0]):
             return [["servers"], *([cell] for cell in _cells(lines[0]))]
     rows: list[list[str]] = []
     for line in [line for line in lines if not TOTAL.match(line)]:
@@ -197,85 +201,72 @@ def _cells(line: str) -> list[str]:
 
 
 def _schedule(table: Table, window: tuple[float, float], day: str | bool | None) -> Schedule:
-    if len(table) > _MOST_SHIFTS:
-        raise InputError(f"A roster needs from 1 to {_MOST_SHIFTS:,} shifts. {_FORMS}")
-    times, staff = _columns(table)
-    days = _days(table, staff) if day is not False else {}
-    hours = _hours(times, window)
+    check_count(len(table), _MOST_SHIFTS, "shifts")
+    values = [c for c in table.columns if table.share(c, _VALUE) >= 0.5 > table.share(c, _DATE)]
+    times, staff = _columns(table, values or list(table.columns[-1:]))
+    hours, servers = _hours(times, window), _servers(table, staff)
+    days = {} if day is False else _days(table, staff, values, servers)
     if window == (0, 168) and times and days and set(days) <= set(WEEKDAYS):
-        shifts = [(hours + 24 * WEEKDAYS.index(name), each) for name, each in days.items()]
-        return _built(np.hstack([h for h, _ in shifts]), np.hstack([n for _, n in shifts]), window)
+        hours = np.hstack([hours + 24 * WEEKDAYS.index(name) for name in days])
+        return _built(hours, np.hstack(list(days.values())), window)
     if isinstance(day, str):
-        wanted = [WEEKDAYS[i] for i in weekdays_in(day) or ()]
-        if not (days := {name: n for name, n in days.items() if name in (day, *wanted)}):
+        wanted = day, *(WEEKDAYS[i] for i in weekdays_in(day) or ())
+        if not (days := {name: each for name, each in days.items() if name in wanted}):
             raise bad_option("day", f"names no day of the roster: {quoted(day)}.")
-    days = days or {"": sum(_servers(table, column) for column in staff or [None])}
-    found = {name: _built(hours, each, window) for name, each in days.items() if (each > 0).any()}
-    if len(set(map(roster_csv, found.values()))) > 1 or (len(found) > 1 and not _are_days(found)):
-        question = f"The roster has shifts for {listed(list(found))}, and can be only one day's. "
-        question += "Keep one day's rows, or say which day it is."
-        choices: dict[Any, str] = {name: name for name in found}
-        raise AmbiguityError("day", question, choices | {False: "Add them all up"})
-    if not found:
-        raise InputError("The roster has no servers at any time. Staff at least one shift.")
-    return found.popitem()[1]
+    days = {name: each for name, each in days.items() if (each > 0).any()} or {"": servers.sum(0)}
+    first, *others = (_built(hours, each, window) for each in days.values())
+    surely_days = all(name in WEEKDAYS or re.fullmatch(_DATE, name) for name in days)
+    if any(roster_csv(each) != roster_csv(first) or not surely_days for each in others):
+        question = f"The roster has shifts for {listed(list(days))}. Keep only one day's rows, or "
+        choices: dict[Any, str] = {**dict(zip(days, days, strict=True)), False: "Add them all up"}
+        raise AmbiguityError("day", f"{question}say which day it is.", choices)
+    return first
 
 
-def _columns(table: Table) -> tuple[list[list[str]], list[str]]:
-    """The texts of the starts and of any ends, and the columns of servers."""
-    free = [c for c in table.columns if c not in table.of_kind("date")]
-    free = [c for c in free if table.share(c, _VALUE) >= 0.5 or suggests(c, "staff")]
-    staff = [c for c in free if weekdays_in(c)] or named(free, "staff", but=("start", "end"))
-    staff = [column for column in staff if table.share(column, _VALUE)] or staff[: len(free) == 1]
-    free = [c for c in free if c not in staff and not suggests(c, "label", "day", "staff")]
-    ends = named(free, "end", "finish", but=())[:1]
-    starts = named(free, "start") or [c for c in named(free, "time", "hour") if c not in ends]
-    timed = [c for c in free if table.share(c, r"(?i).*(\d:\d\d|\d ?[ap]m).*") or _spans(table, c)]
-    first = (starts or timed or free[: len(free) > 1 or len(staff)])[:1]
-    rest = [c for c in free if c not in first + ends and not suggests(c, "hour", "duration")]
-    if not ends and rest and not _spans(table, (first or rest)[0]):
-        ends = rest[:1] if rest[0] in timed or len(rest) > 1 - bool(staff) else []
-    staff = staff or [column for column in rest if column not in ends][-1:]
-    if not (first or staff):
-        raise InputError(f"The roster has neither times nor servers. {_FORMS}")
-    times = [table[column].texts.tolist() for column in first + ends]
-    if first and _spans(table, first[0]):
-        pairs = [[*re.split(_TO, text, maxsplit=1), ""][:2] for text in times[0]]
-        times = [list(each) for each in zip(*pairs, strict=True)]
-    if not staff and len(times) < 2:
+def _columns(table: Table, values: list[str]) -> tuple[list[list[str]], list[str]]:
+    """The texts of the starts and of any ends, and the columns of servers.
+
+    Headings decide where they can. Other columns are taken in the order start, end and servers.
+    """
+    staff = list(filter(weekdays_in, values)) or named(values, "staff", but=("start", "end"))
+    free = [c for c in values if c not in staff and not suggests(c, "label", "day")]
+    spans = [c for c in free if any(re.search(_TO, cell) for cell in table.samples[c])]
+    clocks = [column for column in free if table.share(column, r"(?i).*\d(:\d\d| ?[ap]m).*")]
+    ends = [] if spans else named(free, "end", "finish", but=())[:1]
+    likely = spans + named(free, "start") + named(free, "time", "hour") + clocks
+    likely += free if staff or len(free) > 1 else []
+    starts = [column for column in likely if column not in ends][:1]
+    rest = [c for c in free if c not in starts + ends and not suggests(c, "hour", "duration")]
+    if rest and not (ends or spans) and (staff or len(rest) > 1 or rest[0] in clocks):
+        ends = [rest.pop(0)]
+    times = [table[column].texts.tolist() for column in starts + ends]
+    if spans:
+        pairs = [[*re.split(_TO, text, maxsplit=1), ""] for text in times[0]]
+        times = [[pair[0] for pair in pairs], [pair[1] for pair in pairs]]
+    if not (staff := staff or rest[-1:]) and len(times) < 2:
         raise InputError(f"The roster gives neither ends nor servers. {_FORMS}")
     return times, staff
 
 
-def _spans(table: Table, column: str) -> bool:
-    return any(re.search(_TO, cell) for cell in table.samples[column])
-
-
-def _days(table: Table, staff: list[str]) -> dict[str, Array]:
+def _days(table: Table, staff: list[str], values: list[str], servers: Array) -> dict[str, Array]:
     """For each day that the roster names, the servers on each row, or -1 on other days' rows."""
-    if staff and weekdays_in(staff[0]):
-        return {
-            WEEKDAYS[i]: _servers(table, c) for c in staff for i in sorted(weekdays_in(c) or ())
-        }
-    servers = sum(_servers(table, column) for column in staff or [None])
-    for column in table.columns:
-        texts = table[column].texts
-        if all(week := [weekdays_in(text) or frozenset() for text in texts]):
-            rows = {WEEKDAYS[i]: [i in each for each in week] for i in sorted(set().union(*week))}
-            return {name: np.where(chosen, servers, -1) for name, chosen in rows.items()}
+    if staff and all(weeks := list(map(weekdays_in, staff))):
+        return {WEEKDAYS[i]: n for week, n in zip(weeks, servers, strict=True) for i in week or ()}
+    labels = [column for column in table.columns if column not in values]
+    for column in labels:
+        if all(weeks := list(map(weekdays_in, table[column].texts))):
+            rows = {name: [i in (week or ()) for week in weeks] for i, name in enumerate(WEEKDAYS)}
+            return {name: np.where(each, servers.sum(0), -1) for name, each in rows.items()}
     # Other names may be days too, if the same shift of several servers comes under two of them.
-    labels = [c for c in table.of_kind("text") if table.share(c, _VALUE) < 0.5]
-    labels += table.of_kind("date")
-    again = table.frame.drop(columns=labels + staff).duplicated().any() and np.max(servers) > 1
-    days = table.of_kind("date") or [c for c in table.columns if named([c], "day", but=("staff",))]
-    for column in days or labels * int(again):
+    times = [column for column in values if column not in staff]
+    again = table.frame[times].duplicated().any() and servers.max() > 1
+    called = [
+        c for c in table.columns if table.share(c, _DATE) or named([c], "day", but=("staff",))
+    ]
+    for column in called or (labels if again else []):
         codes, names = table[column].distinct()
-        return {name: np.where(codes == i, servers, -1) for i, name in enumerate(names)}
+        return {name: np.where(codes == i, servers.sum(0), -1) for i, name in enumerate(names)}
     return {}
-
-
-def _are_days(names: Any) -> bool:
-    return all(name in WEEKDAYS or name[:1].isdigit() for name in names)
 
 
 def _built(hours: Array, servers: Array, window: tuple[float, float]) -> Schedule:
@@ -283,59 +274,56 @@ def _built(hours: Array, servers: Array, window: tuple[float, float]) -> Schedul
     rows = servers >= 0
     if not len(hours):
         return Schedule(np.linspace(*window, rows.sum() + 1), servers[rows])
-    build = from_starts if len(hours) == 1 else from_shifts
-    return build(*hours[:, rows], servers[rows], window)
+    if len(hours) == 1:
+        return from_starts(hours[0, rows], servers[rows], window)
+    return from_shifts(hours[0, rows], hours[1, rows], servers[rows], window)
 
 
 def _hours(times: list[list[str]], window: tuple[float, float]) -> Array:
     """The times as numbers. How a roster writes its clock times is judged from all of them."""
-    texts = [text.replace(",", ".") for column in times for text in column]
+    if not times:
+        return np.empty((0, 0))
+    texts = [text.replace(",", ".") for text in times[0] + times[-1]]
     is_clock = on_the_clock(window) or window == (0, 168)
     fractions = {text.partition(".")[2] for text in texts if "." in text}
     if is_clock and fractions - {"00", "25", "50"} and all(map(_MINUTES.fullmatch, fractions)):
         texts = [text.replace(".", ":") for text in texts]
     if on_the_clock(window) and all(re.fullmatch(r"[012]?\d[0-5]\d|0", text) for text in texts):
         texts = [f"{text[:-2] or 0}:{text[-2:]:0>2}" for text in texts]
-    starts, ends = texts[: len(times[0]) if times else 0], texts[-len(times[0]) :] if times else []
-    clocks = np.array(list(map(clock_span, starts, ends))).T.ravel()[: len(texts)] / 3600
-    hours = np.array([_number(text, clock) for text, clock in zip(texts, clocks, strict=True)])
+    clocks = np.array(list(map(clock_span, texts, texts[len(times[0]) :]))).T / 3600
+    hours = np.array(list(map(_number, texts))).reshape(2, -1)
+    hours = np.where(np.isnan(hours).any(axis=0), clocks, hours)
     if not np.isfinite(hours).all():
         bad = quoted(texts[np.isfinite(hours).argmin()])
         raise InputError(f"{bad} in the roster is not a time. {_FORMS}")
-    hours = hours.reshape(len(times), len(starts))
     plain = all(re.fullmatch(r"([1-9]|1[0-2])(:\d\d|\.\d+)?", text) for text in texts)
-    return _afternoons(hours, window) if times and plain and is_clock else hours
+    return (_afternoons(*hours, window) if plain and is_clock else hours)[: len(times)]
 
 
-def _afternoons(hours: Array, window: tuple[float, float]) -> Array:
-    """Times from 1 to 12 that go backwards are on a twelve-hour clock, as in "9-1" and "1-5"."""
-    starts, ends = hours[0], hours[-1]
+def _afternoons(starts: Array, ends: Array, window: tuple[float, float]) -> Array:
+    """Times from 1 to 12 are on a twelve-hour clock if they go backwards, as in "9-1" and "1-5"."""
     if not ((np.diff(starts) < 0) & (starts[1:] < 7)).any() and not (ends < starts).any():
-        return hours
-    # A time that falls back to before 7 is in the afternoon, and so is what continues it.
-    later = np.zeros(len(starts))
+        return np.array([starts, ends])
+    # A start that falls back to before 7 is in the afternoon, and so is one that follows on.
+    later = (starts < 7) & (starts < starts[0])
     for i in range(1, len(starts)):
-        continues = later[i - 1] and starts[i] >= starts[i - 1] % 12 and starts[i] <= ends[i - 1]
-        later[i] = 12 * bool((starts[i] < 7 and starts[i] < starts[0]) or continues)
-    later += 12 * bool(starts[0] < 5 or (on_the_clock(window) and window[0] > starts[0] + 6))
-    return np.array([starts + later, ends + later + 12 * (ends <= starts)])[: len(hours)]
+        later[i] |= later[i - 1] and starts[i - 1] < starts[i] <= max(ends[i - 1], 7)
+    evening = starts[0] < 5 or window[0] > starts[0] + 6
+    return np.array([starts, ends + 12 * (ends <= starts)]) + 12 * later + 12 * evening
 
 
-def _servers(table: Table, column: str | None) -> Array:
-    """The servers on each row. With no column, a row is one server."""
-    texts = ["1"] * len(table) if column is None else table[column].texts
-    unlimited = ("∞", "unlimited")
-    servers = np.array([_number(t.replace(",", "."), math.nan) for t in texts])
-    servers[[text.lower() in unlimited for text in texts]] = math.inf
-    servers[[not text and bool(weekdays_in(column)) for text in texts]] = 0
+def _servers(table: Table, staff: list[str]) -> Array:
+    """Columns × rows. With no column a row is one server, and among several a blank is none."""
+    texts = table.frame[staff].to_numpy().T if staff else np.full((1, len(table)), "1")
+    servers = np.array([_number(text or "0" * (len(staff) > 1)) for text in texts.ravel()])
     if not (good := (servers >= 0) & (servers == np.floor(servers))).all():
-        bad = quoted(texts[good.argmin()])
+        bad = quoted(texts.ravel()[good.argmin()])
         raise InputError(f"{bad} in the roster is not a number of servers. {_FORMS}")
-    return servers
+    return servers.reshape(texts.shape)
 
 
-def _number(text: str, otherwise: float) -> float:
+def _number(text: str) -> float:
     try:
-        return float(text)
+        return float(re.sub("(?i)∞|unlimited", "inf", text).replace(",", "."))
     except ValueError:
-        return otherwise
+        return np.nan

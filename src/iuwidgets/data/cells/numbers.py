@@ -46,5 +46,7 @@ def decimal_mark(columns: Iterable[Cells], delimiter: str, *, whole: bool) -> st
         return "."
     if "." not in doubtful and delimiter == "," and whole:
         return "."
-    question = f"{next(iter(doubtful.values()))}. Which mark does this file use for decimals?"
-    raise AmbiguityError("decimal", question, {".": "A point: 1,234.5", ",": "A comma: 1.234,5"})
+    choices, (mark, place) = {".": "A point: 1,234.5", ",": "A comma: 1.234,5"}, doubtful.popitem()
+    if whole and "000' under" not in place:
+        del choices[mark]  # It would make a count a fraction.
+    raise AmbiguityError("decimal", f"{place}. Which mark does the file use for decimals?", choices)

@@ -80,7 +80,7 @@ def _time_cases(table: Reading, rows: Any, service: Service) -> None:
     if not (last > first).mean() > 0.5:
         return
     steps = [c for c in table.free("text")[:50] if 1 < len(set(table.samples[c])) <= 30]
-    starting = np.any([table[column].map(begins) for column in steps] or [[False] * len(table)], 0)
+    starting = sum((table[c].map(begins) for c in steps), np.zeros(len(table))) > 0
     began = at.where(starting[rows.index]).groupby(cases).transform("min")
     # If other steps follow the start, there may be waits among them.
     single = ((at > began).groupby(cases).sum() == 1).mean() > 0.5

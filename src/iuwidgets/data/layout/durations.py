@@ -118,7 +118,9 @@ def fillers(table: Reading, hours: Array, written: np.ndarray) -> Mask:
     if top.sum() >= 3 and apart and top.sum() >= 3 * np.median(rows[-6:-1]):
         return np.asarray(top)
     for i in np.flatnonzero(np.isin(np.round(3600 * values, 3), _NINES))[::-1]:
-        if written is hours and rows[i] >= 5 * np.median(rows[max(i - 5, 0) : i + 6]):
+        # Among real values, a heap has to be too large for chance.
+        least = 5 * np.median(rows[max(i - 5, 0) : i + 6]) + 5 * (i < len(values) - 1)
+        if written is hours and rows[i] >= least:
             return np.asarray(hours == values[i])
     return np.asarray(top & bool(table.options.filler and top.sum() >= 3))
 

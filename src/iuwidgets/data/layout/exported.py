@@ -102,12 +102,14 @@ def read_exported(table: Reading) -> ArrivalData | None:
 
 
 def _filtered(table: Reading, data: ArrivalData) -> ArrivalData:
-    options, days = table.options, Days(np.arange(data.n_periods), names=data.labels)
+    options, days = table.options, Days(np.arange(float(data.n_periods)), names=data.labels)
     if not (options.weekdays or options.first_date or options.last_date or options.leave_out):
         return data
     if data.dates:
         days = Days(np.array(data.dates, dtype="M8[D]").astype(int), dated=True)
-    kept = np.isin(days.number, days_in_use(table.aside(), np.unique(days.number), days))
+    kept = np.isin(
+        days.number, days_in_use(table.aside(), np.unique(days.number).astype(int), days)
+    )
     table.note(f"The filters keep {kept.sum():,} of the {data.n_periods:,} periods.")
     return data.select(np.flatnonzero(kept), own_durations=data.period_durations is not None)
 

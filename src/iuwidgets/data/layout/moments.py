@@ -223,8 +223,8 @@ def _from_numbers(table: Reading, column: str) -> Moments:
             raise refusal(said, remedy, column, kind="durations_or_gaps")
         # Times that are merely unsorted spread over their range. Gaps crowd towards zero.
         if len(good) >= 10 and np.median(good) < 0.35 * good.max() and options.gaps is None:
-            choices = {True: "Gaps between arrivals", False: "Times since opening"}
-            raise AmbiguityError("gaps", f"{said} What are they?", choices)
+            meanings = {True: "Gaps between arrivals", False: "Times since opening"}
+            raise AmbiguityError("gaps", f"{said} What are they?", meanings)
     if not unit and dated and not gaps and good.max() <= 1:
         unit = "d"
     if not unit:
@@ -252,25 +252,22 @@ def _since_opening(
 ) -> Moments:
     import pandas as pd
 
+    number, seconds = days.number if days else np.ones(len(values)), values * SECONDS[unit]
+    if gaps := is_gaps(table, column):
+        seconds = pd.Series(seconds).groupby(number).cumsum().to_numpy(float)
+    if (longest := np.fmax.reduce(seconds) / DAY) > (1 if days else 1e5):
+        said = f"{quoted(column)} reaches {longest:,.3g} days in {UNIT_LABELS[unit]}."
+        remedy = "If it runs on from day to day, use `date=False`." if longest <= 1e5 else ""
+        raise refusal(f"{said} Check the unit.", remedy)
     from_midnight = bool(re.search(r"midnight|of day", " ".join(words(column))))
     from_midnight |= unit == "d" and days is not None
     if table.options.opens is None and not from_midnight:
         question = f"{quoted(column)} counts from an opening time. What time is that?"
         choices = {clock_label(t): clock_label(t) for t in range(0, DAY, 1800)}
         raise AmbiguityError("opens", question, choices | {"00:00": "00:00, or it does not matter"})
-    origin, gaps = 0.0 if from_midnight else table.options.hours[0], is_gaps(table, column)
+    origin = 0.0 if from_midnight else table.options.hours[0]
     what = "gaps between arrivals" if gaps else UNIT_LABELS[unit]
     table.note(f"Read {quoted(column)} as {what} from {clock_label(origin)}.")
-    number, seconds = days.number if days else np.ones(len(values)), values * SECONDS[unit]
-    if gaps:
-        seconds = pd.Series(seconds).groupby(number).cumsum().to_numpy(float)
-    if (longest := np.fmax.reduce(seconds) / DAY) > (1 if days else 1e5):
-        said = (
-            f"{quoted(column)} reaches {longest:,.3g} days in {UNIT_LABELS[unit]}. Check the unit."
-        )
-        raise refusal(
-            said, "If it runs on from day to day, use `date=False`." * int(longest <= 1e5)
-        )
     return Moments(days or Days(number), origin + seconds, from_clock=from_midnight)
 
 

@@ -124,7 +124,7 @@ def days_in_use(table: Reading, present: Index, days: Days) -> Index:
         table.note(f"Counted {counted(len(missing), 'day')} with no rows as zero arrivals.")
         return span
     if len(missing):
-        often = np.flatnonzero(np.bincount(weekday(missing)) > 1) if days.dated else []
+        often = np.flatnonzero((np.bincount(weekday(missing)) > 1) & days.dated)
         never = np.setdiff1d(often, weekday(chosen))
         names = [f"every {WEEKDAYS[day]}" for day in never]
         names += days.labels(missing[~np.isin(weekday(missing), never)])

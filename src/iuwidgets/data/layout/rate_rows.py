@@ -26,13 +26,13 @@ def rates_in(table: Reading) -> tuple[Array, Array, str]:
     table.assume(skip_unreadable=True, date=False)
     rate = table.given("rate")
     time = table.used["time"] = _time_column(table, rate)
+    start, end, unit = _intervals(table, time)
     if rate is None:
         numbers = duration_columns(table, [time])
         numbers = [c for c in numbers if table.kinds[c] == "number" or is_gaps(table, c)]
         numbers = [column for column in numbers if not suggests(column, "end", "label")]
         likely = [named(numbers, "rate"), named(numbers, "gap")][:: -1 if table.options.gaps else 1]
         rate = table.only(likely[0] or likely[1] or numbers, "rate", "the rates")
-    start, end, unit = _intervals(table, time)
     timed = is_length(rate) and not table.options.per
     doubtful = suggests(rate, "rate") if suggests(rate, "gap") else timed
     if table.options.gaps is None and doubtful:

@@ -1,5 +1,6 @@
 """Time that nobody watched: between sessions, and in silences too sudden to be chance."""
 
+from bisect import bisect_left, bisect_right
 from statistics import median
 from typing import Any
 
@@ -138,7 +139,7 @@ def _before(first: Any, pace: Any) -> Any:
 def _unusual(times: list[Array], i: int, start: float, end: float, dates: Index | None) -> bool:
     """Whether other days are busy in day i's silence, and so are those of its own weekday."""
     near = [j for j in range(max(i - 21, 0), min(i + 22, len(times))) if j != i]
-    counts = {j: times[j].searchsorted(end) - times[j].searchsorted(start, "right") for j in near}
+    counts = {j: bisect_left(times[j], end) - bisect_right(times[j], start) for j in near}
     alike = [n for j, n in counts.items() if dates is not None and (dates[j] - dates[i]) % 7 == 0]
     if not near:
         return False

@@ -1,6 +1,7 @@
 """Arrival data from rows that are one arrival each."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -53,10 +54,8 @@ def from_arrival_rows(table: Reading, moments: Moments, known: Mask) -> ArrivalD
     day, second, rows = day[rows], second[rows], np.flatnonzero(known)[rows]
     _warn_of_repeats(table, day, second)
 
-    durations, waits, abandoned = (
-        None if values is None else values[rows]
-        for values in (service.durations, service.waits, service.abandoned)
-    )
+    own: list[Any] = [service.durations, service.waits, service.abandoned]
+    durations, waits, abandoned = (None if values is None else values[rows] for values in own)
     step, stays, cuts = None, False, np.searchsorted(day, used[1:])
     if durations is not None:
         durations, step = service_times(table, durations, abandoned)

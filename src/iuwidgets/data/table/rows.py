@@ -61,7 +61,7 @@ def _under_groups(headings: list[str], titles: list[list[str]]) -> list[str]:
     if not repeated or sum(map(bool, above)) < 2:
         return headings
     titles.pop()
-    groups = accumulate(above, lambda last, cell: cell or last)
+    groups: Iterator[str] = accumulate(above, lambda last, cell: cell or last)
     pairs = zip(groups, headings, strict=False)
     return [f"{group}{GROUP}{each}" if each in repeated else each for group, each in pairs]
 
