@@ -5,9 +5,26 @@ import re
 import pytest
 from browsing import iuwidgets
 from invented import visits, written
+from your_data_walk import LOGS, START, TALK, expected, walk
 
 import iuwidgets as iu
+from iuwidgets.export.report import figures
 
+# How to reach each step, and a part of its heading.
+STEPS = {
+    "file": ("1 File", None, "What is in the file?"),
+    "service_file": ("1 File", "Service times", "file of service times"),
+    "poisson": ("1 File", "Poisson?", "Poisson"),
+    "service": ("2 Model", None, "Who serves"),
+    "fit": ("2 Model", "Fit", "arrival rate"),
+    "thinning": ("2 Model", "Thinning", "arrivals"),
+    "answer": ("3 Answer", None, "What is the answer?"),
+    "match": ("3 Answer", "Match?", "match"),
+    "uncertainty": ("3 Answer", "Uncertainty", "How sure"),
+    "budget": ("3 Answer", "Budget", "Which error"),
+    "report": ("4 Decision and report", None, "What should you do?"),
+    "servers": ("4 Decision and report", "Servers?", "How many servers?"),
+}
 ROSTER = b"start,end,servers\n00:00,12:00,36\n12:00,24:00,48\n"
 
 
@@ -29,65 +46,101 @@ def app(browser, tmp_path_factory):
         yield server
 
 
-def upload(tab, name, content):
+def upload(tab, name, content, kind="arrivals"):
     file = {"name": name, "mimeType": "text/csv", "buffer": content}
-    tab.page.locator("input[name=arrivals]").set_input_files(file)
+    tab.page.locator(f"input[name={kind}]").set_input_files(file)
+
+
+def visit(tab, step):
+    """Reach a step by clicking its stage, and then its closer look."""
+    stage, look, heading = STEPS[step]
+    tab.button(stage).click()
+    if look:
+        tab.button(look).click()
+    tab.page.locator(".iu-desk:not(.iu-leaving) + * h2", has_text=heading).wait_for()
+
+
+def enter(tab, name, value):
+    box = tab.page.locator(f".iu-name-{name}")
+    if name == "roster" and not box.is_visible():
+        tab.page.locator(".iu-name-staffing select").select_option("roster")
+    elif not box.is_visible():
+        tab.button("More settings").click()
+    field = box.locator("select, input[type=text]")
+    if field.evaluate("(node) => node.tagName") == "SELECT":
+        field.select_option(value)
+    else:
+        field.fill(str(value))
+        field.press("Enter")
 
 
 @pytest.mark.slow
-def test_the_file_goes_through_every_step(app, tab):
+def test_a_random_walk_agrees_with_study(app, tab):
+    tab.open(app.url)
+    with tab.changing():
+        upload(tab, "march.csv", LOGS["march.csv"])
+    visit(tab, "service")
+    enter(tab, "replications", START["replications"])
+    for moves, choices in walk(2, 8):
+        for step, name, value in moves:
+            if name == "arrivals" or (name == "service" and value):
+                upload(tab, value, LOGS.get(value, TALK), name)
+                tab.page.locator(".iu-summary", has_text=f"{value}:").wait_for()
+            elif name == "service":
+                visit(tab, "service_file")
+                tab.button("Close this file").click()
+                tab.page.locator("h2", has_text=STEPS["file"][2]).wait_for()
+            else:
+                visit(tab, step)
+                enter(tab, name, value)
+        visit(tab, "answer")
+        study = expected(choices)
+        sentence = tab.page.locator(".iu-view[data-state=settled] .iu-sentence")
+        sentence.filter(has_text=study.headline).wait_for()
+        assert tab.settle().figures() == figures(study), choices
+        assert f"rng={choices['seed']}" in tab.page.locator(".iu-code").last.text_content()
+
+
+@pytest.mark.slow
+def test_the_file_goes_through_every_closer_look(app, tab):
     assert tab.open(app.url).figures()["Arrivals"] == f"{app.total:,}"
     tab.button("seconds").click()
     tab.page.locator("dd", has_text=f"{app.total:,}").nth(1).wait_for()
-    for step, control in [
-        ("2 Poisson?", "Days observed"),
-        ("3 Fit", "Days observed"),
-        ("4 Thinning", None),
-        ("5 Service and staffing", "roster"),
-        ("8 Uncertainty", "Days observed"),
-        ("9 Bias", "Design width"),
-        ("10 Budget", "Replications"),
-    ]:
-        with tab.changing():
-            tab.button(step).click()
-        before = tab.page.locator(".iu-answer:visible").inner_text()
-        with tab.changing():
-            if control == "roster":
-                roster = {"name": "r.csv", "mimeType": "text/csv", "buffer": ROSTER}
-                with tab.page.expect_file_chooser() as chooser:
-                    tab.button("Open a roster…").click()
-                chooser.value.set_files(roster)
-            elif control:
-                tab.slider(control).press("Home")
-            else:
-                tab.button("Draw a new day").click()
-        assert tab.page.locator(".iu-answer:visible").inner_text() != before, step
+    visit(tab, "service")
+    enter(tab, "replications", 50)
+    with tab.page.expect_file_chooser() as chooser:
+        tab.button("Open a roster…").click()
+    with tab.changing():
+        chooser.value.set_files({"name": "r.csv", "mimeType": "text/csv", "buffer": ROSTER})
+    for step in "poisson", "fit", "thinning", "match", "uncertainty", "budget":
+        visit(tab, step)
+        tab.settle()
         assert tab.page.locator(".iu-error:visible").count() == 0, step
+    tab.button("Back to Answer").click()
+    tab.page.locator("h2", has_text=STEPS["answer"][2]).wait_for()
+    assert re.search("36.*48", tab.page.get_by_label("Your roster").input_value())
 
 
 @pytest.mark.slow
 def test_a_small_log_ends_on_a_roster_and_a_report(app, tab):
     tab.open(app.url)
-    log = visits(days=5)
     with tab.changing():
-        upload(tab, "log.csv", written({"arrival": log.came, "service_s": log.service}).encode())
-    with tab.changing():
-        tab.page.get_by_label("Dates to leave out").fill("2025-05-14")
-        tab.page.keyboard.press("Enter")
-    assert tab.figures()["Days"] == "4"
-    for step in "6 Answer", "7 Match?", "11 Servers?", "12 Report":
+        upload(tab, "march.csv", LOGS["march.csv"])
+    for stage in "Model", "Answer", "Decision and report":
         with tab.changing():
-            tab.button(step).click()
-        assert tab.page.locator(".iu-error:visible").count() == 0, step
+            tab.button(f"On to {stage}").click()
     for button, text in ("the report", "How many servers?"), ("the results table", "Servers, lean"):
         with tab.page.expect_download() as download:
             tab.button(f"Download {button}").click()
         assert text in download.value.path().read_text(encoding="utf-8")
     tab.page.locator("[aria-label='File to download']:visible").select_option("roster.csv")
     with tab.page.expect_download() as download:
-        tab.page.locator("button:visible", has_text=re.compile("^Download$")).click()
+        tab.button("Download").click()
     roster = iu.read_roster(download.value.path())
     assert f"{roster.server_hours:g} for 90% assurance" in tab.page.inner_text(".iu-your-data")
+    with tab.changing():
+        enter(tab, "question", "what_if")
+    assert "Change" in tab.figures()
 
 
 @pytest.mark.slow

@@ -3,7 +3,9 @@ from html.parser import HTMLParser
 import numpy as np
 import pandas as pd
 import pytest
+from driving import run_script
 from invented import read, visits, written
+from your_data_walk import log
 
 import iuwidgets as iu
 from iuwidgets.commands.cli import main
@@ -47,9 +49,9 @@ def test_the_report_is_one_page_with_the_studys_own_numbers(tmp_path, capsys):
     row = table.loc["Mean wait"]
     assert (row.value, row.low, row.high) == pytest.approx((study.estimate, *study.interval()))
     spread = iu.input_uncertainty(study.model, study.inputs, replications=50, rng=7)
-    for expected in (repr(spread), study.check.verdict, "seed 7", "weekdays Mon-Fri"):
+    for expected in (repr(spread), study.check.verdict, "seed 7", "Weekdays Mon-Fri"):
         assert expected in page.text
-    assert page.text.index("How many servers?") > page.text.index("Settings")
+    assert page.text.index("How many servers?") < page.text.index("Settings")
     assert not {tag for tag, _ in page.tags} & {"script", "link", "a", "iframe"}
     assert all(a["src"].startswith("data:") and a["alt"] for tag, a in page.tags if tag == "img")
 
@@ -130,7 +132,7 @@ def test_a_report_on_counts_says_what_it_assumed_and_keeps_markup_as_text(tmp_pa
     )
     page = Page(tmp_path / "out.html")
     assert "script" not in {tag for tag, _ in page.tags}
-    for expected in ("<script>calls</script>", "a&amp;b.csv", "assumed to be exponential"):
+    for expected in ("<script>calls</script>", "a&amp;b.csv", "service times are assumed"):
         assert expected in page.text
 
 
@@ -163,6 +165,10 @@ def test_a_report_takes_service_times_from_their_own_file(tmp_path):
         ("-o out.html --patience=long", "--patience takes"),
         ("-o out.html --roster=absent.csv", "absent.csv"),
         ("-o out.html --assurance=90", "--assurance"),
+        ("-o out.html --what-if-demand=more", "--what-if-demand takes"),
+        ("-o out.html --on=Caturday --replications=20", "--on"),
+        ("-o out.html --measure=abandon_fraction", "--patience"),
+        ("-o out.html --weekdays=Caturday", "--weekdays"),
     ],
 )
 def test_bad_flags_are_named_and_nothing_is_written(flags, cause, tmp_path, capsys):
@@ -170,3 +176,47 @@ def test_bad_flags_are_named_and_nothing_is_written(flags, cause, tmp_path, caps
     assert cause in capsys.readouterr().err
     assert [path.name for path in tmp_path.iterdir()] == ["calls.csv"]
     assert (tmp_path / "calls.csv").read_bytes() == iu.sample_csv()
+
+
+@pytest.mark.slow
+def test_the_report_asks_ahead_and_its_script_gives_the_same_figures(tmp_path):
+    (tmp_path / "calls.csv").write_bytes(log(1, days=56))
+    page, table = report("--servers=2 --what-if-servers=3 --on=Tue --ahead=7", tmp_path)
+    data = iu.read_arrivals("calls.csv")
+    study = iu.study(data, servers=2, replications=50, rng=1)
+    for outlook in study.what_if(servers=3), study.on("Tue"), study.ahead(7):
+        row = table.loc[f"Mean wait: {outlook.question}"]
+        assert (row.value, row.low, row.high) == pytest.approx(
+            (outlook.estimate, *outlook.interval())
+        )
+    assert iu.backtest(data, ahead=7, servers=2, rng=1).headline in page.text
+    again = run_script(page.text[page.text.index("import iuwidgets as iu") :])
+    assert table.loc["Bias from sampling error"].value == pytest.approx(again["bias"].bias)
+    assert table.loc["Servers on the day, lean"].value.tolist() == list(
+        again["day_roster"].plain.servers
+    )
+
+
+@pytest.mark.parametrize("flag", ["-o", "--table"])
+def test_only_our_own_files_are_overwritten_unless_forced(flag, tmp_path, capsys):
+    (tmp_path / "calls.csv").write_text("period,arrival rate\n8-9am,2\n")
+    (mine := tmp_path / "march.csv").write_text("date,calls\n2025-03-01,7\n")
+    command = ["report", "calls.csv", "-o", "out.html", flag, "march.csv", *QUICK]
+    assert main(command) == 2
+    assert "--force" in capsys.readouterr().err
+    assert mine.read_text() == "date,calls\n2025-03-01,7\n"
+    assert not (tmp_path / "out.html").exists()
+    assert main([*command, "--force"]) == 0
+    first = mine.read_bytes()
+    assert main([*command, "--seed=2"]) == 0
+    assert mine.read_bytes() != first
+
+
+def test_the_report_repeats_the_readers_doubts_and_names_its_files(tmp_path):
+    seen = visits(days=3)
+    (tmp_path / "calls.csv").write_text(written({"arrival": seen.came, "departure": seen.ended}))
+    page, _ = report("--time=arrival --end=departure --servers=9", tmp_path)
+    brief = page.text.split("How many servers?")[0]
+    assert "whole stays" in brief
+    assert "--whole-stays=false" in brief
+    assert "Arrivals are from calls.csv" in brief

@@ -2,9 +2,11 @@
 
 import argparse
 import re
+import shlex
 from pathlib import Path
 from typing import Any
 
+from .._notes import Option, worded
 from ..data.options import ABOUT, ROLES, conditions
 
 _SEVERAL = "count", "sheet", "leave_out", "where"
@@ -41,13 +43,16 @@ def reading_options(args: argparse.Namespace) -> dict[str, Any]:
 
 
 def check_readable(file: Path, options: dict[str, Any]) -> None:
-    from ..data import AmbiguityError
+    """Say what the app will find in a file. Raises if it cannot be opened even by asking."""
     from ..widgets.your_data.holdings import File, Holdings
 
-    try:
-        print(with_flags(repr(Holdings().with_file(File.of(file, options)).arrivals)), flush=True)
-    except AmbiguityError as error:
-        print(f"The app will ask: {error.question}", flush=True)
+    held = Holdings().opening(File.of(file, options))
+    if held.pending and held.question:
+        print(with_flags(f"The app will ask: {held.question.question}"), flush=True)
+    elif held.refusal is not None:
+        raise held.refusal
+    elif held.arrivals is not None:
+        print("\n".join(map(with_flags, dict.fromkeys(held.arrivals.notes))), flush=True)
 
 
 def flag(name: str) -> str:
@@ -60,17 +65,24 @@ def _truth(text: str) -> bool:
     return text.lower() == "true"
 
 
-def with_flags(message: str) -> str:
-    """A message that names keywords, rewritten for the command line and safe for a terminal."""
-    message = re.sub(
-        r"\b(count|sheet)=\(('[^']*'(?:, '[^']*')+)\)",
-        lambda found: " ".join(f"{found[1]}={each}" for each in re.findall("'[^']*'", found[2])),
-        message,
-    )
-    message = re.sub(
-        rf"(?<![\w'-])({'|'.join(ABOUT)})=", lambda found: flag(found[1]) + "=", message
-    )
-    message = message.replace("read_rates", "--rate=COLUMN").replace(
-        "read_durations", "--service-file"
-    )
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", message)
+def with_flags(message: object) -> str:
+    """A note or an error that names flags in place of keywords, and is safe for a terminal."""
+    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", worded(message, _as_flags))
+
+
+def _as_flags(option: Option) -> str:
+    """An option as it would be typed in a shell, with each value that it suggests."""
+    from ..widgets.your_data.wording import NAMES, as_typed, is_for_reading, without_control
+
+    if not is_for_reading(option):
+        name = without_control(option) or NAMES[option.name][2]
+        plain = option.name in ("measure", "replications", "start", "rate") and option.values
+        return " or ".join(f"{name}={value}" for value in option.values) if plain else name
+
+    def given(value: Any) -> str:
+        texts = [str(value).lower() if isinstance(value, bool) else as_typed(value)]
+        if option.name in _SEVERAL and isinstance(value, tuple | list | dict):
+            texts = texts[0].split("; ") if isinstance(value, dict) else list(map(str, value))
+        return " ".join(f"{flag(option.name)}={shlex.quote(each)}" for each in texts)
+
+    return " or ".join(map(given, option.values)) or flag(option.name)

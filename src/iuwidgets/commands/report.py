@@ -1,8 +1,10 @@
 """The `iuwidgets report` command."""
 
 import argparse
-import inspect
+import contextlib
+import math
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,10 +15,9 @@ from ..errors import InputError
 from .reading import flag, reading_options, with_flags
 
 if TYPE_CHECKING:
-    from ..data import ArrivalData
-    from ..inputs import Rate
+    from ..widgets.your_data.holdings import File
+    from ..widgets.your_data.record import Record
 
-_ASSUMED_MINUTES = 5.0
 _OFF = ("auto", "off")
 _STUDY: dict[str, tuple[Any, str, str]] = {
     "estimator": (("auto", "piecewise", "spline"), "", "the rate to simulate"),
@@ -38,11 +39,23 @@ _STUDY: dict[str, tuple[Any, str, str]] = {
     "late_after": (float, "MINUTES", "the wait that counts as late"),
     "target": (str, "X", "find a roster with at most this measure: minutes, or a share as in 20%%"),
     "assurance": (float, "SHARE", "the chance that the roster meets the target (0.9)"),
+    "what_if_demand": (str, "FACTOR", "ask what if demand changes, as in 1.1 or 110%%"),
+    "what_if_service": (str, "FACTOR", "the same for the length of a service"),
+    "what_if_servers": (str, "X", "the same for the servers: 6, or '08:00 5; 12:00 7'"),
+    "on": (str, "DAY", "ask about a weekday or a coming date, and find its roster"),
+    "ahead": (int, "DAYS", "the coming days to predict, and to backtest (28)"),
     "replications": (int, "N", "at the fitted inputs (by size)"),
     "bias_replications": (int, "N", "at each design point (10 to 500, by size)"),
     "seed": (int, "N", "the random seed (1)"),
 }
 _EXCLUSIVE = ("service_file", "mean_service"), ("servers", "roster", "utilisation")
+# For each part of the report, the flags that ask for it.
+_ASKED_BY = {
+    "roster": ["target"],
+    "what_if": ["what_if_demand", "what_if_service", "what_if_servers"],
+    "day": ["on"],
+    "ahead": ["ahead"],
+}
 
 
 def add_report_arguments(report: argparse.ArgumentParser) -> None:
@@ -50,6 +63,9 @@ def add_report_arguments(report: argparse.ArgumentParser) -> None:
     report.add_argument("-o", "--output", type=Path, required=True, metavar="OUT.html")
     report.add_argument(
         "--table", type=Path, metavar="OUT.csv", help="write the results as CSV too"
+    )
+    report.add_argument(
+        "--force", action="store_true", help="overwrite files that iuwidgets did not write"
     )
     study = report.add_argument_group("the study, which the data choose unless you do")
     groups: dict[str, Any] = {}
@@ -62,169 +78,204 @@ def add_report_arguments(report: argparse.ArgumentParser) -> None:
 
 
 def _report(args: argparse.Namespace) -> None:
-    from ..data.read import read_durations_quietly
+    from tqdm import tqdm
+
     from ..export.files import write_text
     from ..export.findings import results_csv
     from ..export.report import report_html
 
     _check(args)
-    reading = options = reading_options(args)
-    durations, said = None, []
-    if args.service_file is not None:
-        its_own = {name: options[name] for name in ("duration", "duration_unit") if name in options}
-        durations, log = read_durations_quietly(args.service_file, **its_own)
-        options, said = {**options, "duration": False, "duration_unit": None}, log.warnings
-    data, warnings = _read(args.file, options)
-    print(with_flags("\n".join([repr(data), *said])), file=sys.stderr)
-    warnings = [with_flags(sentence) for sentence in (*warnings, *said)]
-    if durations is None and getattr(data, "durations", None) is None and args.mean_service is None:
-        args.mean_service = _ASSUMED_MINUTES
-    if args.mean_service is not None:
-        warnings.append(
-            f"Service times are assumed to be exponential with a mean of {args.mean_service:g} "
-            "minutes. Give your own with --duration and --duration-unit, --service-file or "
-            "--mean-service."
-        )
-    found = _findings(args, data, _choices(args, data, durations))
-    given = {name: getattr(args, name) for name in _STUDY}
-    given = {
-        name: value.name if isinstance(value, Path) else value for name, value in given.items()
-    }
-    settings = {**reading, **given, "replications": len(found.study.outputs)}
-    write_text(args.output, [report_html(found, args.file.name, settings, warnings)])
-    if args.table is not None:
-        write_text(args.table, [results_csv(found)])
-    print(with_flags("\n".join([*found.study.warnings, found.study.headline])), file=sys.stderr)
+    record = _record(args)
+    shape = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
+    with tqdm(total=100, desc="Simulating", bar_format=shape) as bar:
+
+        def progress(done: int, total: int) -> None:
+            bar.update(max(100 * done // max(total, 1) - bar.n, 0))
+
+        # A question that was asked by a flag must have its answer.
+        asked = [
+            k for k, flags in _ASKED_BY.items() if any(vars(args)[x] is not None for x in flags)
+        ]
+        found = record.findings(progress, required=asked)
+        progress(1, 1)
+    if args.roster is not None:
+        found.settings["Roster"] = args.roster.name
+    texts = {args.output: report_html(found, with_flags), args.table: results_csv(found)}
+    for path in filter(None, texts):
+        write_text(path, [texts[path]])
+    _say([*found.study.warnings, found.study.headline])
     print(f"Wrote {args.output}")
 
 
-def _read(file: Path, options: dict[str, Any]) -> tuple["ArrivalData | Rate", list[str]]:
+def _say(notes: Iterable[object]) -> None:
+    print("\n".join(map(with_flags, dict.fromkeys(notes))), file=sys.stderr)
+
+
+def _record(args: argparse.Namespace) -> "Record":
+    """The files, read, and the settings that the flags give."""
+    from ..export import read_roster
+    from ..export.rosters import roster_text
+    from ..widgets.your_data.holdings import File
+    from ..widgets.your_data.record import Record
+
+    options, service = reading_options(args), None
+    if args.service_file is not None:
+        own = {name: options.pop(name) for name in ("duration", "duration_unit") if name in options}
+        service = File(args.service_file, args.service_file.name, "service", own).read()
+        options["duration"] = False
+    arrivals = _read(args.file, options)
+    _say(
+        [
+            *arrivals.notes,
+            *(each.note for each in getattr(arrivals.found, "questions", ())),
+            *(service.notes if service else ()),
+        ]
+    )
+    given = _model(args) | _questions(args)
+    if args.roster is not None:
+        window = arrivals.found.window
+        given["roster"] = roster_text(read_roster(args.roster, window=window), window, timed=True)
+    record = Record.of(arrivals, service, {}).changed(given)
+    if args.estimator not in (None, "auto") and not record.data:
+        raise InputError(
+            "--estimator fits a rate to recorded arrivals, and a table of rates has none."
+        )
+    if args.service not in (None, "auto") and record.service_source in ("", "means"):
+        _say(["There are no service times for --service to fit, so it is not used."])
+    return record
+
+
+def _read(path: Path, options: dict[str, Any]) -> "File":
     """The arrivals, or the rates if the flags or the headings say that the file holds those."""
-    from ..data.read import read_quietly
-    from ..inputs.rate_table import read_rates, read_rates_quietly
+    from ..widgets.your_data.holdings import File, options_of
 
     if not options.keys() & RATES_ONLY:
-        try:
-            data = read_quietly(file, **options)
-        except HoldsRates:
-            pass
-        else:
-            return data, [*data.warnings, *(question.question for question in data.questions)]
-    takes = inspect.signature(read_rates).parameters
-    if stray := [name for name, value in options.items() if value and name not in takes]:
+        with contextlib.suppress(HoldsRates):
+            return File(path, path.name, "arrivals", options).read()
+    if stray := [name for name, x in options.items() if x and name not in options_of("rates")]:
         raise InputError(
-            f"{file.name} is read as a table of rates, which takes no {flag(stray[0])}."
+            f"{path.name} is read as a table of rates, which takes no {flag(stray[0])}."
         )
-    rate, table = read_rates_quietly(file, **{k: v for k, v in options.items() if k in takes})
-    return rate, table.warnings
+    return File(path, path.name, "rates").with_options(options).read()
+
+
+def _model(args: argparse.Namespace) -> dict[str, Any]:
+    """The record's settings for the model. None leaves one to its default."""
+    from ..inputs.distributions import FAMILY_NAMES
+    from ..models.queue import MEASURES
+
+    given = {
+        name: getattr(args, name) for name in ("servers", "utilisation", "replications", "seed")
+    }
+    staffings = {
+        "servers": "constant",
+        "roster": "roster",
+        "utilisation": "demand",
+        "target": "target",
+    }
+    family = _checks.choice(args.service or "auto", "The --service family", ("auto", *FAMILY_NAMES))
+    measure = args.measure or ("late_fraction" if args.late_after else "mean_wait")
+    assumed = args.patience not in (None, *_OFF)
+    if assumed:
+        given["mean_patience"] = _number(
+            args.patience, "--patience", "auto, off or a mean in minutes"
+        )
+    return (
+        given
+        | {
+            "staffing": next(
+                (to for name, to in staffings.items() if getattr(args, name) is not None), None
+            ),
+            "measure": _checks.choice(measure, "--measure", MEASURES),
+            "threshold": args.late_after,
+            "family": family if args.mean_service is None else "assumed",
+            "mean": args.mean_service,
+            "by_time": args.service_by_time,
+            "rate": args.estimator,
+            "busyness": args.busy_days,
+            "patience": "assumed" if assumed else args.patience,
+            "start": args.start_of_day,
+            "bias.replications": args.bias_replications,
+        }
+        | _target(args, measure, MEASURES[measure][1])
+    )
+
+
+def _target(args: argparse.Namespace, measure: str, kind: str) -> dict[str, Any]:
+    """A percentage is for the late fraction, unless the measure is a share itself."""
+    goal = {"servers.assurance": args.assurance, "servers.threshold": args.late_after}
+    if args.target is None:
+        return goal
+    goal["servers.target"] = _number(args.target, "--target", "minutes, or a share such as 20%")
+    if kind == "fraction" or not args.target.endswith("%"):
+        goal["servers.measure"] = measure
+    return goal
+
+
+def _questions(args: argparse.Namespace) -> dict[str, Any]:
+    given = {
+        "report.other_roster": args.what_if_servers,
+        "report.day": args.on,
+        "report.ahead": args.ahead,
+    }
+    for name in "demand", "service":
+        if (text := getattr(args, f"what_if_{name}")) is not None:
+            given[f"report.{name}"] = _number(
+                text, f"--what-if-{name}", "a factor such as 1.1 or 110%"
+            )
+    return given
 
 
 def _check(args: argparse.Namespace) -> None:
     """Refuse now what would otherwise fail, or do harm, after the long run."""
-    _checks.whole(args.seed, "seed", at_least=0)
-    if args.bias_replications is not None:
-        _checks.whole(args.bias_replications, "--bias-replications", at_least=2)
+    for name, least in {"seed": 0, "replications": 2, "bias_replications": 2, "ahead": 1}.items():
+        if getattr(args, name) is not None:
+            _checks.whole(getattr(args, name), flag(name), at_least=least)
+    for name in "mean_service", "utilisation", "servers":
+        if getattr(args, name) not in (None, math.inf):
+            _checks.number(getattr(args, name), flag(name), above=0)
     if args.assurance is not None and not 0 < args.assurance <= 0.99:
         raise InputError(f"--assurance is a share of at most 0.99, not {args.assurance:g}.")
     taken = [path for path in (args.file, args.service_file, args.roster) if path]
     for output in filter(None, (args.output, args.table)):
+        target = output.expanduser()
         for other in taken:
-            a, b = other.expanduser(), output.expanduser()
-            if a.resolve() == b.resolve() or (a.exists() and b.exists() and a.samefile(b)):
+            source = other.expanduser()
+            if source.resolve() == target.resolve() or (
+                source.exists() and target.exists() and source.samefile(target)
+            ):
                 raise InputError(f"The report would overwrite {other}. Give it another name.")
-        if output.is_dir() or not output.expanduser().parent.is_dir():
+        if target.is_dir() or not target.parent.is_dir():
             raise InputError(
                 f"The report cannot be written to {output}. Name a file in a folder that exists."
+            )
+        if target.is_file() and not (args.force or _is_ours(target, table=output is args.table)):
+            raise InputError(
+                f"{output} is already there, and is not an earlier "
+                f"{'table of results' if output is args.table else 'report'}. Give another name, "
+                "or use --force to overwrite it."
             )
         taken.append(output)
 
 
-def _choices(
-    args: argparse.Namespace, data: "ArrivalData | Rate", durations: Any
-) -> dict[str, Any]:
-    """The options of `choose_model`."""
-    from ..export import read_roster
-    from ..export.findings import MINUTE
-    from ..inputs import fit_distribution
-    from ..inputs.distributions import FAMILY_NAMES
+def _is_ours(path: Path, *, table: bool) -> bool:
+    """Whether a file is empty, or begins as the report or its table does."""
+    from ..export.findings import COLUMNS
+    from ..export.report import TITLE
 
-    minute = MINUTE[data.unit]
-    family = _checks.choice(args.service or "auto", "The service family", ("auto", *FAMILY_NAMES))
-    service: Any = family
-    if args.mean_service is not None:
-        service = _checks.number(args.mean_service, "mean_service", above=0) * minute
-    elif durations is not None:
-        service = durations if family == "auto" else fit_distribution(durations, family)
-    patience = {None: "auto", "auto": "auto", "off": False}.get(args.patience)
-    if patience is None:
-        patience = _number(args.patience, "--patience", "auto, off or a mean in minutes") * minute
-    one_block = args.service_by_time == "off" or (family != "auto" and not args.service_by_time)
-    return {
-        "servers": read_roster(args.roster, window=data.window) if args.roster else args.servers,
-        "utilisation": args.utilisation,
-        "measure": args.measure or ("late_fraction" if args.late_after else "mean_wait"),
-        "threshold": _checks.number(args.late_after or 0, "late_after") * minute,
-        "rate": args.estimator or "auto",
-        "busyness": args.busy_days != "off" and "auto",
-        "service": service,
-        "service_edges": None if one_block else "auto",
-        "patience": patience,
-        "start": args.start_of_day or "auto",
-    }
-
-
-def _findings(args: argparse.Namespace, data: "ArrivalData | Rate", choices: dict[str, Any]) -> Any:
-    from tqdm import tqdm
-
-    from ..export.findings import gather, usual_goal
-    from ..studies import choose_model, staff_for, study
-
-    chosen = choose_model(data, **choices)
-    goal: Any = usual_goal(chosen) | _target(args, chosen)
-    with tqdm(
-        total=100, desc="Simulating", bar_format="{desc} {percentage:3.0f}%|{bar}| {elapsed}"
-    ) as bar:
-
-        def stage(start: int, end: int) -> Any:
-            return lambda done, total: bar.update(
-                max(start + (end - start) * done // max(total, 1) - bar.n, 0)
-            )
-
-        if args.target is not None:
-            run = {"rng": args.seed, "progress": stage(0, 15)}
-            goal = staff_for(chosen.inputs, start=chosen.model.start, **goal, **run)
-            if choices["servers"] is None and args.utilisation is None:
-                choices = {**choices, "servers": goal}
-        run = {"replications": args.replications, "rng": args.seed, "progress": stage(bar.n, 35)}
-        found = gather(
-            study(data, **choices, **run),
-            goal,
-            seed=args.seed,
-            bias_replications=args.bias_replications,
-            progress=stage(35, 100),
-        )
-        bar.update(100 - bar.n)
-    return found
-
-
-def _target(args: argparse.Namespace, chosen: Any) -> dict[str, Any]:
-    """The options of `staff_for` that the flags give."""
-    from ..export.findings import MINUTE
-
-    goal = {} if args.assurance is None else {"assurance": args.assurance}
-    if args.target is None:
-        return goal
-    model, share = chosen.model, args.target.endswith("%")
-    value = _number(args.target.removesuffix("%"), "--target", "minutes, or a share such as 20%")
-    if share and model.unit_kind != "fraction":
-        return goal | {"target": value / 100}
-    scale = MINUTE[chosen.inputs["arrivals"].unit] if model.unit_kind == "time" else 1
-    target = value / 100 if share else value * scale
-    return goal | {"measure": model.measure, "threshold": model.threshold, "target": target}
+    try:
+        with path.open(encoding="utf-8-sig", errors="replace") as file:
+            start = file.read(1000)
+    except OSError:
+        return False
+    page = start.startswith("<!doctype html>") and f"<title>{TITLE}" in start
+    return not start or (start.startswith(",".join(COLUMNS) + "\n") if table else page)
 
 
 def _number(text: str, name: str, takes: str) -> float:
+    """A number, or a percentage as a share."""
     try:
-        return _checks.number(float(text), name)
+        value = _checks.number(float(text.removesuffix("%")), name)
     except ValueError:
         raise InputError(f"{name} takes {takes}, not {_checks.shown(text)}.") from None
+    return value / 100 if text.endswith("%") else value

@@ -1,34 +1,44 @@
-"""Everything that a report says, worked out from a study, and the same as a table."""
+"""Everything that a report says, and the same as a table."""
 
 import csv
 import io
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
-from .._progress import Report
 from ..errors import InputError
 from ..inputs import Inputs
-from ..models import Profile
-from ..studies import ChosenModel, Roster, Study, profile, staff_for
-from ..uncertainty import BiasTest, InputUncertainty, bias_test, input_uncertainty
-from ..uncertainty.experiment import Experiment
+from ..studies import Study
 
 MINUTE = {"h": 1 / 60, "min": 1, "s": 60, "": 1}
-# Without a number of replications, the bias test simulates about this many arrivals.
-_BIAS_ARRIVALS = 1e8
+OUTLOOKS = "what_if", "day", "ahead"
+COLUMNS = "figure", "start", "end", "value", "low", "high", "unit"
 
 
 @dataclass(eq=False)
 class Findings:
-    """`missing` says why "spread", "bias" or "roster" could not be had."""
+    """A study and what follows from it.
+
+    Attributes
+    ----------
+    parts
+        The results that could be had, by name: "hourly" (a profile), "spread", "bias", "roster",
+        "day_roster", "backtest", and the `OUTLOOKS`.
+    missing
+        For each part that was tried and could not be had, the reason.
+    files, doubts
+        The names of the files by what they hold, and the warnings from reading them.
+    settings, code
+        What was set, and a script that works everything out again.
+    """
 
     study: Study
-    hourly: Profile
-    spread: InputUncertainty | None = None
-    bias: BiasTest | None = None
-    roster: Roster | None = None
-    missing: dict[str, str] = field(default_factory=dict)
+    parts: Mapping[str, Any]
+    missing: Mapping[str, InputError]
+    files: Mapping[str, str]
+    doubts: Sequence[str]
+    settings: dict[str, object]
+    code: str
 
 
 def usual_wait(inputs: Inputs) -> float:
@@ -37,73 +47,11 @@ def usual_wait(inputs: Inputs) -> float:
     return min(max(float(f"{minutes:.1g}"), 0.01), 1000)
 
 
-def usual_goal(study: ChosenModel) -> dict[str, Any]:
-    """The options of `staff_for` when no target is given: four in five are not late."""
-    model, minute = study.model, MINUTE[study.inputs["arrivals"].unit]
-    late = model.measure == "late_fraction"
-    threshold = model.threshold if late else usual_wait(study.inputs) * minute
-    return {"measure": "late_fraction", "target": 0.2, "threshold": threshold, "assurance": 0.9}
-
-
-def gather(
-    study: Study,
-    goal: dict[str, Any] | Roster,
-    *,
-    seed: int,
-    bias_replications: int | None = None,
-    progress: Report,
-) -> Findings:
-    """Follow a study with its profile, its sources of error, its bias and a roster for `goal`."""
-    model, inputs, n = study.model, study.inputs, len(study.outputs)
-
-    def stage(start: int, end: int) -> dict[str, Any]:
-        def report(done: int, total: int) -> None:
-            progress(start + (end - start) * done // max(total, 1), 100)
-
-        return {"rng": seed, "progress": report}
-
-    def bias() -> BiasTest:
-        if found.spread is None:
-            raise InputError(found.missing["spread"])
-        experiment, rate = Experiment(inputs, "auto"), inputs["arrivals"]
-        each = len(experiment.design) * max(rate.integral(rate.window[1]), 1)
-        return bias_test(
-            model,
-            inputs,
-            design="auto",
-            width=min(0.6, experiment.max_width),
-            replications=bias_replications or int(min(max(_BIAS_ARRIVALS / each, 10), 500)),
-            common_random_numbers=True,
-            spread=found.spread,
-            **stage(35, 75),
-        )
-
-    def roster() -> Roster:
-        if isinstance(goal, Roster):
-            return goal
-        return staff_for(inputs, start=model.start, **goal, **stage(75, 100))
-
-    resamples = study.resampled_inputs if len(study.resampled_inputs) >= 10 else None
-    hourly = profile(model, inputs, replications=n, resamples=resamples, **stage(0, 15))
-    found = Findings(study, hourly)
-    parts: dict[str, Callable[[], Any]] = {
-        "spread": lambda: input_uncertainty(model, inputs, replications=n, **stage(15, 35)),
-        "bias": bias,
-        "roster": roster,
-    }
-    for name, work in parts.items():
-        try:
-            setattr(found, name, work())
-        except InputError as error:
-            found.missing[name] = str(error)
-    return found
-
-
 def results_csv(found: Findings) -> str:
     """A row for each figure: its value, its limits, and the interval of the day that it is for."""
     text = io.StringIO()
     table = csv.writer(text, lineterminator="\n")
-    table.writerow(["figure", "start", "end", "value", "low", "high", "unit"])
+    table.writerow(COLUMNS)
     for name, times, values, unit in _rows(found):
         cells = [*(times or ("", "")), *values, *[""] * (3 - len(values))]
         table.writerow([name, *(x if x == x else "" for x in cells), unit])
@@ -111,22 +59,30 @@ def results_csv(found: Findings) -> str:
 
 
 def _rows(found: Findings) -> Iterator[tuple[str, Any, Any, str]]:
-    study, hourly, unit = found.study, found.hourly, found.study.unit
-    label = study.output_label
-    if study.check is not None:
-        check = study.check
+    study, parts, unit = found.study, found.parts, found.study.unit
+    label, hourly = study.output_label, parts["hourly"]
+    if (check := study.check) is not None:
         yield "Model check, p-value", None, [check.p_value], ""
         yield f"{label}, replayed", None, [check.recorded_mean, *check.recorded_interval()], unit
     yield label, None, [study.estimate, *study.interval()], unit
+    if study.logged is not None:
+        yield f"{label}, in the log itself", None, [study.logged], unit
     yield f"{label}, 8 periods in 10", None, ["", *study.spread()], unit
     yield "Simulation noise, s.d.", None, [study.simulation_error], unit
-    if found.spread is not None:
-        yield "Input uncertainty, s.d.", None, [found.spread.sd], unit
-    if found.bias is not None:
-        yield "Bias from sampling error", None, [found.bias.bias, *found.bias.interval()], unit
+    if spread := parts.get("spread"):
+        yield "Input uncertainty, s.d.", None, [spread.sd], unit
+    if bias := parts.get("bias"):
+        yield "Bias from sampling error", None, [bias.bias, *bias.interval()], unit
+    for outlook in filter(None, map(parts.get, OUTLOOKS)):
+        for name, each in (label, outlook), ("Change", outlook.change):
+            if each is not None:
+                yield f"{name}: {outlook.question}", None, [each.estimate, *each.interval()], unit
+    if backtest := parts.get("backtest"):
+        yield "Backtest, share of intervals that held", None, [backtest.coverage], ""
     for i, values in enumerate(zip(hourly.values, *hourly.band(), strict=True)):
         yield f"{label}, by interval", hourly.edges[i : i + 2].tolist(), values, unit
-    if (roster := found.roster) is not None:
-        for name, schedule in ("Servers, lean", roster.plain), ("Servers, with assurance", roster):
+    for name, title in ("roster", "Servers"), ("day_roster", "Servers on the day"):
+        kinds = {"lean": parts[name].plain, "with assurance": parts[name]} if name in parts else {}
+        for kind, schedule in kinds.items():
             for i, servers in enumerate(schedule.servers.tolist()):
-                yield name, schedule.edges[i : i + 2].tolist(), [servers], ""
+                yield f"{title}, {kind}", schedule.edges[i : i + 2].tolist(), [servers], ""

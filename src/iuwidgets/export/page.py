@@ -16,7 +16,9 @@ h2 { margin-top: 1.8em; border-bottom: 1px solid #ccc; }
 table { margin-bottom: 1em; }
 img { max-width: 100%; }
 pre { padding: 0.7em; background: #f4f4f4; font-size: 0.9em; white-space: pre-wrap; }
+pre { overflow-wrap: anywhere; }
 th { padding-right: 1.5em; text-align: left; vertical-align: top; }
+.note { margin: 0.4em 0; color: #444; font-size: 0.92em; }
 .warning { padding-left: 0.8em; border-left: 0.3em solid #d55e00; }
 """
 # Nothing on the page may run or be fetched, whatever a file's name or cells hold.
@@ -40,10 +42,12 @@ def section(
     sentence: str = "",
     charts: Iterable[Chart] = (),
     *,
-    printed: Iterable[object] = (),
+    printed: Iterable[str] = (),
     warnings: Iterable[str] = (),
+    notes: Iterable[str] = (),
     table: Mapping[str, object] | None = None,
 ) -> str:
+    """A heading and what stands under it. Every text is escaped."""
     rows = [
         f"<tr><th>{escape(k)}</th><td>{escape(str(v))}</td></tr>" for k, v in (table or {}).items()
     ]
@@ -53,7 +57,8 @@ def section(
         f"<p>{escape(sentence)}</p>" if sentence else "",
         f"<table>{''.join(rows)}</table>" if rows else "",
         f'<div class="charts">{"".join(map(picture, charts))}</div>',
-        *(f"<pre>{escape(repr(each))}</pre>" for each in printed),
+        *(f'<p class="note">{escape(note)}</p>' for note in notes),
+        *(f"<pre>{escape(each)}</pre>" for each in printed),
     ]
     return "\n".join(filter(None, parts))
 

@@ -1,105 +1,222 @@
-"""The report: a whole study on one page, from what to beware of to how many servers."""
+"""The report: a whole study on one page, from what to beware of to what to do."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import replace
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
 from importlib.metadata import version
+from typing import Any
 
-from ..charts.axis import Axis, number
+from .._notes import kind_of
+from ..charts.axis import number
 from ..charts.catalogue import chart, output_of
 from ..charts.marks import Chart
 from ..charts.output import Output, percent
 from ..charts.profiles import profile_output
-from ..data import ArrivalData
-from ..inputs import Distribution, Inputs, check_poisson
+from ..inputs import Distribution, Inputs, check_poisson, clock
 from ..models import Schedule, replay_profile
-from ..studies import Roster, Study
+from ..studies import Backtest, ChosenModel, Roster, Study
+from ..studies._cautions import UNSOUND
 from ..studies._wording import period_word
-from .findings import Findings
+from .findings import OUTLOOKS, Findings
 from .page import page, section
 
+TITLE = "Input modelling error in "
+_SECTIONS = {
+    "roster": "How many servers?",
+    "what_if": "What if?",
+    "day": "One day",
+    "day_roster": "How many servers on that day?",
+    "ahead": "The coming days",
+    "backtest": "Would that have held before?",
+    "spread": "Where the uncertainty comes from",
+    "bias": "Bias",
+}
 _UNITS = {"h": "hours", "min": "minutes", "s": "seconds"}
 
 
-def report_html(
-    found: Findings, name: str, settings: Mapping[str, object], warnings: Sequence[str] = ()
-) -> str:
-    """The page for the file `name`. `warnings` are those from reading it."""
-    study = found.study
-    unit = _UNITS.get(study.inputs["arrivals"].unit, "the file's own unit")
-    shown = {key.replace("_", " "): value for key, value in settings.items() if value is not None}
-    sections = [
-        section(
-            "In brief",
-            f"Times are in {unit} wherever no unit is shown.",
-            [chart(study), chart(found.hourly)],
-            table=brief(found),
-            warnings=[*study.warnings, *warnings],
-        ),
-        *([] if study.data is None else _data(study.data)),
-        _model(study),
-        _check(found),
-        _uncertainty(found),
-        _bias(found),
-        section("Settings", table={**shown, "iuwidgets": version("iuwidgets")}),
-        _decision(found),
-    ]
-    return page(f"Input modelling error in {name}", sections)
+def report_html(found: Findings, worded: Callable[[object], str]) -> str:
+    """The page. `worded` writes a note in terms of the reader's controls or flags."""
+    report, sections = _Report(found, worded), []
+    for name, title in _SECTIONS.items():
+        if name in found.missing:
+            reason = f"This could not be worked out. {worded(found.missing[name])}"
+            sections.append(section(title, reason))
+        elif name in found.parts:
+            sections.append(report.part(title, name))
+    script = section(
+        "Settings",
+        "The script works out the figures above again.",
+        table={**found.files, **found.settings, "iuwidgets": version("iuwidgets")},
+        printed=[found.code],
+    )
+    parts = [report.brief(), *sections, *report.data(), report.model(), report.check(), script]
+    return page(TITLE + found.files["Arrivals"], parts)
 
 
-def brief(found: Findings) -> dict[str, str]:
-    study, output = found.study, output_of(found.study)
-    word = period_word(study.inputs["arrivals"])
-    rows = {
-        output.label: output.text(study.estimate),
-        "95% interval, with input uncertainty": output.span(study.interval()),
-        f"8 single {word}s in 10": output.span(study.spread()),
-    }
-    if (check := study.check) is not None:
-        rows[f"Replaying the recorded {word}s"] = output.text(check.recorded_mean)
-    if (bias := found.bias) is not None:
-        rows["Bias"] = f"{output.text(bias.bias, 2)}. {bias.verdict}"
-    if found.roster is not None:
-        rows["Servers"] = decision(found.roster)
-    return rows
+def figures(result: Any, *, brief: bool = False) -> dict[str, str]:
+    """The figures of a study, outlook, roster or backtest, as the page and the report give them.
+
+    Unless it is `brief`, a study's answer stands beside what its log shows.
+    """
+    if isinstance(result, Backtest):
+        return {"Held in the past": f"{result.held.sum()} of {len(result.held)} times"}
+    if isinstance(result, Roster):
+        costs = {"lean": result.plain, f"{percent(result.assurance or 0)} sure": result}
+        unit = _cost_unit(result).capitalize()
+        return {f"{unit}, {kind}": number(each.server_hours) for kind, each in costs.items()}
+    output = output_of(result)
+    named = {output.label: output.text(result.estimate)}
+    named["95% interval"] = output.span(result.interval())
+    if change := getattr(result, "change", None):
+        named["Change"] = f"{output.text(change.estimate)} ({output.span(change.interval())})"
+    if brief or not isinstance(result, Study):
+        return named
+    if result.logged is not None:
+        named["In the log itself"] = output.text(result.logged)
+    if (check := result.check) is not None:
+        named["Replayed"] = output.text(check.recorded_mean)
+        named = {"Model check": "Passed" if check.agrees else "Failed", **named}
+    word = period_word(result.inputs["arrivals"])
+    return named | {f"8 single {word}s in 10": output.span(result.spread())}
 
 
-def decision(roster: Roster) -> str:
-    """The target and its cost, in a sentence or two."""
-    model, profile = roster.model, roster.profile
-    goal = profile_output(profile, roster.target).text(roster.target).replace(" %", "%")
+def headline(result: Any) -> str:
+    """A result's own headline or, for a roster, its target and cost."""
+    if not isinstance(result, Roster):
+        return result.headline
+    model, profile = result.model, result.profile
+    goal = profile_output(profile, result.target).text(result.target).replace(" %", "%")
     if model.threshold:
         late = Output.readable("", profile.unit, model.threshold)
         goal += f" (late is over {late.text(model.threshold)})"
-    cost = f"server-{_UNITS.get(profile.unit, 'time units')}"
     return (
         f"To keep the {model.label.lower()} at or under {goal} in every shift takes "
-        f"{number(roster.plain.server_hours)} {cost} if the fitted inputs are exact, and "
-        f"{number(roster.server_hours)} for {percent(roster.assurance or 0)} assurance."
+        f"{number(result.plain.server_hours)} {_cost_unit(result)} if the fitted inputs are "
+        f"exact, and {number(result.server_hours)} for {percent(result.assurance or 0)} assurance."
     )
 
 
-def _data(data: ArrivalData) -> list[str]:
-    check = check_poisson(data)
-    return [
-        section("The data", charts=[chart(data), chart(data, "totals")], printed=[data]),
-        section("Poisson or not?", check.verdict, [chart(check), chart(check, "variance_ratio")]),
-    ]
+def _cost_unit(roster: Roster) -> str:
+    return f"server-{_UNITS.get(roster.profile.unit, 'time units')}"
 
 
-def _model(study: Study) -> str:
-    inputs, servers = study.inputs, study.model.servers
-    charts = [_input_chart(inputs, name) for name in inputs]
-    if isinstance(servers, Schedule) or servers < float("inf"):
-        window = inputs["arrivals"].window
-        edges, counts = (
-            (servers.edges, servers.servers)
-            if isinstance(servers, Schedule)
-            else (window, [servers])
+def as_schedule(servers: Any, window: tuple[float, float]) -> Schedule:
+    return servers if isinstance(servers, Schedule) else Schedule(window, [servers])
+
+
+def servers_chart(chosen: ChosenModel) -> list[Chart]:
+    """The model's servers over its load, unless they are unlimited."""
+    shifts = as_schedule(chosen.model.servers, chosen.inputs["arrivals"].window)
+    if all(map(math.isinf, shifts.servers)):
+        return []
+    plain = Schedule(shifts.edges, shifts.servers)
+    return [chart(plain, inputs=chosen.inputs, start=chosen.model.start)]
+
+
+@dataclass
+class _Report:
+    """Each method writes a section."""
+
+    found: Findings
+    worded: Callable[[object], str]
+
+    def brief(self) -> str:
+        found, study, parts = self.found, self.found.study, self.found.parts
+        rows = figures(study)
+        if "bias" in parts:
+            rows["Bias"] = (
+                f"{output_of(study).text(parts['bias'].bias, 2)}. {parts['bias'].verdict}"
+            )
+        if "roster" in parts:
+            rows["Servers"] = headline(parts["roster"])
+        for outlook in (parts[name] for name in OUTLOOKS if name in parts):
+            value, limits, *_ = figures(outlook).values()
+            rows[outlook.question] = f"{value} (95% interval {limits})"
+        unit = _UNITS.get(study.inputs["arrivals"].unit, "the file's own unit")
+        sources = "".join(f"{title} are from {name}. " for title, name in found.files.items())
+        return section(
+            "In brief",
+            f"{sources}Times are in {unit} wherever no unit is shown.",
+            [chart(study), chart(parts["hourly"])],
+            table=rows,
+            warnings=map(self.worded, self._warnings),
         )
-        charts.append(chart(Schedule(edges, counts), inputs=inputs, start=study.model.start))
-    table = {each.title: f"{each.value}. {each.reason}" for each in study.choices.values()}
-    remarks = study.notes[len(study.warnings) :]
-    return section("The model, and why", " ".join(remarks), charts, table=table, printed=[inputs])
+
+    def part(self, title: str, name: str) -> str:
+        result = self.found.parts[name]
+        if name == "bias":
+            charts = [chart(result), chart(result, "surface")]
+            return section(title, result.verdict, charts, printed=[self._printed(result)])
+        if name == "spread":
+            shares = [chart(result, "contributions")] if result.contributions else []
+            sentence = "".join(f"{each.description} " for each in shares) + (
+                "This comes from another method and other random numbers. The interval to quote "
+                "is the one at the top."
+            )
+            charts = [chart(result), *shares]
+            return section(title, sentence, charts, printed=[self._printed(result)])
+        notes = [self.worded(note) for note in result.notes if note not in self._warnings]
+        if not isinstance(result, Roster):
+            return section(title, headline(result), [chart(result)], notes=notes)
+        inputs = (self.found.study if name == "roster" else self.found.parts["day"]).inputs
+        times = clock.interval_names(
+            result.edges, inputs["arrivals"].unit, inputs["arrivals"].cycle
+        )
+        shifts = zip(times, result.plain.servers, result.servers, strict=True)
+        unsound = any(kind_of(warning) in UNSOUND for warning in self._warnings)
+        return section(
+            title,
+            headline(result),
+            [chart(result, inputs=inputs), chart(result, "profile")],
+            table={"Shift": "Servers with assurance (and without)"}
+            | {shift: f"{sure} ({plain})" for shift, plain, sure in shifts},
+            warnings=["This rests on a model that is in doubt: see the top of the page."] * unsound,
+            notes=notes,
+        )
+
+    def data(self) -> list[str]:
+        if (data := self.found.study.data) is None:
+            return []
+        notes = [self.worded(note) for note in data.notes if note not in self.found.doubts]
+        check = check_poisson(data)
+        charts = [chart(check), chart(check, "variance_ratio")]
+        return [
+            section("The data", "", [chart(data), chart(data, "totals")], notes=notes),
+            section("Poisson or not?", self.worded(check.verdict), charts),
+        ]
+
+    def model(self) -> str:
+        study = self.found.study
+        return section(
+            "The model, and why",
+            charts=[
+                *(_input_chart(study.inputs, name) for name in study.inputs),
+                *servers_chart(study),
+            ],
+            table={x.title: f"{x.value}. {self.worded(x.reason)}" for x in study.choices.values()},
+            notes=[self.worded(note) for note in study.notes if note not in study.warnings],
+            printed=[self._printed(study.inputs, *study.inputs.values())],
+        )
+
+    def check(self) -> str:
+        title, study, check = "Does the model match?", self.found.study, self.found.study.check
+        if check is None:
+            return section(title, "There are no whole recorded periods to set it beside.")
+        recorded = replay_profile(check.reference, check.data, inputs=study.inputs, wrap=True)
+        hourly = chart(self.found.parts["hourly"], recorded=recorded)
+        sentence = " ".join(map(self.worded, [check.verdict, *check.causes, hourly.description]))
+        return section(title, sentence, [hourly, chart(check)])
+
+    @property
+    def _warnings(self) -> list[str]:
+        return list(dict.fromkeys([*self.found.study.warnings, *self.found.doubts]))
+
+    def _printed(self, result: object, *parts: object) -> str:
+        """A result as Python prints it, with its notes and those of its parts worded for here."""
+        text = repr(result)
+        for note in (note for each in (result, *parts) for note in getattr(each, "notes", ())):
+            text = text.replace(note, self.worded(note))
+        return text
 
 
 def _input_chart(inputs: Inputs, name: str) -> Chart:
@@ -107,50 +224,3 @@ def _input_chart(inputs: Inputs, name: str) -> Chart:
     drawn = chart(inputs, name)
     plain = isinstance(inputs[name], Distribution)
     return replace(drawn, title=f"{name.capitalize()}: {drawn.title}") if plain else drawn
-
-
-def _check(found: Findings) -> str:
-    title, study, check = "Does the model match?", found.study, found.study.check
-    if check is None:
-        return section(title, "There are no whole recorded periods to set it beside.")
-    recorded = replay_profile(check.reference, check.data, inputs=study.inputs, wrap=True)
-    hourly = chart(found.hourly, recorded=recorded)
-    sentence = " ".join([check.verdict, *check.causes, hourly.description])
-    return section(title, sentence, [hourly, chart(check)])
-
-
-def _uncertainty(found: Findings) -> str:
-    title, spread = "Where the uncertainty comes from", found.spread
-    if spread is None:
-        return section(title, f"This could not be worked out. {found.missing['spread']}")
-    shares = chart(spread, "contributions")
-    sentence = (
-        f"{shares.description} This is a linear approximation, from other random numbers. The "
-        "interval to quote is the one at the top."
-    )
-    return section(title, sentence, [chart(spread), shares], printed=[spread])
-
-
-def _bias(found: Findings) -> str:
-    if (bias := found.bias) is None:
-        return section("Bias", f"The bias was not tested. {found.missing['bias']}")
-    return section("Bias", bias.verdict, [chart(bias), chart(bias, "surface")], printed=[bias])
-
-
-def _decision(found: Findings) -> str:
-    title, roster, study = "How many servers?", found.roster, found.study
-    if roster is None:
-        return section(title, f"No roster was found. {found.missing['roster']}")
-    times = map(
-        Axis.of_time((roster.edges[0], roster.edges[-1]), roster.profile.unit).text, roster.edges
-    )
-    shifts = zip(times, roster.plain.servers, roster.servers, strict=False)
-    failed = study.check is not None and not study.check.agrees
-    return section(
-        title,
-        decision(roster),
-        [chart(roster, inputs=study.inputs), chart(roster, "profile")],
-        table={"From": "Servers with assurance (and without)"}
-        | {start: f"{sure} ({plain})" for start, plain, sure in shifts},
-        warnings=["This rests on a model that does not match the recorded periods."] * failed,
-    )

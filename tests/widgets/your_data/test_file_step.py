@@ -3,13 +3,13 @@
 import inspect
 
 import pytest
-from driving import run_script, tell
+from driving import click, described, run_script, tell
 from invented import visits, written
 from numpy.testing import assert_allclose
+from your_data_walk import LOGS, TALK, answer, state, upload
 
 import iuwidgets as iu
 from iuwidgets.data.options import ABOUT
-from iuwidgets.widgets.your_data.file_step import in_controls
 
 V = visits()
 UNNAMED = written({"a": V.came, "b": V.began, "c": V.ended, "site": V.index % 2})
@@ -81,7 +81,59 @@ def test_a_bare_list_can_be_opened_as_gaps(make):
     assert explorer.result.times[0][-1] == pytest.approx(9 + 19 / 60)
 
 
-def test_notes_name_controls():
-    assert in_controls("If so, pass missing_days='zero'.") == (
-        "If so, set “Days with no rows” to “Count as zero”."
+def test_a_refused_file_takes_the_option_that_its_message_names(make):
+    explorer = make("DataExplorer").wait()
+    step, broken = explorer.go("file"), LOGS["march.csv"].replace(b"2025-03-12", b"12 Smarch", 3)
+    assert "Smarch" in upload(explorer, broken)["question"]
+    control = described(step._view)["skip_unreadable"]
+    assert control["shown"]
+    assert not control["folded"]
+    assert step.set(skip_unreadable=True).result.total == broken.count(b"\n") - 3
+
+
+def test_a_refused_file_can_be_given_up(make):
+    explorer = make("DataExplorer", weekdays="Sat").wait()
+    upload(explorer, UNNAMED.encode())
+    tell(explorer._desk, type="answer", index=None)
+    assert explorer.go("file").settings["weekdays"] == "Sat"
+    assert explorer.go("file").set(weekdays="Sat, Sun").result.n_periods == 8
+
+
+@pytest.mark.parametrize("order", [("opens", "closes"), ("closes", "opens")])
+def test_night_hours_can_be_typed_one_at_a_time(make, order):
+    step = make("DataExplorer").go("file")
+    for name in order:
+        step.set(**{name: {"opens": "22:00", "closes": "06:00"}[name]}).wait()
+    assert step.result.window == (22, 30)
+
+
+def test_changes_made_at_speed_are_all_kept(make):
+    explorer = make("DataExplorer").wait()
+    step = explorer.go("file")
+    # The reader cannot begin until all of these have been asked for.
+    with explorer._reader._lock:
+        upload(explorer, TALK, "talk.csv", "service", wait=False)
+        upload(explorer, LOGS["untimed.csv"], wait=False)
+        step.set(weekdays="Mon-Fri").set(opens="Caturday").set(leave_out="2025-03-04")
+    assert step.result.n_periods == 19
+    assert "talk.csv" in state(explorer)["summary"]
+    assert "“Opens at”" in state(explorer)["message"]
+
+
+def test_service_times_can_come_first_be_corrected_and_be_closed(make):
+    explorer = make("DataExplorer").wait()
+    assert "unit" in upload(explorer, b"talk\n120\n240\n360", "talk.csv", "service")["question"]
+    answer(explorer, "minutes")
+    assert "those of talk.csv" in upload(explorer, LOGS["march.csv"])["notice"]
+    model = explorer.go("service")
+    assert model.result["service"].mean == pytest.approx(4, rel=0.01)
+    times = explorer.go("service_file").set(duration_unit="s")
+    assert (
+        run_script(times.code.replace("'talk.csv'", repr(b"talk\n120\n240\n360")))["result"].size
+        == 3
     )
+    assert model.result["service"].mean == pytest.approx(4 / 60, rel=0.01)
+    assert click(times, "Close this file")
+    own = iu.choose_model(iu.read_arrivals(LOGS["march.csv"])).inputs["service"]
+    assert model.result["service"].mean == own.mean
+    assert explorer._desk.step == "file"

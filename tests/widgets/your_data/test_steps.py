@@ -1,9 +1,8 @@
-import io
-
 import numpy as np
 import pandas as pd
 import pytest
 from driving import ends, run_script, screen, tell
+from your_data_walk import answer, upload
 
 import iuwidgets as iu
 
@@ -19,21 +18,6 @@ VISITS = b"seen,stay\n" + b"".join(
 @pytest.fixture
 def desk(make):
     return make("DataExplorer").wait()
-
-
-def upload(explorer, content, name="visits.csv", kind="arrivals", piece=1000):
-    for offset in range(0, max(len(content), 1), piece):
-        about = {"name": name, "size": len(content), "kind": kind, "offset": offset}
-        tell(explorer._desk, [memoryview(content[offset : offset + piece])], type="piece", **about)
-    explorer._reader.wait()
-    return explorer._desk.state
-
-
-def answer(explorer, words):
-    index = [words in choice for choice in explorer._desk.state["choices"]].index(True)
-    tell(explorer._desk, type="answer", index=index)
-    explorer._reader.wait()
-    return explorer._desk.state
 
 
 @pytest.mark.parametrize(
@@ -96,8 +80,9 @@ def test_filters_reach_every_later_step(desk):
 
 def test_a_refused_filter_is_put_back(desk):
     desk.go("file").set(weekdays="Caturday")
-    with pytest.raises(iu.InputError, match="weekdays"):
+    with pytest.raises(iu.InputError, match="Caturday"):
         desk.wait()
+    assert "“Weekdays”" in desk._desk.state["message"]
     assert desk.go("file").settings["weekdays"] == ""
     assert desk.result.n_periods == 28
 
@@ -115,9 +100,9 @@ def test_the_fit_and_the_service_step_decide_the_study(desk):
 def test_every_service_control_goes_to_both_ends(desk):
     for source in (None, iu.generate(iu.true_rate(), 5, rng=1)):
         step = desk.load(source).go("service")
-        for control in step.controls.values():
-            for value in ends(control):
-                control.value = value
+        for name in step.settings:
+            for value in ends(step.controls[name]) if name in step.settings else ():
+                step.set(**{name: value})
                 assert screen(step)["state"] == "settled", screen(step)["message"]
 
 
@@ -206,21 +191,3 @@ def test_a_failed_check_comes_first_in_every_later_step(desk):
     desk.go("service").set(start="auto")
     desk.go("uncertainty")
     assert desk.wait()._desk.state["notice"] == ""
-
-
-@pytest.mark.slow
-def test_the_last_step_downloads_the_report_and_a_table_for_the_target(desk):
-    desk.go("service").set(replications=40)
-    lean = desk.go("servers").set(measure="mean_wait", target=2).lean
-    step = desk.go("report").wait()
-
-    def download(name):
-        return tell(step._view, type="download", name=name)[0][1][0]
-
-    table = pd.read_csv(io.BytesIO(download("results.csv"))).set_index("figure")
-    row = table.loc["Mean wait"]
-    assert (row.value, row.low, row.high) == pytest.approx(
-        (step.result.estimate, *step.result.interval())
-    )
-    assert table.loc["Servers, with assurance"].value.tolist() == lean.servers.tolist()
-    assert b"mean wait at or under 2 min" in download("report.html")

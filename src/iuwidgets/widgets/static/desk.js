@@ -1,4 +1,4 @@
-// Uploads a file in pieces, asks what the file leaves open, moves between the steps, and
+// Uploads a file in pieces, asks what the file leaves open, moves between the stages, and
 // shows the first rows with what each column is used for.
 
 const PIECE = 1 << 20;
@@ -57,15 +57,40 @@ function render({ model, el }) {
   const ask = element("div", "iu-ask iu-row", el);
   ask.setAttribute("role", "group");
   ask.setAttribute("aria-label", "A question about the file");
-  const steps = element("nav", "iu-row iu-steps", el);
-  steps.setAttribute("aria-label", "Steps");
-  const tabs = model.get("steps").map(([name, title], i) => [
-    name,
-    button(steps, `${i + 1} ${title}`, () => { model.set("step", name); model.save_changes(); }),
-  ]);
+  const answer = (index) => model.send({ type: "answer", index });
+  const giveUp = button(el, "Cancel", () => answer(null));
 
-  // Below the steps, so that they stay put as it comes and goes.
+  const go = (name) => { model.set("step", name); model.save_changes(); };
+  const stageOf = model.get("stages"), titles = new Map(model.get("steps"));
+  const stages = [...new Set(Object.values(stageOf))];
+  const steps = element("nav", "iu-row iu-steps", el);
+  steps.setAttribute("aria-label", "Stages");
+  const tabs = stages.map((name, i) => [name, button(steps, `${i + 1} ${titles.get(name)}`, () => go(name))]);
+  const closer = element("nav", "iu-row iu-looks", el);
+  closer.setAttribute("aria-label", "Closer looks");
+  const back = button(closer, "", () => go(stageOf[model.get("step")]));
+  element("span", "", closer, "Closer looks:");
+  const looks = [...titles].filter(([name]) => !stages.includes(name))
+    .map(([name, title]) => [name, button(closer, title, () => go(name))]);
+  const following = () => stages[stages.indexOf(stageOf[model.get("step")]) + 1];
+  const next = button(closer, "", () => go(following()), "iu-button iu-onward");
+
+  function showPath() {
+    const step = model.get("step"), stage = stageOf[step];
+    for (const [name, tab] of tabs) tab.setAttribute("aria-current", name === stage ? "step" : "false");
+    for (const [name, look] of looks) {
+      look.hidden = stageOf[name] !== stage || (model.get("state").absent ?? []).includes(name);
+      look.setAttribute("aria-pressed", name === step);
+    }
+    back.hidden = step === stage;
+    back.textContent = `Back to ${titles.get(stage)}`;
+    next.hidden = !following();
+    next.textContent = `On to ${titles.get(following())}`;
+  }
+
+  // Below the stages, so that they stay put as it comes and goes.
   const notice = element("p", "iu-notice", el);
+  notice.setAttribute("role", "status");
 
   const rows = element("details", "iu-rows", el);
   // On a phone the rows would push the picture off the first screen.
@@ -112,7 +137,6 @@ function render({ model, el }) {
     ask.hidden = !state.question || !bar.hidden;
     ask.replaceChildren();
     element("span", "", ask, state.question ?? "");
-    const answer = (index) => model.send({ type: "answer", index });
     const choices = state.choices ?? [];
     if (choices.length > 8) {
       const menu = element("select", "iu-button", ask);
@@ -123,9 +147,12 @@ function render({ model, el }) {
       choices.forEach((text, index) => button(ask, text, () => answer(index)));
     }
     button(ask, "Not now", () => answer(null));
-    for (const [name, tab] of tabs) tab.setAttribute("aria-current", name === model.get("step") ? "step" : "false");
-    const preview = model.get("preview");
-    rows.hidden = !preview.columns || !(preview.pending || model.get("step") === "file");
+    giveUp.hidden = !state.pending || Boolean(state.question) || !bar.hidden;
+    showPath();
+    const preview = model.get("preview"), step = model.get("step");
+    rows.hidden = !preview.columns || !(preview.pending || ["file", "service_file"].includes(step));
+    // The controls are then those of a file that is not open, so another's picture would mislead.
+    el.classList.toggle("iu-unopened", state.pending === step);
     // A choice that changed nothing must not stay on show.
     if (!state.reading) showRows();
     el.classList.toggle("iu-leaving", state.opened !== model.get("step"));

@@ -1,137 +1,96 @@
-"""The steps of "Your data" that give the study's answer, and the report of it all."""
+"""The third stage of "Your data": the answer, beside the assumptions that decide it."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
-from types import SimpleNamespace
 from typing import Any
 
-from ...charts.catalogue import chart, output_of
-from ...core import day_bootstrap
-from ...export import roster_csv
-from ...export.findings import gather, results_csv, usual_goal
-from ...export.report import decision, report_html
+from ..._notes import kind_of
+from ...charts.catalogue import chart
+from ...core.intervals import bootstrap_interval
+from ...export.report import figures
 from ...studies import Study
-from ...studies._wording import period_word
-from ..frame.controls import action, seed
+from ..frame.controls import Part, new_data, seed
 from ..frame.explorer import Explorer
 from ..frame.scene import Scene
 from ..frame.script import Script
+from ..frame.settings import Settings
 from ..frame.worker import Progress, Update
+from .file_step import option_control, option_from
+from .service_step import model_controls
+from .stage import Stage
+
+# For each kind of warning that a control here removes: that control, and a word under it.
+_ASSUMPTIONS = {
+    "invented_roster": ("roster", "The servers are invented until you give your own."),
+    "assumed_service": ("mean", "Assumed, not measured. Set it, or open service times."),
+    "exact_rate": ("days", "Until this is given, the rates count as exact."),
+    "whole stays": ("family", "The log's durations include the waits."),
+}
+_FOLDED = "spread", "rate"
 
 
-class AnswerStep(Explorer):
-    """`result` is the `Study`. `told` is called when it is known."""
+class AnswerStep(Stage):
+    """`result` is the `Study`. It has the model's controls, and the seed."""
 
     question = "What is the answer?"
 
-    def __init__(self, origin: Script, told: Callable[[], None]) -> None:
-        self._told = told
-        again = action("Simulate again", self._new_data)
-        super().__init__({}, {"seed": seed()}, [again], {}, origin)
+    def set(self, /, **settings: Any) -> Explorer:
+        """Move controls by name. If any value is refused, none is changed."""
+        super().set(**{name: value for name, value in settings.items() if name != "days"})
+        if "days" in settings:
+            days = {"days": option_from("days", self._settings.changed(settings).days)}
+            self._owner._reread("arrivals", lambda file: file.with_options(days))
+        return self
 
     @property
     def failure(self) -> str:
-        """Why the model fails its check, once that is known."""
-        return failure(self._shown.result) if self._shown else ""
+        """Why the present model fails its check, once that is known."""
+        current = self._awake and self._shown and self._shown.also is self._record
+        return failure(self._shown.result) if current and self._shown else ""
+
+    def _controls(self, s: Settings) -> Iterator[Part]:
+        record = self._record
+        doubted = record.data and record.data.whole_stays
+        for part in model_controls(s, record):
+            name = getattr(part, "name", "")
+            folded = part.folded or name in _FOLDED or (name == "family" and not doubted)
+            yield replace(part, folded=folded)
+        if not record.data:
+            yield option_control("days", record.arrivals)
+        yield seed()
+        yield new_data("Simulate again")
 
     def _deliver(self, update: Update) -> None:
         super()._deliver(update)
         if update.answer is not None:
-            self._told()
+            self._owner._show_notice()
 
-    def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
-        study = _study(script, s.seed, progress)
-        scene = _scene(study, script)
-        yield replace(scene, charts=[chart(study), None], rough=True)
-        refits = len(study.resampled_inputs) >= 10
-        hourly = script.call(
-            "hourly",
-            "iu.profile",
-            script["model"],
-            script["inputs"],
-            replications=script["replications"],
-            resamples=script.attribute("refits", "result.resampled_inputs") if refits else None,
-            rng=s.seed,
-            progress=progress,
+    def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
+        record = self._record
+        study = record.study(script := record.script(), progress)
+        failed = failure(study)
+        warnings = [warning for warning in study.warnings if warning is not failed]
+        assumed = [warning for warning in warnings if kind_of(warning) in _ASSUMPTIONS]
+        first = [warning for warning in warnings[:1] if not failed and warning not in assumed]
+        said = [*filter(None, [failed]), study.headline, *first, *assumed]
+        scene = Scene(
+            result=study,
+            also=record,
+            charts=[chart(study), None],
+            sentence=" ".join(map(self._worded, said)),
+            code=script.text("print(result)", "iu.plot(result)"),
+            figures=list(figures(study).items()),
+            notes=[note for note in study.notes if note not in said],
+            remarks=dict(_ASSUMPTIONS[kind_of(warning)] for warning in assumed),
+            lead=False,
+            algorithm=[bootstrap_interval],
         )
-        code = script.text("print(result)", "iu.plot(result)", "iu.plot(hourly)")
-        yield replace(scene, charts=[chart(study), chart(hourly)], code=code)
-
-
-class ReportStep(Explorer):
-    """`result` is the `Study`. `goal` holds the options of `staff_for`, if any were set."""
-
-    question = "What do you take away?"
-
-    def __init__(
-        self,
-        origin: Script,
-        goal: dict[str, Any] | None,
-        name: str,
-        settings: Mapping[str, Any],
-        warnings: Sequence[str],
-    ) -> None:
-        self._goal, self._about = goal, (name, settings, warnings)
-        actions = [
-            action("Download the report", partial(self._download, "report.html")),
-            action("Download the results table", partial(self._download, "results.csv")),
-        ]
-        super().__init__({}, {"seed": seed()}, actions, {}, origin)
-
-    def _download(self, name: str) -> None:
-        self._worker.wait()
-        self._receive(None, {"type": "download", "name": name}, [])
-
-    def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
-        study = _study(script, s.seed, progress)
-        scene = _scene(study, script)
         yield replace(scene, rough=True)
-        found = gather(study, self._goal or usual_goal(study), seed=s.seed, progress=progress)
-        name, settings, warnings = self._about
-        files = {
-            "report.html": partial(
-                report_html, found, name, {**settings, "seed": s.seed}, warnings
-            ),
-            "results.csv": partial(results_csv, found),
-        }
-        charts, ending = list(scene.charts), found.missing.get("roster", "")
-        if (roster := found.roster) is not None:
-            files["roster.csv"] = partial(roster_csv, roster)
-            charts.append(chart(roster, inputs=study.inputs))
-            ending = decision(roster)
-        sentence = f"{scene.sentence} {ending}"
-        yield replace(scene, charts=charts, sentence=sentence, files=files)
+        charts = [chart(study), chart(record.hourly(script, progress))]
+        code = script.text("print(result)", "iu.plot(result)", "iu.plot(hourly)")
+        yield replace(scene, charts=charts, code=code)
 
 
 def failure(study: Study) -> str:
-    return study.warnings[0] if study.check is not None and not study.check.agrees else ""
-
-
-def _study(script: Script, rng: int, progress: Progress) -> Study:
-    source = script["data" if "data" in script else "rate"]
-    run = {"replications": script["replications"], "rng": rng, "progress": progress}
-    return script.call("result", "iu.study", source, **script["choices"], **run)
-
-
-def _scene(study: Study, script: Script) -> Scene:
-    output, check, failed = output_of(study), study.check, failure(study)
-    figures = [
-        (output.label, output.text(study.estimate)),
-        ("95% interval", output.span(study.interval())),
-        (f"8 single {period_word(study.inputs['arrivals'])}s in 10", output.span(study.spread())),
-    ]
-    if check is not None:
-        verdict = ("Model check", "Passed" if check.agrees else "Failed")
-        figures = [verdict, *figures, ("Replayed", output.text(check.recorded_mean))]
-    caution = "" if failed else "".join(study.warnings[:1])
-    return Scene(
-        result=study,
-        charts=[chart(study)],
-        sentence=f"{failed} {study.headline} {caution}".strip(),
-        code=script.text("print(result)", "iu.plot(result)"),
-        figures=figures,
-        notes=[note for note in study.notes if note not in (failed, caution)],
-        lead=False,
-        algorithm=[day_bootstrap.scaled_interval],
-    )
+    """The warning that the model fails its check, or ""."""
+    return next((each for each in study.warnings if kind_of(each) == "failed_check"), "")

@@ -1,13 +1,13 @@
-"""The top of "Your data": the upload button, questions, the steps, and the first rows."""
+"""The top of "Your data": the upload button, questions, the stages, and the first rows."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import anywidget
 import traitlets
 
 from ...data.limits import MAX_BYTES, scaled
-from ...data.questions import Origin
 from ..frame.assets import static
 from .holdings import File, options_of
 
@@ -26,11 +26,6 @@ _ROLES = {
 }
 
 
-def upload_limit() -> int:
-    """The reader's limit, or less where JupyterHub or Binder says that memory is short."""
-    return scaled(MAX_BYTES)
-
-
 class Desk(anywidget.AnyWidget):
     """A file arrives in pieces, because Jupyter drops a message of 10 MiB without a word."""
 
@@ -39,6 +34,8 @@ class Desk(anywidget.AnyWidget):
     limit = traitlets.Int().tag(sync=True)
     samples: Any = traitlets.List().tag(sync=True)
     steps: Any = traitlets.List().tag(sync=True)
+    # The stage that each step belongs to. A step that is not a stage is a closer look.
+    stages = traitlets.Dict().tag(sync=True)
     step = traitlets.Unicode().tag(sync=True)
     state = traitlets.Dict().tag(sync=True)
     preview = traitlets.Dict().tag(sync=True)
@@ -46,25 +43,24 @@ class Desk(anywidget.AnyWidget):
     def __init__(
         self,
         uploaded: Callable[[bytes, str, str], None],
-        read: Callable[[File], None] | None = None,
+        reread: Callable[[str, Callable[[File], File]], None],
         **traits: Any,
     ) -> None:
-        super().__init__(limit=upload_limit(), **traits)
-        self._uploaded, self._read = uploaded, read
-        self._shown: tuple[File, Origin] | None = None
+        super().__init__(limit=scaled(MAX_BYTES), **traits)
+        self._uploaded, self._reread = uploaded, reread
+        self._shown: File | None = None
         self._received = bytearray()
         self.on_msg(self._receive)
 
     def tell(self, **state: Any) -> None:
         self.state = {**self.state, **state}
 
-    def show(self, file: File | None, origin: Origin | None, *, pending: bool = False) -> None:
+    def show(self, file: File | None, *, pending: bool = False) -> None:
         """Show a file's first rows and its columns' roles. A `pending` one is not yet open."""
-        self._shown = (file, origin) if file and origin and origin.first_rows else None
-        if self._shown is None:
+        self._shown, origin = file, file and file.origin
+        if not (file and origin and origin.first_rows):
             self.preview = {}
             return
-        file, origin = self._shown
         columns = origin.columns[: len(origin.first_rows[0])]
         roles = {role: text for role, text in _ROLES.items() if role in options_of(file.kind)}
         if file.kind == "rates" or "count" in origin.used:
@@ -85,14 +81,11 @@ class Desk(anywidget.AnyWidget):
     def _receive(self, _: Any, message: dict[str, Any], buffers: list[memoryview]) -> None:
         if message.get("type") == "ready":
             self.send_state(["state", "preview"])
-        if message.get("type") == "role" and self._shown and self._read:
-            (file, origin), index, role = (
-                self._shown,
-                message.get("column", -1),
-                message.get("role"),
-            )
-            if index in range(len(origin.columns)) and role in dict(self.preview["choices"]):
-                self._read(file.with_role(origin, origin.columns[int(index)], str(role)))
+        if message.get("type") == "role" and self.preview and self._shown and self._shown.origin:
+            columns, index = self._shown.origin.columns, message.get("column", -1)
+            if index in range(len(columns)) and message["role"] in dict(self.preview["choices"]):
+                change = partial(File.with_role, column=columns[index], role=message["role"])
+                self._reread(self._shown.slot, change)
         if message.get("type") != "piece":
             return
         piece = buffers[0] if buffers else b""

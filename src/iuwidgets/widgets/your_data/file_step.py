@@ -1,177 +1,166 @@
-"""The first step of "Your data": what was understood, and the options that change it."""
+"""The first stage of "Your data": what was understood, and the options that change it."""
 
 import contextlib
-import re
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from functools import partial
-from types import SimpleNamespace
 from typing import Any
 
+from ...charts.catalogue import chart
+from ...charts.output import Output
 from ...charts.rates import rate_chart, totals_chart
 from ...data import ArrivalData
 from ...data.options import ABOUT, OF_ARRIVALS, ROLES, Options
-from ...data.questions import Origin
+from ...errors import InputError
 from ...export import arrivals_csv, rates_csv
-from ..frame.controls import Choice, Control, Switch, Words, show
+from ...inputs import fit_distribution
+from ..frame.controls import Action, Choice, Part, Words
 from ..frame.explorer import Explorer
 from ..frame.scene import Scene
 from ..frame.script import Script
+from ..frame.settings import Settings
 from ..frame.worker import Progress
-from .holdings import Holdings, options_of
+from .holdings import File, options_of
+from .stage import Stage
+from .wording import as_typed, options_in
 
 _MAIN = "weekdays", "opens", "closes", "leave_out", "duration", "days"
 _FILTERS = "first_date", "last_date", "where", "period", "missing_days", "partial_days", "silences"
 _FROM_THE_FILE = {*ROLES, "sheet"} - {"abandoned"}
-_TIMES_ONLY = {*OF_ARRIVALS, "abandoned", "duration_unit", "wait_unit", "zero_durations", "filler"}
-_TIMES_ONLY |= {"gaps", "partial_days"}
+_TIMES_ONLY = {*OF_ARRIVALS, "abandoned", "wait_unit", "zero_durations", "filler", "whole_stays"}
+_TIMES_ONLY = (_TIMES_ONLY | {"gaps", "partial_days"}) - {"duration"}
 
 
-class FileStep(Explorer):
-    """Each control is an option for reading the file. Moving one asks `reread` to apply it."""
+class FileStep(Stage):
+    """Each control is an option for reading the arrivals. `result` is what was read."""
 
     question = "What is in the file?"
+    slot = "arrivals"
 
-    def __init__(self, holdings: Holdings, reread: Callable[[str, Any], None]) -> None:
-        self._reread: Callable[[str, Any], None] | None = None
-        main = {name: _control(name) for name in _MAIN}
-        rest = dict.fromkeys(name for name in (*_FILTERS, *ABOUT) if name not in _MAIN)
-        more = {name: _control(name) for name in rest}
-        self._holdings = holdings
-        super().__init__(main, more, [], {}, holdings.script())
-        self._reread = reread
-        self.hold(holdings)
+    def set(self, /, **settings: Any) -> Explorer:
+        """Read the file again with these options. If it cannot be, the present data stay."""
+        self._settings = after = self._settings.changed(settings)
+        options = {name: option_from(name, after[name]) for name in settings}
+        self._owner._reread(self.slot, lambda file: file.with_options(options))
+        return self
 
-    def hold(self, holdings: Holdings) -> None:
-        """Show these holdings, with every control at the option that they were read with."""
-        reread, self._reread = self._reread, None
-        file, origin = holdings.file, holdings.origin
-        with self._held():
-            self._holdings, self._origin, self._asked = holdings, holdings.script(), None
-            relevant = _relevant(holdings)
-            for name, control in self.controls.items():
-                value = file.options.get(name, "") if file else ""
-                if isinstance(control, Choice):
-                    value = tuple(value) if isinstance(value, list) else value
-                    value = "" if value is None or value == getattr(Options, name) else value
-                    given = {} if value == "" else {value: _text(value)}
-                    offered = _offered(name, origin, found=value == "")
-                    control.offer(offered | {k: v for k, v in given.items() if k not in offered})
-                control.value = {Switch: bool, Words: _text}.get(type(control), lambda x: x)(value)
-                show(control, name in relevant)
-            show(self._fold, bool(relevant))
-        self._reread = reread
+    def _rests_on(self) -> Any:
+        return self._owner._holdings
 
-    def _adapt(self, changed: str | None) -> None:
-        if changed and self._reread:
-            value = self.controls[changed].value
-            if changed == "days":
-                with contextlib.suppress(ValueError):
-                    value = float(value)
-            elif changed == "abandoned" and value.lower() in ("false", "none", "nobody"):
-                value = False
-            self._reread(changed, None if value == "" else value)
+    def _controls(self, s: Settings) -> Iterator[Part]:
+        holdings = self._basis
+        file = holdings.latest(self.slot) or File(None, "", "given")
+        # A control that a message points to is never hidden or folded away.
+        named = set().union(*map(options_in, [holdings.refusal, *file.warnings]))
+        main = {*_MAIN, *named, *file.options, *["duration_unit"] * (self.slot == "service")}
+        relevant = _relevant(file, {*file.options, *named}.union(*map(options_in, file.notes)))
+        for name in dict.fromkeys([*_MAIN, *_FILTERS, *ABOUT]):
+            yield option_control(name, file, shown=name in relevant, folded=name not in main)
 
-    def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
-        said = [
-            sentence for sentences in self._holdings.warnings.values() for sentence in sentences
-        ]
-        if "data" not in script:
-            rate = script["rate"]
-            chart = rate_chart({"rate": rate})
-            basis = "with their sampling error" if rate.covariance.any() else "treated as exact"
-            sentence = f"This is a table of {len(rate.rates)} rates, {basis}. {chart.description}"
-            code = script.text("result = rate", "iu.plot(result)")
-            yield Scene(
-                rate,
-                [chart],
-                sentence,
-                code,
-                notes=[in_controls(note) for note in dict.fromkeys([*rate.notes, *said])],
-                files={"rates.csv": partial(rates_csv, rate)},
+    def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
+        file = vars(self._basis)[self.slot]
+        if file is None:
+            raise InputError("No data are open. Open a file, or answer the question about it.")
+        found, asked = file.found, map(str, getattr(file.found, "questions", ()))
+        told = {*file.warnings, *asked}
+        notes = [f"Warning: {self._worded(warning)}" for warning in file.warnings]
+        notes += [note for note in dict.fromkeys(file.notes) if note not in told]
+        script.given("result", found, file.line("result"))
+        yield self._scene(file, script, notes)
+
+    def _scene(self, file: File, script: Script, notes: list[str]) -> Scene:
+        found, code = file.found, script.text("print(result)", "iu.plot(result)")
+        if not isinstance(found, ArrivalData):
+            picture = rate_chart({"rate": found})
+            basis = "with their sampling error" if found.covariance.any() else "treated as exact"
+            sentence = (
+                f"This is a table of {len(found.rates)} rates, {basis}. {picture.description}"
             )
-            return
-        data = script["data"]
-        warnings = [f"Warning: {sentence}" for sentence in data.warnings]
-        others = [
-            note
-            for note in (*data.notes[1:], *said)
-            if note not in (*data.warnings, *map(str, data.questions))
-        ]
-        yield Scene(
-            result=data,
-            charts=[rate_chart({}, data=data), totals_chart(data)],
-            sentence=data.notes[0] if data.notes else repr(data),
-            code=script.text("result = data", "print(result)", "iu.plot(result)"),
+            files = {"rates.csv": partial(rates_csv, found)}
+            return Scene(found, [picture], sentence, code, notes=notes, files=files)
+        service = self._basis.service
+        durations = found.durations if service is None else service.found
+        means = "none" if found.mean_durations is None else "means only"
+        sentence = found.notes[0] if found.notes else repr(found)
+        return Scene(
+            result=found,
+            charts=[rate_chart({}, data=found), totals_chart(found)],
+            sentence=self._worded(sentence),
+            code=code,
             figures=[
-                ("Arrivals", f"{data.total:,}"),
-                ("Periods" if data.cycle != 24 else "Days", f"{data.n_periods:,}"),
-                (
-                    "Service times",
-                    f"{len(script['durations']):,}" if "durations" in script else "none",
-                ),
+                ("Arrivals", f"{found.total:,}"),
+                ("Periods" if found.cycle != 24 else "Days", f"{found.n_periods:,}"),
+                ("Service times", means if durations is None else f"{len(durations):,}"),
             ],
-            notes=[in_controls(note) for note in (*warnings, *others)],
-            files={"arrivals.csv": partial(arrivals_csv, data)},
+            notes=[note for note in notes if note != sentence],
+            files={"arrivals.csv": partial(arrivals_csv, found)},
         )
 
 
-def in_controls(message: str) -> str:
-    """A message that names keywords, rewritten to name this step's controls."""
+class ServiceFileStep(FileStep):
+    """The same for a file of service times. `result` is those times, in hours."""
 
-    def control(found: re.Match[str]) -> str:
-        about, value = ABOUT[found[2]], (found[3] or "").strip("'")
-        choices = {str(key): text for key, text in (about["choices"] or {False: "None"}).items()}
-        verb = {None: "", "pass ": "set ", "Pass ": "Set "}[found[1]]
-        return f"{verb}“{about['label']}”" + f" to “{choices.get(value, value)}”" * bool(value)
+    question = "What is in the file of service times?"
+    slot = "service"
 
-    return re.sub(
-        rf"([Pp]ass )?(?<![\w'])({'|'.join(ABOUT)})=('[^']*'|True|False)?", control, message
-    )
+    def _controls(self, s: Settings) -> Iterator[Part]:
+        yield from super()._controls(s)
+        yield Action("Close this file", self._owner._close_service)
+
+    def _scene(self, file: File, script: Script, notes: list[str]) -> Scene:
+        times = file.found
+        output = Output.readable("", "h", times.mean())
+        picture = chart(fit_distribution(times * output.scale, "empirical"), unit=output.unit)
+        return Scene(
+            result=times,
+            charts=[picture],
+            sentence=f"The study takes its service times from {file.name}.",
+            code=script.text("print(result.mean())"),
+            figures=[("Service times", f"{len(times):,}"), ("Mean", output.text(times.mean()))],
+            notes=notes,
+        )
 
 
-def _control(name: str) -> Control:
-    about = ABOUT[name]
+def option_control(name: str, file: File, **how: Any) -> Part:
+    """The control of an option for reading, at the value that the file is read with."""
+    about, value = ABOUT[name], file.options.get(name)
     if name == "skip_unreadable":
-        return Switch("Skip cells that cannot be read")
-    if about["choices"] or name in _FROM_THE_FILE:
-        return Choice(about["label"], _offered(name, None, found=False))
-    return Words(about["label"], about["hint"])
+        return Choice(name, about["label"], about["choices"], bool(value), **how)
+    value = "" if value is None or value == getattr(Options, name) else value
+    if not about["choices"] and name not in _FROM_THE_FILE:
+        return Words(name, about["label"], as_typed(value), about["hint"], **how)
+    value = tuple(value) if isinstance(value, list) else value
+    return Choice(name, about["label"], _offered(name, file, value), value, **how)
 
 
-def _offered(name: str, origin: Origin | None, *, found: bool) -> dict[Any, str]:
+def option_from(name: str, value: Any) -> Any:
+    """The option for a control's value, or None to leave it out."""
+    if name == "days":
+        with contextlib.suppress(ValueError):
+            return float(value)
+    if name == "abandoned" and value.lower() in ("false", "none", "nobody"):
+        return False
+    return None if value == "" else value
+
+
+def _offered(name: str, file: File, value: Any) -> dict[Any, str]:
     """An option's choices, with "" for leaving it out."""
-    choices = dict(ABOUT[name]["choices"] or {})
+    choices, origin = dict(ABOUT[name]["choices"] or {}), file.origin
     offered: dict[Any, str] = {"": choices.pop(getattr(Options, name), "As found"), **choices}
-    if origin is None or name not in _FROM_THE_FILE:
-        return offered
-    if name == "sheet":
-        return offered | {each: each for each in origin.sheets} | {origin.sheets: "All, joined"}
-    if found and name in origin.used:
-        offered[""] += f": {origin.used[name]}"
-    if name not in ("time", "rate"):
-        offered[False] = "None: a row is one arrival" if name in ("count", "id") else "None"
-    lengths = name in ("duration", "wait")
-    return offered | {c: c for c in origin.columns if not lengths or c in origin.duration_columns}
+    if origin is not None and name == "sheet":
+        offered |= {each: each for each in origin.sheets} | {origin.sheets: "All, joined"}
+    elif origin is not None and name in _FROM_THE_FILE:
+        if value == "" and name in origin.used:
+            offered[""] += f": {origin.used[name]}"
+        if name not in ("time", "rate"):
+            offered[False] = "None: a row is one arrival" if name in ("count", "id") else "None"
+        offered |= {column: column for column in origin.columns}
+    offered.setdefault(value, as_typed(value))
+    return offered
 
 
-def _relevant(holdings: Holdings) -> set[str]:
-    if holdings.file is None or holdings.origin is None:
-        return set()
-    names = set(options_of(holdings.file.kind)) - (
-        {"sheet"} if len(holdings.origin.sheets) < 2 else set()
-    )
-    if not isinstance(holdings.arrivals, ArrivalData):
-        return names
-    unused = {"missing_counts"} if holdings.arrivals.times is not None else _TIMES_ONLY
-    rows = holdings.origin.first_rows
-    if rows and len(rows[0]) == len(holdings.origin.columns):
-        # These are chosen above the first rows.
-        unused = unused | {"start", "end", "wait", "id", "session"}
-    return names - (unused - set(holdings.file.options))
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, Mapping):
-        pairs = ((k, v if isinstance(v, list | tuple | set) else [v]) for k, v in value.items())
-        return "; ".join(f"{column}={each}" for column, values in pairs for each in values)
-    return ", ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+def _relevant(file: File, named: set[str]) -> set[str]:
+    """The options that could change how this file is read."""
+    unused = set() if file.origin and len(file.origin.sheets) > 1 else {"sheet"}
+    if isinstance(file.found, ArrivalData):
+        unused |= {"missing_counts"} if file.found.times is not None else _TIMES_ONLY
+    return set(options_of(file.kind)) - (unused - named)

@@ -1,44 +1,64 @@
-"""What "Your data" has open: files, the options they were read with, and what was read."""
+"""The files of a study: the options that each was read with, and what was found in it."""
 
 import inspect
 import io
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from ...data import AmbiguityError, ArrivalData, bank_calls, read_arrivals, read_durations
+from ..._notes import kind_of
+from ...data import AmbiguityError, bank_calls, read_arrivals, read_durations
 from ...data.options import ABOUT, RATES_ONLY
-from ...data.questions import Origin, Question
+from ...data.questions import Origin
 from ...data.read import origin_of, read_durations_quietly, read_quietly
-from ...errors import InputError
-from ...inputs import Rate
 from ...inputs.rate_table import read_rates, read_rates_quietly
 from ..frame.script import Script
+from .wording import options_in
 
 _READERS: dict[str, Any] = {
     "arrivals": read_arrivals,
     "rates": read_rates,
     "service": read_durations,
 }
-_TITLES = {"rates": "A table of rates", "service": "Service times"}
+# What to offer when a file that was opened as arrivals is refused with a note of this kind.
+_OTHER_KINDS = {
+    "holds_rates": {"rates": "A table of rates"},
+    "holds_durations": {"service": "Service times"},
+    "durations_or_gaps": {"service": "Service times", "gaps": "Gaps between arrivals"},
+}
 
 
 def options_of(kind: str) -> list[str]:
     """The options that this kind of file can be read with."""
-    return [name for name in ABOUT if name in inspect.signature(_READERS[kind]).parameters]
+    takes = inspect.signature(_READERS[kind]).parameters if kind in _READERS else {}
+    return [name for name in ABOUT if name in takes]
 
 
 @dataclass(frozen=True, eq=False)
 class File:
-    """`kind` is "arrivals", "rates" or "service"; `expression` is how a script names the file."""
+    """A source, and how to read it.
+
+    Attributes
+    ----------
+    kind
+        "arrivals", "rates" or "service"; or "given" for an `ArrivalData`, which needs no reading.
+    expression
+        How a script refers to the source, if not by its name.
+    found, origin, warnings, notes
+        What `read` fills in.
+    """
 
     content: Any
     name: str
     kind: str = "arrivals"
     options: Mapping[str, Any] = field(default_factory=dict)
     expression: str = ""
+    found: Any = None
+    origin: Origin | None = None
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def of(cls, source: Any, options: Mapping[str, Any]) -> "File":
@@ -54,125 +74,130 @@ class File:
         content = source.read() if isinstance(source, io.IOBase) else source
         if isinstance(source, io.TextIOBase):
             content = content.encode()
-        return cls(
-            content,
-            Path(str(name)).name or "your table",
-            kind,
-            options,
-            expression="" if name else "your_table",
-        )
+        expression = "" if name else "your_table"
+        return cls(content, Path(str(name)).name or "your table", kind, options, expression)
 
-    def with_option(self, option: str, value: Any) -> "File":
-        if (option, value) == ("kind", "gaps"):
-            option, value = "gaps", True
-        if option == "kind":
-            return replace(self, kind=value)
-        options = {**self.options, option: value}
-        if option == "sheet":
-            options = {option: value}
-        if option in ("duration", "wait"):
-            options.pop(f"{option}_unit", None)
-        return replace(self, options={k: v for k, v in options.items() if v is not None})
+    @property
+    def slot(self) -> str:
+        """The field of `Holdings` that it goes in."""
+        return "service" if self.kind == "service" else "arrivals"
 
-    def with_role(self, origin: Origin, column: str, role: str) -> "File":
-        """This file with a column put to another use, or to none if `role` is ""."""
-        file, old = self, origin.roles.get(column, "")
+    def read(self) -> "File":
+        """This file with what it holds."""
+        if self.kind in ("service", "rates"):
+            reader: Any = read_rates_quietly if self.kind == "rates" else read_durations_quietly
+            found, log = reader(self.content, name=self.name, **self.options)
+            origin = origin_of(log)
+        else:
+            if self.kind == "given":
+                found = self.content
+            elif self.content is bank_calls:
+                found = bank_calls(**self.options)
+            else:
+                found = read_quietly(self.content, name=self.name, **self.options)
+            log, origin = found, found.origin if self.kind == "arrivals" else None
+        warnings, notes = tuple(log.warnings), (*getattr(found, "notes", ()), *log.notes)
+        return replace(self, found=found, origin=origin, warnings=warnings, notes=notes)
+
+    def with_options(self, changes: Mapping[str, Any]) -> "File":
+        """With these options, where None leaves one out. "kind" opens it as something else."""
+        changes = {"gaps": True} if changes.get("kind") == "gaps" else dict(changes)
+        kind = changes.pop("kind", self.kind)
+        # A unit belongs to the column that it was given for.
+        moved = [name for name, value in changes.items() if value != self.options.get(name)]
+        units = {f"{name}_unit": None for name in ("duration", "wait") if name in moved}
+        options = {**self.options, **units, **changes}
+        kept = {k: v for k, v in options.items() if v is not None and k in options_of(kind)}
+        return replace(self, kind=kind, options=kept)
+
+    def with_role(self, column: str, role: str) -> "File":
+        """With a column put to another use, or to none if `role` is ""."""
+        roles = self.origin.roles if self.origin else {}
+        old, changes = roles.get(column, ""), dict[str, Any]()
         if "count" in (old, role):
-            counts = [c for c, its in origin.roles.items() if its == "count" and c != column]
+            counts = [c for c, its in roles.items() if its == "count" and c != column]
             counts += [column] * (role == "count")
-            file = file.with_option(
-                "count", tuple(counts) if counts[1:] else "".join(counts) or False
-            )
+            changes["count"] = tuple(counts) if counts[1:] else "".join(counts) or False
         if old not in ("", "count", role):
-            file = file.with_option(old, None if old in ("time", "rate") else False)
+            changes[old] = None if old in ("time", "rate") else False
         if role in ("start", "end"):
             # The clock is used only for what no column gives.
-            file = file.with_option("wait" if role == "start" else "duration", None)
-        return file if role in ("", "count") else file.with_option(role, column)
+            changes["wait" if role == "start" else "duration"] = None
+        return self.with_options(changes if role in ("", "count") else changes | {role: column})
 
-    def line(self, name: str, function: str) -> str:
+    def line(self, name: str) -> str:
+        """The line of Python that reads it into the variable `name`."""
+        if self.kind == "given":
+            return f"# {name} = what you gave the explorer"
         if self.content is bank_calls:
             return Script().line(name, "iu.bank_calls", **self.options)
         script = Script()
         source = script.given(self.expression, object(), "") if self.expression else self.name
-        return script.line(name, f"iu.{function}", source, **self.options)
+        return script.line(name, f"iu.{_READERS[self.kind].__name__}", source, **self.options)
 
 
 @dataclass(frozen=True, eq=False)
 class Holdings:
-    """`script` holds `data` or `rate`, and `durations` if there are any."""
+    """The open files.
 
-    file: File | None = None
-    arrivals: ArrivalData | Rate | None = None
-    service_file: File | None = None
-    service_times: Any = None
-    warnings: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    origin: Origin | None = None
+    Attributes
+    ----------
+    refusal, refused
+        Why the latest file, or the latest change to one, could not be read; and its name.
+    pending
+        That file, if an answer or another option may yet open it.
+    """
 
-    def script(self) -> Script:
-        script = Script()
-        if isinstance(self.arrivals, Rate) and self.file:
-            script.given("rate", self.arrivals, self.file.line("rate", "read_rates"))
-        elif self.arrivals is not None:
-            line = (
-                self.file.line("data", "read_arrivals")
-                if self.file
-                else "# data = what you gave the explorer"
-            )
-            script.given("data", self.arrivals, line)
-        if self.service_file is not None:
-            script.given(
-                "durations",
-                self.service_times,
-                self.service_file.line("durations", "read_durations"),
-            )
-        elif isinstance(self.arrivals, ArrivalData) and self.arrivals.durations is not None:
-            script.attribute("durations", "data.durations")
-        return script
-
-    def with_file(self, file: File) -> "Holdings":
-        """These holdings with the file read into them. They are unchanged if it cannot be read."""
-        if file.kind == "service":
-            times, log = read_durations_quietly(file.content, name=file.name, **file.options)
-            said = {**self.warnings, "service": (*log.notes, *log.warnings)}
-            return replace(self, service_file=file, service_times=times, warnings=said)
-        arrivals, warnings, origin = _arrivals(file)
-        # Service times from another file go with the arrivals that they were opened beside.
-        same = self.file is not None and self.file.content is file.content
-        kept = self if same and not {"duration", "end"} & set(file.options) else Holdings()
-        return replace(
-            kept,
-            file=file,
-            arrivals=arrivals,
-            origin=origin,
-            warnings={**kept.warnings, "arrivals": warnings},
-        )
+    arrivals: File | None = None
+    service: File | None = None
+    pending: File | None = None
+    refusal: Exception | None = None
+    refused: str = ""
 
     @property
-    def question(self) -> Question | None:
-        open_ones = self.arrivals.questions if isinstance(self.arrivals, ArrivalData) else ()
-        return next(iter(open_ones), None)
+    def question(self) -> Any:
+        """What the pending file needs to know, or else what the open one leaves in doubt."""
+        if self.pending:
+            return self.refusal if isinstance(self.refusal, AmbiguityError) else None
+        return next(iter(getattr(self.arrivals and self.arrivals.found, "questions", ())), None)
+
+    def latest(self, slot: str) -> File | None:
+        """The file that the options of this slot apply to."""
+        return self.pending if self.pending and self.pending.slot == slot else vars(self)[slot]
+
+    def changing(self, slot: str, change: Callable[[File], File]) -> "Holdings":
+        """With a slot's latest file changed and read again."""
+        file = self.latest(slot)
+        return self if file is None else self.opening(change(file))
+
+    def opening(self, file: File) -> "Holdings":
+        """With the file read into its slot. If it cannot be read, the open files stay."""
+        try:
+            opened: dict[str, Any] = {file.slot: file.read()}
+        except Exception as error:
+            file = replace(file, origin=getattr(error, "origin", None) or file.origin)
+            refusal = _as_question(error) if file.kind == "arrivals" else error
+            asks = isinstance(refusal, AmbiguityError)
+            pending = file if asks or self._may_yet_open(file, refusal) else None
+            return replace(self, pending=pending, refusal=refusal, refused=file.name)
+        other = self.pending
+        if other and (other.slot == file.slot or other.content is file.content):
+            opened |= {"pending": None, "refusal": None}
+        return replace(self, **opened)
+
+    def _may_yet_open(self, file: File, error: Exception) -> bool:
+        """A new file waits for options. A refused option of an open file is simply put back,
+        unless the refusal asks for another option as well."""
+        before = vars(self)[file.slot]
+        if before is None or before.content is not file.content:
+            return bool(options_in(error) or file.origin)
+        changed = {k for k, v in file.options.items() if before.options.get(k) != v}
+        return bool(options_in(error) - changed)
 
 
-def _arrivals(file: File) -> tuple[ArrivalData | Rate, tuple[str, ...], Origin | None]:
-    if file.kind == "rates":
-        rate, table = read_rates_quietly(file.content, name=file.name, **file.options)
-        return rate, tuple(table.warnings), origin_of(table)
-    try:
-        data = (
-            bank_calls(**file.options)
-            if file.content is bank_calls
-            else read_quietly(file.content, name=file.name, **file.options)
-        )
-    except InputError as error:
-        for kind, title in _TITLES.items():
-            if _READERS[kind].__name__ in str(error) and set(file.options) <= set(options_of(kind)):
-                cause = str(error).partition(". ")[0].partition(": ")[0]
-                choices = {kind: title}
-                if "gaps=True" in str(error):
-                    choices["gaps"] = "Gaps between arrivals"
-                asked = AmbiguityError("kind", f"{cause}. What should it be opened as?", choices)
-                vars(asked)["origin"] = getattr(error, "origin", None)
-                raise asked from None
-        raise
-    return data, data.warnings, data.origin
+def _as_question(error: Exception) -> Exception:
+    """If the refusal says that the file holds something other than arrivals, ask what."""
+    if kind_of(error) not in _OTHER_KINDS:
+        return error
+    question = f"{error.args[0].values['cause'].rstrip('.')}. What should it be opened as?"
+    return AmbiguityError("kind", question, _OTHER_KINDS[kind_of(error)])

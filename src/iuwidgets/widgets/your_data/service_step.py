@@ -1,194 +1,178 @@
-"""The step of "Your data" that shows the model which the data choose, and overrides it."""
+"""The second stage of "Your data": the model which the data choose, and how to override it."""
 
+import contextlib
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
-from types import SimpleNamespace
 from typing import Any
 
 from ...charts.axis import number
 from ...charts.catalogue import chart
-from ...charts.checks import schedule_chart
 from ...charts.output import Output, percent
+from ...errors import InputError
 from ...export import inputs_to_json, rates_csv, roster_csv
-from ...export.findings import MINUTE
-from ...inputs import Rate
+from ...export.report import as_schedule, servers_chart
+from ...export.rosters import roster_text
 from ...inputs.distributions import FAMILY_NAMES
-from ...models import Schedule
 from ...models.queue import MEASURES
-from ...studies import ChosenModel
-from ..explorers.roster import RosterOpener, as_text
-from ..explorers.study import round_down
-from ..frame.controls import Choice, Control, Entry, Slider, Words, by_ratio, counts, evenly, show
-from ..frame.explorer import Explorer, plain_words
+from ..explorers import roster
+from ..frame.controls import Choice, Entry, Part, Slider, Words, by_ratio, counts, evenly
 from ..frame.scene import Scene
 from ..frame.script import Script
+from ..frame.settings import Settings
 from ..frame.worker import Progress
+from .record import DEFAULTS, Record
+from .stage import Stage
 
+ROSTER_EXAMPLE = "such as 5, or 08:00 5; 12:00 7"
 _AUTO = {"auto": "As the data suggest"}
 _RATES = {**_AUTO, "piecewise": "Piecewise, as set in Fit", "spline": "Spline, as set in Fit"}
 _STAFFINGS = {
-    "load": "Follows the load present",
+    "load": "Invented, to follow the load",
     "demand": "Set by a utilisation",
     "constant": "Constant",
     "roster": "Your roster",
     "unlimited": "Unlimited",
 }
-# The staffing that each of these controls belongs to.
-_STAFFED_BY = {"utilisation": "demand", "servers": "constant", "roster": "roster"}
 _STARTS = {**_AUTO, "empty": "Empty", "carry_over": "With those left from the last"}
 _PATIENCE = {**_AUTO, "off": "Never", "assumed": "After an assumed time"}
-_CUSTOMERS = 4e6
 
 
-class ServiceStep(Explorer):
-    """`result` is the `Inputs`, and `study` a script that holds them and the model."""
+class ServiceStep(Stage):
+    """`result` is the `Inputs`."""
 
     question = "Who serves them, and for how long?"
 
-    def __init__(self, origin: Script, fit: Callable[[Script, str], Rate]) -> None:
-        self._fit = fit
-        timed = origin["data" if "data" in origin else "rate"]
-        self._window, minutes = timed.window, " (minutes)" if timed.unit else ""
-        each = timed.totals.mean() if "data" in origin else timed.integral(timed.window[1])
-        main: dict[str, Control] = {
-            "staffing": Choice("Staffing", _STAFFINGS),
-            "utilisation": Slider("Utilisation", 0.85, evenly(0.3, 1.2, 0.01), percent),
-            "servers": Entry("Servers", 1, 1, 1_000_000),
-            "roster": Words("Your roster", "3 4 6 6, or 08:00 5; 12:00 7"),
-            "measure": Choice("Measure", {key: label for key, (label, _) in MEASURES.items()}),
-            "threshold": Slider(f"Late after{minutes}", 0.0, [0.0, *by_ratio(0.1, 600)]),
-        }
-        more: dict[str, Control] = {}
-        if "durations" in origin:
-            families = {name: name.capitalize() for name in FAMILY_NAMES}
-            main["family"] = Choice("Service times", _AUTO | families)
-        else:
-            main["mean"] = Slider(f"Assumed mean service{minutes}", 5.0, by_ratio(0.01, 1000))
-            main["spread"] = Slider("Its s.d. ÷ mean (1 = exponential)", 1.0, evenly(0.1, 3, 0.1))
-        if "data" in origin:
-            main["rate"] = Choice("Arrival rate", _RATES)
-            more["busyness"] = Choice("Busy and quiet days", _AUTO | {"off": "None"})
-            if timed.durations is not None and origin.get("durations") is timed.durations:
-                more["by_time"] = Choice("Service by time of arrival", _AUTO | {"off": "The same"})
-        usual = round_down(_CUSTOMERS / max(each, 1), 100, 5000)
-        more |= {
-            "patience": Choice("People give up", _PATIENCE),
-            "mean_patience": Slider(f"Mean patience{minutes}", 5.0, by_ratio(0.1, 1000)),
-            "start": Choice("Each period starts", _STARTS),
-            "replications": Slider("Replications, in every step (n)", usual, counts(10, 10_000)),
-        }
-        opener = RosterOpener(self._window, self._open_roster, self._refuse)
-        super().__init__(main, more, [opener], {}, origin)
+    def _controls(self, s: Settings) -> Iterator[Part]:
+        return model_controls(s, self._record)
 
-    @property
-    def study(self) -> Script:
-        return self._settled().also
-
-    def _open_roster(self, text: str) -> None:
-        self.set(staffing="roster", roster=text)
-
-    def _refuse(self, error: Exception) -> None:
-        self._view.status = {**self._view.status, "message": plain_words(error)}
-
-    def _adapt(self, changed: str | None) -> None:
-        c = self.controls
-        if changed in _STAFFED_BY and c["staffing"].value == "load":
-            typed = c[str(changed)].value
-            c["staffing"].value = _STAFFED_BY[str(changed)]
-            c[str(changed)].value = typed
-        staffing = c["staffing"].value
-        if changed == "staffing" and staffing == "unlimited":
-            c["measure"].value = "mean_in_system"
-        servers: Any = self._shown and self._shown.also["model"].servers
-        if changed == "staffing":
-            finite = isinstance(servers, Schedule) and math.isfinite(servers.mean)
-            if staffing == "constant" and finite:
-                c["servers"].value = int(max(servers.servers))
-            if staffing == "roster" and not c["roster"].value:
-                c["roster"].value = (
-                    as_text(servers, self._window) if finite else str(c["servers"].value)
-                )
-        if changed == "mean_patience":
-            c["patience"].value = "assumed"
-        left = getattr(self._origin.get("data"), "abandoned", None)
-        logged = left is not None and left.any()
-        patient = c["patience"].value == "off" or (c["patience"].value == "auto" and not logged)
-        if patient and c["measure"].value == "abandon_fraction":
-            if changed == "patience":
-                c["measure"].value = "mean_wait"
-            else:
-                c["patience"].value = "auto" if logged else "assumed"
-        for name, belongs in _STAFFED_BY.items():
-            show(c[name], staffing == belongs)
-        show(c["threshold"], c["measure"].value == "late_fraction")
-        show(c["mean_patience"], c["patience"].value == "assumed")
-        if "by_time" in c:
-            show(c["by_time"], c["family"].value == "auto")
-
-    def _scenes(self, s: SimpleNamespace, script: Script, progress: Progress) -> Iterator[Scene]:
-        source = script["data" if "data" in script else "rate"]
-        choices = _choices(s, script, MINUTE[source.unit], source.window)
-        if getattr(s, "rate", "auto") != "auto":
-            choices["rate"] = self._fit(script, s.rate)
-        chosen: ChosenModel = script.call("chosen", "iu.choose_model", source, **choices)
-        model = script.attribute("model", "chosen.model")
-        inputs = script.attribute("inputs", "chosen.inputs")
-        code = script.text("result = inputs", "print(chosen)", 'iu.plot(result, "service")')
-        script.given("choices", choices, "")
-        script.given("replications", s.replications, "")
-
-        rate, service, servers = inputs["arrivals"], inputs["service"], model.servers
-        charts = [chart(inputs, "service")]
+    def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
+        record = self._record
+        chosen = record.choose(script := record.script())
+        model, inputs = chosen.model, chosen.inputs
+        rate, service = inputs["arrivals"], inputs["service"]
         files = {
             "inputs.json": partial(inputs_to_json, inputs),
             "rates.csv": partial(rates_csv, rate),
         }
-        if s.staffing != "unlimited":
-            roster = servers if isinstance(servers, Schedule) else Schedule(rate.window, [servers])
-            charts.append(schedule_chart(roster, inputs=inputs, start=model.start))
-            files["roster.csv"] = partial(roster_csv, roster)
+        charts = [chart(inputs, "service"), *servers_chart(chosen)]
+        if charts[1:]:
+            files["roster.csv"] = partial(roster_csv, as_schedule(model.servers, rate.window))
         mean = Output.readable("", rate.unit, service.mean).text(service.mean)
         load = rate.integral(rate.window[1]) * service.mean / (rate.window[1] - rate.window[0])
-        assumed = f"No service times were read, so their mean of {mean} is assumed. "
+        parts = (chosen.choices[name] for name in ("servers", "service"))
         yield Scene(
             result=inputs,
-            also=script,
             charts=charts,
-            sentence=f"{assumed * ('durations' not in script)}{model!r}.",
-            code=code,
+            sentence=" ".join(f"{part.title}: {part.value}." for part in parts),
+            code=script.text("result = inputs", "print(chosen)", 'iu.plot(result, "service")'),
             figures=[("Mean service", mean), ("Servers' worth of work, on average", number(load))],
-            notes=[*chosen.warnings, *map(str, chosen.choices.values())],
+            notes=[
+                *chosen.warnings,
+                *(
+                    f"{x.title}: {x.value}. {self._worded(x.reason)}"
+                    for x in chosen.choices.values()
+                ),
+            ],
             files=files,
             lead=False,
         )
 
 
-def _choices(s: SimpleNamespace, script: Script, minute: float, window: Any) -> dict[str, Any]:
-    """The options of `choose_model` that the controls settle."""
-    servers = {"constant": s.servers, "unlimited": math.inf}.get(s.staffing)
-    if s.staffing == "roster":
-        servers = script.call("shifts", "iu.roster_from_text", s.roster, window=window)
-    service: Any = None
-    if "durations" not in script:
-        shape = [s.spread**-2, s.mean * minute * s.spread**2]
-        service = script.call("service", "iu.Distribution", "gamma", shape)
-    elif hasattr(s, "by_time"):
-        service = None if s.family == "auto" else s.family
-    elif s.family == "auto":
-        service = script["durations"]
-    else:
-        service = script.call("service", "iu.fit_distribution", script["durations"], s.family)
-    one_block = hasattr(s, "by_time") and (s.by_time == "off" or s.family != "auto")
-    choices = {
-        "servers": servers,
-        "utilisation": s.utilisation if s.staffing == "demand" else None,
-        "measure": s.measure,
-        "threshold": s.threshold * minute if s.measure == "late_fraction" else None,
-        "service": service,
-        "service_edges": False if one_block else None,
-        "busyness": False if getattr(s, "busyness", "") == "off" else None,
-        "patience": {"off": False, "assumed": s.mean_patience * minute}.get(s.patience),
-        "start": None if s.start == "auto" else s.start,
-    }
-    return {name: value for name, value in choices.items() if value is not None}
+def model_controls(s: Settings, record: Record) -> Iterator[Part]:
+    """The controls of the model. One that does not apply to these files is left out."""
+    source = record.arrivals.found
+    minutes = " (minutes)" if source.unit else ""
+    yield Choice("staffing", "Staffing", _STAFFINGS, sets=partial(_after_staffing, record))
+    yield Slider(
+        "utilisation",
+        "Utilisation",
+        DEFAULTS["utilisation"],
+        evenly(0.3, 1.2, 0.01),
+        percent,
+        shown=s.staffing == "demand",
+        sets={"staffing": "demand"},
+    )
+    constant: dict[str, Any] = {"shown": s.staffing == "constant", "sets": {"staffing": "constant"}}
+    yield Entry("servers", "Servers", DEFAULTS["servers"], 1, 1_000_000, **constant)
+    yield Words(
+        "roster",
+        "Your roster",
+        example=ROSTER_EXAMPLE,
+        shown=lambda s: s.staffing == "roster" or (s.staffing == "load" and not s.roster),
+        sets=lambda s: {"staffing": "roster" if s.roster.strip() else None},
+    )
+    yield roster.opener(source.window, staffing="roster")
+    measures = {name: label for name, (label, _) in MEASURES.items() if name != "blocked_fraction"}
+    usual = "mean_in_system" if s.staffing == "unlimited" else "mean_wait"
+    yield Choice("measure", "Measure", measures, usual, sets=partial(_after_measure, record))
+    stops, late = [0.0, *by_ratio(0.1, 600)], s.measure == "late_fraction"
+    yield Slider("threshold", f"Late after{minutes}", DEFAULTS["threshold"], stops, shown=late)
+
+    assumed = {"assumed": "Assumed, with a mean that you give"}
+    families = {name: name.capitalize() for name in FAMILY_NAMES}
+    offered = {"": assumed, "means": _AUTO | assumed}.get(record.service_source)
+    yield Choice("family", "Service times", offered or _AUTO | families | assumed)
+    if s.family == "assumed":
+        stops = by_ratio(0.01, 1000)
+        yield Slider("mean", f"Assumed mean service{minutes}", DEFAULTS["mean"], stops)
+        label = "Its s.d. ÷ mean (1 = exponential)"
+        yield Slider("spread", label, DEFAULTS["spread"], evenly(0.1, 3, 0.1))
+    elif record.service is None:
+        label, menu = "Service by time of arrival", _AUTO | {"off": "The same"}
+        yield Choice("by_time", label, menu, "auto" if s.family == "auto" else "off", folded=True)
+    if record.data:
+        yield Choice("rate", "Arrival rate", _RATES)
+        yield Choice("busyness", "Busy and quiet days", _AUTO | {"off": "None"}, folded=True)
+    after = partial(_after_patience, record)
+    yield Choice("patience", "People give up", _PATIENCE, folded=True, sets=after)
+    yield Slider(
+        "mean_patience",
+        f"Mean patience{minutes}",
+        DEFAULTS["mean_patience"],
+        by_ratio(0.1, 1000),
+        shown=s.patience == "assumed",
+        sets={"patience": "assumed"},
+    )
+    yield Choice("start", "Each period starts", _STARTS, folded=True)
+    label, n = (
+        "Replications, in every step (n)",
+        record.changed({"replications": None})["replications"],
+    )
+    yield Slider("replications", label, n, counts(10, 10_000), folded=True)
+
+
+def _after_staffing(record: Record, s: Settings) -> dict[str, Any]:
+    """The user's own servers start from those that the model had, and then stay put."""
+    if s.staffing == "unlimited":
+        return {} if s.measure == "mean_in_system" else {"measure": None}
+    name = {"constant": "servers", "roster": "roster"}.get(s.staffing)
+    if name is None or s.given.get(name):
+        return {}
+    window = record.arrivals.found.window
+    with contextlib.suppress(InputError):
+        had = as_schedule(record.choose(record.script()).model.servers, window)
+        if math.isfinite(had.mean):
+            return {
+                name: int(max(had.servers))
+                if name == "servers"
+                else roster_text(had, window, timed=True)
+            }
+    return {name: 1}
+
+
+def _after_measure(record: Record, s: Settings) -> dict[str, Any]:
+    """The share who give up needs a patience: the log's, or else an assumed one."""
+    if s.measure != "abandon_fraction" or _gives_up(record, s.patience):
+        return {}
+    return {"patience": "auto" if _gives_up(record, "auto") else "assumed"}
+
+
+def _after_patience(record: Record, s: Settings) -> dict[str, Any]:
+    gone = s.measure == "abandon_fraction" and not _gives_up(record, s.patience)
+    return {"measure": None} if gone else {}
+
+
+def _gives_up(record: Record, patience: str) -> bool:
+    left = record.data and record.data.abandoned
+    return patience == "assumed" or (patience == "auto" and left is not None and left.any())
