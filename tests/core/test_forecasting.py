@@ -5,7 +5,9 @@ from scipy import signal, stats
 from iuwidgets.core.forecasting import (
     coming_mean,
     damped_forecast,
+    independent_days,
     long_run_variance,
+    monthly_cycle,
     trend_and_shift,
     weekday_means,
 )
@@ -47,6 +49,21 @@ def test_damped_smoothing_finds_an_autoregression():
     forecast, errors = damped_forecast(series, series[1:])
     assert forecast / series[-1] == pytest.approx(0.7, abs=4 * np.sqrt((1 - 0.49) / 5000))
     assert errors.var() == pytest.approx(1, abs=4 * np.sqrt(2 / 5000))
+
+
+def test_a_monthly_cycle_is_found_and_chance_is_shrunk():
+    days, noise = np.arange(620) % 31 + 1, autoregression(0, (200, 620), 5)
+    wave = np.cos(2 * np.pi * np.arange(31) / 30.5)
+    assert monthly_cycle(wave[days - 1] + noise[0], days) == pytest.approx(
+        wave, abs=4 * 2 / 620**0.5
+    )
+    assert np.var([monthly_cycle(each, days) for each in noise]) < 4 / 620 / 2
+
+
+def test_the_interval_for_independent_days_is_the_two_sample_t_tests():
+    past = autoregression(0, 12, 6)
+    low, _ = independent_days(past, 1, 0.9)
+    assert stats.ttest_ind(past, [low]).pvalue == pytest.approx(0.1)
 
 
 @pytest.mark.parametrize(("days", "horizon"), [(364, 28), (28, 28), (56, 1)])

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from logs import log
+from scipy import stats
 
 import iuwidgets as iu
 from iuwidgets._notes import kind_of, worded
@@ -19,7 +20,7 @@ def kinds(result):
 
 def test_whole_stays_are_warned_of_before_the_answer_unless_nobody_waits():
     data = replace(log(days=10, hours=(9, 17)), whole_stays=True)
-    assert str(iu.study(data, servers=4, **QUICK)).startswith("The durations are whole stays")
+    assert "whole stays" in str(iu.study(data, servers=4, **QUICK)).splitlines()[0]
     assert "whole stays" not in kinds(iu.choose_model(data, servers=4, service=0.05))
     assert "whole stays" not in kinds(iu.choose_model(data, servers=math.inf))
 
@@ -27,7 +28,7 @@ def test_whole_stays_are_warned_of_before_the_answer_unless_nobody_waits():
 def test_daily_totals_give_no_confident_wait_unless_stays_last_days():
     data = iu.ArrivalData.from_counts([[900], [1100]] * 6, [0, 24])
     result = iu.study(data, servers=6, service=5 / 60, **QUICK)
-    assert str(result).startswith("The data are daily totals")
+    assert "daily totals" in str(result).splitlines()[0]
     assert kind_of(result.what_if(demand=1.1).notes[0]) == "no time of day"
     assert "no time of day" not in kinds(iu.choose_model(data, servers=4000, service=72))
 
@@ -90,6 +91,17 @@ def test_an_interval_report_is_studied_with_service_by_time_of_day():
     busy = iu.replay(iu.Queue(math.inf, "mean_in_system"), data) * 8
     # All of a day's work is done within it, but for about λ E[S²] / 2 at closing.
     assert ((counts * handled).sum(axis=1) - busy).mean() == pytest.approx(1, abs=0.6)
+
+
+def test_a_limited_room_gives_erlang_b_and_is_never_overloaded():
+    data = log(days=10, service=None)
+    options = {"servers": 2, "capacity": 2, "service": 0.3, "measure": "blocked_fraction"}
+    result = iu.study(data, **options, **QUICK)
+    load = 0.3 * data.total / 240
+    exact = stats.poisson.pmf(2, load) / stats.poisson.cdf(2, load)
+    assert result.model_mean == pytest.approx(exact, abs=4 * result.simulation_error + 0.003)
+    assert ("turned_away" in kinds(result), "overload" in kinds(result)) == (True, False)
+    assert result.what_if(servers=1).change.interval()[0] > 0
 
 
 def test_no_message_gives_a_p_of_one_or_hides_its_option():

@@ -62,6 +62,20 @@ def damped_forecast(residuals: Array, followed: Array, most: float = 1) -> tuple
     return min(tried, key=lambda each: np.sum(each[1] ** 2))
 
 
+def monthly_cycle(residuals: Array, days_of_month: NDArray[np.intp]) -> Array:
+    """What each day of the month, from 1 to 31, adds to its weekday, as paydays and bills do.
+
+    It is two harmonics by least squares, shrunk by 1 − 1/F so that chance alone adds little.
+    """
+    turns = 2 * np.pi * np.outer(np.arange(31), [1, 2]) / 30.5
+    waves = np.hstack([np.cos(turns), np.sin(turns)])
+    known = waves[days_of_month - 1]
+    cycle = waves @ np.linalg.lstsq(known, residuals, rcond=None)[0]
+    fitted = cycle[days_of_month - 1]
+    noise = np.var(residuals - fitted) * waves.shape[1]
+    return cycle * max(1 - noise / (fitted @ fitted or 1), 0)
+
+
 def independent_days(outputs: Array, horizon: int, level: float) -> tuple[float, float]:
     """Limits for the mean of the next h days if days are independent: Ȳ ± t S √(1/h + 1/m)."""
     m = len(outputs)

@@ -37,7 +37,7 @@ def server_time(shifts: Shifts, edges: Array) -> Array:
 
 def is_overloaded(demand: Demand, shifts: Shifts) -> bool:
     """Whether the work exceeds the capacity, counting those who finish a service after hours."""
-    if demand.patience is not None or shifts.servers.max() > MOST_SERVERS:
+    if demand.patience or shifts.capacity < np.inf or shifts.servers.max() > MOST_SERVERS:
         return False
     cycle = demand.rate.cycle
     capacity = server_time(shifts, demand.rate.window[0] + np.array([0, cycle]))[0]
@@ -66,6 +66,11 @@ def warm_up(demand: Demand, shifts: Shifts) -> tuple[float, bool]:
         # Nobody is in the line for longer than their patience, but it takes a while to fill.
         usual, longest = _quantiles.quantiles(demand.patience, [0.5, _LONGEST])
         backlog = min(backlog, (longest + 15 * usual) / cycle)
+    if shifts.capacity < np.inf:
+        # A line with k places forgets its start within about k² services, and any closed hours.
+        places = max(shifts.capacity - shifts.servers.min(), 0)
+        service = demand.means.max() / server_time(shifts, edges).sum()
+        backlog = min(backlog, stays + places**2 * service + (shifts.servers.min() == 0))
     most = min(max(_BACKLOG_PERIODS, _BACKLOG_CUSTOMERS / (arrivals.sum() + 1)), MOST_PERIODS / 2)
     # The rule is cautious: a third of it leaves a bias of about 1% in a mean wait.
     return _rounded(stays + min(backlog, most)), backlog <= 3 * most

@@ -51,7 +51,7 @@ def in_a_row(
         ).split_at(edges)
         for job in jobs
     ]
-    return longer, max(math.ceil(replications / strata), 2), strata
+    return longer, math.ceil(replications / strata), strata
 
 
 def run_in_a_row(

@@ -187,6 +187,7 @@ def _offered(model: Queue, data: ArrivalData, runs: list[slice], *customers: Arr
         if isinstance(model.servers, Schedule):
             check_served(model.servers, data.window, partial(_arrived_by, customers[0], data))
         shifts = until_served(model.servers)
+    shifts = shifts._replace(capacity=float(model.capacity))
     everyone = np.arange(len(customers[0]), dtype=np.uint32)
     waits = [offered_waits(Customers(*customers, everyone[run]), read_only(shifts)) for run in runs]  # type: ignore[call-arg]
     return np.concatenate(waits)
@@ -262,6 +263,8 @@ def _patience(data: ArrivalData, given: Distribution | None, rng: np.random.Gene
 
 
 def _record(data: ArrivalData, measure: str) -> tuple[Array, Any]:
+    if measure == "blocked_fraction":
+        raise InputError("A log does not say who was turned away, so there is none as recorded.")
     needed, option = ("abandoned",) * 2 if measure == "abandon_fraction" else ("waits", "wait")
     if getattr(data, needed) is None:
         raise InputError(

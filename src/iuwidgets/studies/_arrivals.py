@@ -21,7 +21,7 @@ from ..inputs import (
     fit_quadratic,
     fit_spline,
 )
-from ..models import Schedule
+from ..models import Schedule, schedule
 from ._wording import hours_in
 
 ESTIMATORS: dict[str, Any] = {
@@ -91,6 +91,7 @@ def within_roster(
     Returns the data without those who came after the last shift, the roster for the whole window,
     the hours in which people can come, and a note of anyone left out.
     """
+    roster = schedule.in_window(roster, data.window)
     staffed = np.flatnonzero(roster.servers)
     first, last = roster.edges[[staffed[0], staffed[-1] + 1]].clip(*data.window)
     if data.edges is not None:

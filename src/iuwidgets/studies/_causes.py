@@ -72,7 +72,7 @@ def _assumptions(
     before, *others = plan.means(model, [inputs, *points.values()])
     after = dict(zip(points, others, strict=True))
     if model.start != fuller.model.start:
-        stable = "patience" in inputs or fuller.model.load(inputs) < 1
+        stable = "patience" in inputs or model.capacity < np.inf or fuller.model.load(inputs) < 1
         carried = replace(model, start=fuller.model.start)
         after["start"] = plan.means(carried, [inputs if stable else fuller.inputs])[0]
     towards = np.sign(plan.means(fuller.model, [fuller.inputs])[0] - before)

@@ -25,7 +25,7 @@ _SEASON_DAYS = 365
 
 def overload(model: Queue, inputs: Inputs, doors: tuple[float, float]) -> str:
     """A note if more work comes than the servers can do: while open, unless they carry it over."""
-    if "patience" in inputs or not (load := model.load(inputs)):
+    if "patience" in inputs or model.capacity < np.inf or not (load := model.load(inputs)):
         return ""
     result = "Left to carry over, the line would grow without end, so no period is typical"
     if model.start == "empty":

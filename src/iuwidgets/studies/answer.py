@@ -251,7 +251,7 @@ def study(
         As in `simulate`.
     **choices
         `rate`, `hours`, `busyness`, `service`, `service_edges`, `patience`, `start`, `utilisation`,
-        `leave_out` and `days` override what the data would choose: see `choose_model`.
+        `capacity`, `leave_out` and `days` override what would be chosen: see `choose_model`.
 
     Returns
     -------
@@ -382,9 +382,9 @@ def _logged_output(chosen: ChosenModel) -> float | None:
     data, model = chosen.data, chosen.model
     if data is None or data.waits is None or not np.isfinite(data.waits).any():
         return None
-    if model.unit_kind == "count" or (
-        model.measure == "abandon_fraction" and data.abandoned is None
-    ):
+    if model.unit_kind == "count" or model.measure == "blocked_fraction":
+        return None
+    if model.measure == "abandon_fraction" and data.abandoned is None:
         return None
     return float(replay(model, replace(data, observed=None), as_recorded=True).mean())
 

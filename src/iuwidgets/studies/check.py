@@ -198,6 +198,7 @@ def fuller_model(model: Queue, inputs: Inputs, data: ArrivalData) -> ChosenModel
         servers=model.servers,
         measure=model.measure,
         threshold=model.threshold,
+        capacity=model.capacity,
         service="auto" if has_service_times(data) else inputs["service"],
         patience=inputs.get("patience", "auto")
         if unlogged or not np.any(data.abandoned)

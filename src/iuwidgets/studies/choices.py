@@ -102,6 +102,7 @@ def choose_model(
     servers: float | Schedule | None = None,
     measure: str = "mean_wait",
     threshold: float = 0.0,
+    capacity: float = math.inf,
     utilisation: float | None = None,
     rate: str | Rate = "auto",
     hours: Any = "auto",
@@ -126,7 +127,7 @@ def choose_model(
         A number, `math.inf` or a `Schedule`, which need cover only the hours when people come. Up
         to 2% may come after its last shift, and are left out with a warning. Without servers the
         roster is that of `staff_to_load`, with a warning.
-    measure, threshold
+    measure, threshold, capacity
         As in `Queue`.
     utilisation
         In place of `servers`: the roster is that of `staffing` at this utilisation.
@@ -170,7 +171,9 @@ def choose_model(
     >>> iu.choose_model(data, servers=4, service=0.1).choices["hours"].value
     '09:00 to 17:00'
     """
-    model = Queue(1 if servers is None else servers, measure, threshold=threshold)
+    model = Queue(
+        1 if servers is None else servers, measure, threshold=threshold, capacity=capacity
+    )
     if isinstance(data, Rate):
         if not _is_auto(rate):
             raise InputError("The data are already a rate. Leave out rate.")
@@ -476,6 +479,13 @@ class _Chooser:
             self.warnings.insert(0, overload)
             if found and start == "carry_over":
                 model, reason = replace(model, start="empty"), "The line would never settle."
+        if model.capacity < math.inf and self.data is not None:
+            self.warn(
+                "turned_away",
+                "With room for only {room:,.0f}, the log is taken to hold everyone who came, even "
+                "those who were turned away. If it holds only those who got in, demand is too low.",
+                room=model.capacity,
+            )
         self.say("start", "empty" if model.start == "empty" else "carried over", reason)
         if isinstance(model.servers, Schedule):
             self.say("servers", repr(model.servers).removeprefix("Schedule: "), why)

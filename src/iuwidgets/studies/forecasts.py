@@ -9,7 +9,7 @@ from .. import _checks
 from .._checks import Array
 from .._notes import Note
 from ..arrivals._rates import is_stepped
-from ..core.forecasting import damped_forecast, weekday_means
+from ..core.forecasting import damped_forecast, monthly_cycle, weekday_means
 from ..core.piecewise import ratio
 from ..data.arrival_data import ArrivalData
 from ..errors import InputError
@@ -19,7 +19,7 @@ from ._calendar import WEEKDAYS, Calendar, weekday_or_date
 from ._cautions import unseen_season
 from .choices import choose_model
 
-_NEAR = 28
+_NEAR, _MONTHLY_SPAN = 28, 90  # days
 
 
 def forecast(
@@ -27,10 +27,10 @@ def forecast(
 ) -> PiecewiseRate:
     """Predict the arrival rate on a date after the log's last.
 
-    It is that weekday's level and smoothed shape, moved by how the latest days differed from
-    their own weekdays. How far to follow them is chosen by the errors at earlier dates of the log,
-    which also give the covariance. For the queue's output on that date, use `Study.on`; for the
-    mean over many coming days, `Study.ahead`.
+    It is that weekday's level and smoothed shape, with any monthly cycle that 90 or more days show,
+    moved by how the latest days differed from their own weekdays. How far to follow them is chosen
+    by the errors at earlier dates of the log, which also give the covariance. For the queue's
+    output on that date, use `Study.on`; for the mean over many coming days, `Study.ahead`.
 
     Parameters
     ----------
@@ -76,7 +76,7 @@ def rate_on(
     calendar.need_weeks()
     lead = len(calendar.coming(days)) + (not calendar.open[date.weekday()])
     shapes = recorded_days(data)[0]
-    factors, covariance = _factors(calendar, shapes.expected, weekday, lead)
+    factors, covariance = _factors(calendar, shapes.expected, weekday, date.day, lead)
     edges = mean.polynomial.x if is_stepped(mean) else clock.grid(data, 96)
     edges = np.unique(np.append(edges, shapes.edges).round(9))
     widths, cells = np.diff(edges), np.searchsorted(shapes.edges[1:-1], edges[1:] - 1e-8)
@@ -95,7 +95,9 @@ def rate_on(
     return PiecewiseRate(edges, rates, covariance=covariance, **details)
 
 
-def _factors(calendar: Calendar, curves: Array, weekday: int, lead: int) -> tuple[Array, Array]:
+def _factors(
+    calendar: Calendar, curves: Array, weekday: int, day_of_month: int, lead: int
+) -> tuple[Array, Array]:
     """The day's rate over the mean rate in each interval, `lead` open days on, and its covariance.
 
     The level and the shape are forecast apart, since a busy spell outlasts an odd shape.
@@ -112,12 +114,16 @@ def _factors(calendar: Calendar, curves: Array, weekday: int, lead: int) -> tupl
         offset, errors = damped_forecast(residuals, residuals[tried:], most=float(tried == lead))
         return usual[weekday] * (1 + offset), errors * np.sqrt((m + fitted) / (m - fitted))
 
+    month, days = np.ones(31), np.array([date.day for date in calendar.data.dates or ()])
+    if calendar.span >= _MONTHLY_SPAN:
+        month += monthly_cycle(ratio(levels, level[kinds], 1) - 1, days).clip(min=-0.9)
+        levels, fitted = levels / month[days - 1], fitted + 4
     (busy, misses), (curve, bends) = ahead(levels, level), ahead(shapes, shape)
     # The totals' errors hold Poisson noise, which is no part of the rate.
     variance, noise = np.mean(misses**2), ratio(1, expected * level[kinds]).mean()
     real = max(variance - noise, max(variance, noise) * fitted / m)
     errors = bends + misses[:, None] * np.sqrt(real / (variance or 1))
-    factors = (busy * curve).clip(min=0)
+    factors = (busy * month[day_of_month - 1] * curve).clip(min=0)
     return factors, np.outer(factors, factors) * (errors.T @ errors) / len(errors)
 
 

@@ -94,6 +94,7 @@ def staff_for(
     edges: ArrayLike | None = None,
     assurance: float | None = None,
     start: str = "empty",
+    capacity: float = math.inf,
     max_servers: int | None = None,
     replications: int | None = None,
     resamples: Resamples = None,
@@ -114,7 +115,7 @@ def staff_for(
         A queue's inputs, such as those of a `Study` or an `Outlook`.
     target
         The most that the measure may be, in any shift.
-    measure, threshold, start
+    measure, threshold, start, capacity
         As in `Queue`. For 80% answered in 20 s, in hours: target=0.2, threshold=20 / 3600.
     edges
         The shifts, at most 672. The default is the intervals of `profile`.
@@ -144,7 +145,8 @@ def staff_for(
     >>> roster.servers.tolist()
     [4, 9]
     """
-    demand, queue = Demand.of(inputs), Queue(1, measure, threshold=threshold, start=start)
+    queue = Queue(1, measure, threshold=threshold, start=start, capacity=capacity)
+    demand = Demand.of(inputs)
     shifts, target = shift_edges(edges, demand.rate), _checked_target(target, queue, demand)
     if len(shifts) > _MOST_SHIFTS + 1:
         raise InputError(f"A roster takes at most {_MOST_SHIFTS} shifts. Give fewer edges.")
