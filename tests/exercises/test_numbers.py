@@ -77,7 +77,7 @@ def test_rounding_excuses_neither_a_guess_nor_a_wrong_count(reply):
 
 @pytest.mark.parametrize("name", exercises._KEYS)
 def test_each_slip_is_told_apart_and_rounding_is_forgiven(name):
-    key = exercises._KEYS[name]()
+    key = exercises._checker(name)
     assert key.mark(float(f"{key.right:.3g}")).message == "Correct."
     assert key.slips
     for value, hint in key.slips.items():

@@ -8,6 +8,8 @@ from typing import Any
 
 from .. import _checks
 from . import _pictures
+from ._functions import Task
+from ._numbers import Key
 from ._verdict import Verdict
 
 __all__ = ["Verdict", "check", "draw", "mark"]
@@ -97,10 +99,16 @@ def draw(exercise: str, function: Any = ..., **options: float) -> None:
     _pictures.draw(_TASKS[_checks.choice(exercise, "exercise", _TASKS)], function, options)
 
 
+def _checker(exercise: str) -> Task | Key:
+    """A key that needs a fit or a simulation is listed as a function, and is worked out here."""
+    known = _TASKS | _KEYS
+    found = known[_checks.choice(exercise, "exercise", known)]
+    return found() if callable(found) else found
+
+
 def _marked(exercise: str, answer: Any) -> tuple[Verdict, list[str]]:
     """The verdict, and the lines that were printed on the way to it."""
-    _checks.choice(exercise, "exercise", {**_TASKS, **_KEYS})
     # Warnings are caught too: nbgrader gives no marks to a cell that writes to stderr.
     with contextlib.redirect_stdout(io.StringIO()) as printed, contextlib.redirect_stderr(printed):
-        verdict = (_TASKS.get(exercise) or _KEYS[exercise]()).mark(answer)
+        verdict = _checker(exercise).mark(answer)
     return verdict, printed.getvalue().splitlines()

@@ -1,7 +1,7 @@
 """Exercises whose answer is one number."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from statistics import NormalDist
 from typing import Any
@@ -65,13 +65,6 @@ class Key:
         if abs(given / self.right - 1) > 0.1 or any(map(rounded, self.slips)):
             return Verdict(False, "That is too rounded to tell. Give three significant figures.")
         return Verdict(True, f"Correct, but rounded. To three figures it is {self.right:.3g}.")
-
-
-class Keys(dict[str, Callable[[], Key]]):
-    """A lesson's keys, each worked out only when it is asked for."""
-
-    def add(self, name: str) -> Callable[[Callable[[], Key]], None]:
-        return lambda work_out: self.__setitem__(name, work_out)
 
 
 def _read(text: str) -> float:

@@ -9,7 +9,7 @@ from .._checks import Array
 from ..charts.axis import Axis
 from ..charts.marks import Chart, Mark, Points, rule, segments
 from ._functions import Function, Task, calls
-from ._numbers import NORMAL, TAKE_THE_ROOT, Key, Keys, Z
+from ._numbers import NORMAL, TAKE_THE_ROOT, Key, Z
 from ._pictures import Picture
 
 
@@ -88,12 +88,12 @@ TASKS = {
     )
 }
 
-KEYS = Keys()
+
+_REACH = Z * math.sqrt(5 / 500) / math.sqrt(5 / 500 + 2 * 5**2 / 100)
 
 
-@KEYS.add("1.1")
-def _noise() -> Key:
-    return Key(
+KEYS = {
+    "1.1": Key(
         math.sqrt(5 / 2000),
         "One count has variance λτ, and a mean of n counts has variance λτ/n.",
         {
@@ -101,12 +101,8 @@ def _noise() -> Key:
             math.sqrt(5): "That is for one replication. The answer is a mean of 2,000.",
             5 / math.sqrt(2000): "A Poisson count's mean is its variance, not its s.d.",
         },
-    )
-
-
-@KEYS.add("1.2")
-def _break_even() -> Key:
-    return Key(
+    ),
+    "1.2": Key(
         5 / (2 * 5**2 / 1000),
         "Set λτ/n equal to 2(λτ)²/m, and solve for n.",
         {
@@ -114,20 +110,16 @@ def _break_even() -> Key:
             5 / (2 * 5 / 1000): "The input variance has (λτ)², not λτ.",
         },
         tolerance=0,
-    )
-
-
-@KEYS.add("1.3")
-def _coverage() -> Key:
-    reach = Z * math.sqrt(5 / 500) / math.sqrt(5 / 500 + 2 * 5**2 / 100)
-    return Key(
-        2 * NORMAL.cdf(reach) - 1,
+    ),
+    "1.3": Key(
+        2 * NORMAL.cdf(_REACH) - 1,
         "Measure the usual half-width in standard deviations of the whole error.",
         {
             0.95: "That is what the interval promises. It leaves out the input variance.",
-            NORMAL.cdf(reach): "The error can be too large on either side: take off both tails.",
-            2 - 2 * NORMAL.cdf(reach): "That is the chance of missing the truth.",
+            NORMAL.cdf(_REACH): "The error can be too large on either side: take off both tails.",
+            2 - 2 * NORMAL.cdf(_REACH): "That is the chance of missing the truth.",
         },
         tolerance=0.02,
         share=True,
-    )
+    ),
+}

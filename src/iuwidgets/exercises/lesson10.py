@@ -8,7 +8,7 @@ from .._checks import Array
 from ..charts.axis import Axis
 from ..charts.marks import Chart, Line, Mark, Points, stair
 from ._functions import Function, Task, calls
-from ._numbers import Key, Keys
+from ._numbers import Key
 from ._pictures import Days, Picture
 
 
@@ -87,12 +87,9 @@ TASKS = {
     )
 }
 
-KEYS = Keys()
 
-
-@KEYS.add("10.1")
-def _large_centre() -> Key:
-    return Key(
+KEYS = {
+    "10.1": Key(
         110,
         "Work out the load, and add its square root.",
         {
@@ -101,12 +98,8 @@ def _large_centre() -> Key:
             200: "The margin is the square root of the load.",
         },
         tolerance=0,
-    )
-
-
-@KEYS.add("10.2")
-def _every_shift() -> Key:
-    return Key(
+    ),
+    "10.2": Key(
         0.9**12,
         "Multiply the chances of independent events.",
         {
@@ -114,12 +107,8 @@ def _every_shift() -> Key:
             1 - 0.9**12: "That is the chance that at least one shift misses.",
         },
         share=True,
-    )
-
-
-@KEYS.add("10.3")
-def _worth_of_data() -> Key:
-    return Key(
+    ),
+    "10.3": Key(
         12 - 12 / 3,
         "The price goes as the standard error, which falls as 1/√m.",
         {
@@ -127,4 +116,5 @@ def _worth_of_data() -> Key:
             12 - 12 / 9: "It is the variance that falls as 1/m. The price goes as its root.",
         },
         tolerance=0,
-    )
+    ),
+}

@@ -14,7 +14,7 @@ from ..charts.axis import Axis
 from ..charts.marks import Line, stair
 from ..charts.rates import rate_chart
 from ._functions import Case, Function, Task, calls
-from ._numbers import TAKE_THE_ROOT, Key, Keys
+from ._numbers import TAKE_THE_ROOT, Key
 from ._pictures import Days, Picture
 
 
@@ -81,41 +81,11 @@ TASKS = {
     )
 }
 
-KEYS = Keys()
-
 
 _SHOP_COUNTS = 12, 9, 14, 11, 16
+_RATE = mean(_SHOP_COUNTS) / 2.5
 
 
-@KEYS.add("2.1")
-def _piece_rate() -> Key:
-    return Key(
-        mean(_SHOP_COUNTS) / 2.5,
-        "Divide all the arrivals by all the hours for which the piece was watched.",
-        {
-            mean(_SHOP_COUNTS): "That is the count a day. Divide by the piece's width too.",
-            sum(_SHOP_COUNTS) / 2.5: "The piece was watched on five days. Divide by those too.",
-            mean(_SHOP_COUNTS) / 2.3: "Two hours and 30 minutes is 2.5 hours.",
-        },
-    )
-
-
-@KEYS.add("2.2")
-def _piece_error() -> Key:
-    rate = mean(_SHOP_COUNTS) / 2.5
-    return Key(
-        math.sqrt(rate / (5 * 2.5)),
-        "The variance is the rate divided by (days × width).",
-        {
-            rate / (5 * 2.5): TAKE_THE_ROOT,
-            math.sqrt(rate / 5): "Divide by the piece's width as well as by the days.",
-            math.sqrt(variance(_SHOP_COUNTS) / 5) / 2.5: "That uses the counts' sample variance. "
-            "Use the Poisson formula.",
-        },
-    )
-
-
-@KEYS.add("2.3")
 def _equal_pieces() -> Key:
     data = iu.generate(iu.true_rate("humps"), 30, rng=2)
     best = len(iu.fit_piecewise(data, equal=True, max_pieces=48).rates)
@@ -125,3 +95,27 @@ def _equal_pieces() -> Key:
         {best - 1: "Python counts positions from 0, but k starts at 1."},
         tolerance=0,
     )
+
+
+KEYS = {
+    "2.1": Key(
+        mean(_SHOP_COUNTS) / 2.5,
+        "Divide all the arrivals by all the hours for which the piece was watched.",
+        {
+            mean(_SHOP_COUNTS): "That is the count a day. Divide by the piece's width too.",
+            sum(_SHOP_COUNTS) / 2.5: "The piece was watched on five days. Divide by those too.",
+            mean(_SHOP_COUNTS) / 2.3: "Two hours and 30 minutes is 2.5 hours.",
+        },
+    ),
+    "2.2": Key(
+        math.sqrt(_RATE / (5 * 2.5)),
+        "The variance is the rate divided by (days × width).",
+        {
+            _RATE / (5 * 2.5): TAKE_THE_ROOT,
+            math.sqrt(_RATE / 5): "Divide by the piece's width as well as by the days.",
+            math.sqrt(variance(_SHOP_COUNTS) / 5) / 2.5: "That uses the counts' sample variance. "
+            "Use the Poisson formula.",
+        },
+    ),
+    "2.3": _equal_pieces,
+}

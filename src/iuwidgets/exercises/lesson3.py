@@ -12,7 +12,7 @@ from .._checks import Array
 from ..charts.marks import Line
 from ..charts.rates import rate_chart
 from ._functions import Function, Task, calls
-from ._numbers import Key, Keys
+from ._numbers import Key
 from ._pictures import Picture
 
 
@@ -93,36 +93,7 @@ TASKS = {
     )
 }
 
-KEYS = Keys()
 
-
-@KEYS.add("3.1")
-def _at_a_knot() -> Key:
-    return Key(
-        (3 + 4 * 9 + 6) / 6,
-        "Multiply each coefficient by its B-spline's height at the knot, and add.",
-        {
-            9: "The two neighbouring B-splines are above zero there too.",
-            (3 + 9 + 6) / 3: "The middle B-spline counts four times as much as each neighbour.",
-            3 + 9 + 6: "Multiply each coefficient by its B-spline's height first.",
-        },
-    )
-
-
-@KEYS.add("3.2")
-def _roughness() -> Key:
-    return Key(
-        24 * (2 / 8) ** 2,
-        "Differentiate twice, square, and integrate from 0 to 24.",
-        {
-            24 * 2 / 8: "Square the second derivative before you integrate.",
-            (2 / 8) ** 2: "Now integrate that constant over the 24 hours.",
-            24 / 8**2: "The second derivative of t² is 2, not 1.",
-        },
-    )
-
-
-@KEYS.add("3.3")
 def _spline_against_bins() -> Key:
     truth = iu.true_rate("humps")
     data = iu.generate(truth, 10, rng=3)
@@ -137,3 +108,26 @@ def _spline_against_bins() -> Key:
         },
         tolerance=0.02,
     )
+
+
+KEYS = {
+    "3.1": Key(
+        (3 + 4 * 9 + 6) / 6,
+        "Multiply each coefficient by its B-spline's height at the knot, and add.",
+        {
+            9: "The two neighbouring B-splines are above zero there too.",
+            (3 + 9 + 6) / 3: "The middle B-spline counts four times as much as each neighbour.",
+            3 + 9 + 6: "Multiply each coefficient by its B-spline's height first.",
+        },
+    ),
+    "3.2": Key(
+        24 * (2 / 8) ** 2,
+        "Differentiate twice, square, and integrate from 0 to 24.",
+        {
+            24 * 2 / 8: "Square the second derivative before you integrate.",
+            (2 / 8) ** 2: "Now integrate that constant over the 24 hours.",
+            24 / 8**2: "The second derivative of t² is 2, not 1.",
+        },
+    ),
+    "3.3": _spline_against_bins,
+}

@@ -11,7 +11,7 @@ from .._checks import Array
 from ..charts.axis import Axis
 from ..charts.marks import Chart, Line, Mark, Points, bars
 from ._functions import STANDARD_ERRORS, Case, Function, Task
-from ._numbers import Key, Keys
+from ._numbers import Key
 from ._pictures import Days, Picture
 from ._verdict import Mistake
 
@@ -139,12 +139,12 @@ TASKS = {
     )
 }
 
-KEYS = Keys()
+
+_AREA = 2 * 6 + 6**2 / 2
 
 
-@KEYS.add("4.1")
-def _keeping() -> Key:
-    return Key(
+KEYS = {
+    "4.1": Key(
         (2 + 4) / 8,
         "Divide the rate by the majoriser. At which time?",
         {
@@ -152,27 +152,18 @@ def _keeping() -> Key:
             1 - (2 + 4) / 8: "That is the chance that it is thinned.",
         },
         share=True,
-    )
-
-
-@KEYS.add("4.2")
-def _efficiency() -> Key:
-    area = 2 * 6 + 6**2 / 2
-    return Key(
-        area / (3 * 5 + 3 * 8),
+    ),
+    "4.2": Key(
+        _AREA / (3 * 5 + 3 * 8),
         "Each step is as high as the rate gets within it. Compare the two areas.",
         {
-            area / (6 * 8): "That is for the constant majoriser. The first step can be lower.",
-            area / (3 * 2 + 3 * 5): "A step must clear the rate at its highest, not at its start.",
-            (3 * 5 + 3 * 8) / area: "That is upside down: an efficiency is at most 1.",
+            _AREA / (6 * 8): "That is for the constant majoriser. The first step can be lower.",
+            _AREA / (3 * 2 + 3 * 5): "A step must clear the rate at its highest, not at its start.",
+            (3 * 5 + 3 * 8) / _AREA: "That is upside down: an efficiency is at most 1.",
         },
         share=True,
-    )
-
-
-@KEYS.add("4.3")
-def _inverting() -> Key:
-    return Key(
+    ),
+    "4.3": Key(
         math.sqrt(4 + 2 * 10.5) - 2,
         "Integrate the rate to get Λ(t), then solve Λ(t) = 10.5.",
         {
@@ -180,4 +171,5 @@ def _inverting() -> Key:
             2 * 10.5 + 10.5**2 / 2: "That is Λ(10.5). Go the other way, from a level to a time.",
             math.sqrt(1 + 10.5) - 1: "The integral of t is t²/2.",
         },
-    )
+    ),
+}

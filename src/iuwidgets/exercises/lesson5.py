@@ -10,7 +10,7 @@ from .._checks import Array
 from ..charts.axis import Axis
 from ..charts.marks import Chart, Line, Mark, bars, stair
 from ._functions import STANDARD_ERRORS, Case, Function, Task, calls, shown
-from ._numbers import TAKE_THE_ROOT, Key, Keys, Z
+from ._numbers import TAKE_THE_ROOT, Key, Z
 from ._pictures import Days, Picture
 from ._verdict import Mistake
 
@@ -167,16 +167,14 @@ TASKS = {
     ),
 }
 
-KEYS = Keys()
-
 
 _ARRIVALS_SD, _SERVICE_SD = 0.2 * 2, 3 * 0.1
 _INPUT_SD = math.hypot(_ARRIVALS_SD, _SERVICE_SD)
+_NOISE = 2 / math.sqrt(100)
 
 
-@KEYS.add("5.1")
-def _taylor() -> Key:
-    return Key(
+KEYS = {
+    "5.1": Key(
         _INPUT_SD,
         "Each contribution is (slope × standard error)².",
         {
@@ -184,27 +182,18 @@ def _taylor() -> Key:
             _ARRIVALS_SD + _SERVICE_SD: "Variances add; standard deviations do not.",
             math.hypot(2, 0.1): "Multiply each standard error by its slope first.",
         },
-    )
-
-
-@KEYS.add("5.2")
-def _honest_interval() -> Key:
-    noise = 2 / math.sqrt(100)
-    return Key(
-        Z * math.hypot(_INPUT_SD, noise),
+    ),
+    "5.2": Key(
+        Z * math.hypot(_INPUT_SD, _NOISE),
         "Add S²/n to the input variance, take the root, and multiply by 1.96.",
         {
-            Z * noise: "That is the usual interval. Add the input variance.",
+            Z * _NOISE: "That is the usual interval. Add the input variance.",
             Z * _INPUT_SD: "Add the simulation noise too.",
-            Z * (_INPUT_SD + noise): "Variances add; standard deviations do not.",
+            Z * (_INPUT_SD + _NOISE): "Variances add; standard deviations do not.",
             Z * math.hypot(_INPUT_SD, 2): "The estimate is a mean: divide S² by n.",
         },
-    )
-
-
-@KEYS.add("5.3")
-def _more_of_one() -> Key:
-    return Key(
+    ),
+    "5.3": Key(
         math.hypot(_ARRIVALS_SD / 2, _SERVICE_SD),
         "Four times the data divides that input's contribution by four, and leaves the other.",
         {
@@ -212,4 +201,5 @@ def _more_of_one() -> Key:
             math.hypot(_ARRIVALS_SD / 4, _SERVICE_SD): "It is the variance that falls fourfold.",
             math.hypot(_ARRIVALS_SD, _SERVICE_SD / 2): "The other input would gain you more.",
         },
-    )
+    ),
+}

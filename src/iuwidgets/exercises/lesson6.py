@@ -12,7 +12,7 @@ from .._checks import Array
 from ..charts.axis import Axis
 from ..charts.marks import Chart, Line, Mark, Points, contour
 from ._functions import Function, Task, calls
-from ._numbers import NORMAL, Key, Keys, Z
+from ._numbers import NORMAL, Key, Z
 from ._pictures import Picture
 
 
@@ -156,26 +156,22 @@ TASKS = {
     ),
 }
 
-KEYS = Keys()
+
+_CURVATURE, _SPREAD = 6 * 2, 2**2 / 20
+_RELEVANT, _ERRORS_AWAY = math.sqrt(0.3 * 2**2), Z + NORMAL.inv_cdf(0.8)
 
 
-@KEYS.add("6.1")
-def _delta_bias() -> Key:
-    curvature, spread = 6 * 2, 2**2 / 20
-    return Key(
-        curvature * spread / 2,
+KEYS = {
+    "6.1": Key(
+        _CURVATURE * _SPREAD / 2,
         "Take half of η″(θ) × the variance of a mean of 20 observations.",
         {
-            curvature * spread: "The Taylor series has a ½ in front of this term.",
-            curvature * 2**2 / 2: "That is for one observation. The estimate is a mean of 20.",
-            curvature * (2 / 20) / 2: "An exponential's variance is the square of its mean.",
+            _CURVATURE * _SPREAD: "The Taylor series has a ½ in front of this term.",
+            _CURVATURE * 2**2 / 2: "That is for one observation. The estimate is a mean of 20.",
+            _CURVATURE * (2 / 20) / 2: "An exponential's variance is the square of its mean.",
         },
-    )
-
-
-@KEYS.add("6.2")
-def _narrower() -> Key:
-    return Key(
+    ),
+    "6.2": Key(
         50 * 2**4,
         "Keep a²√r the same.",
         {
@@ -183,19 +179,15 @@ def _narrower() -> Key:
             50 * 2**2: "The standard error is four times as large, and it falls only as 1/√r.",
         },
         tolerance=0,
-    )
-
-
-@KEYS.add("6.3")
-def _powerful_enough() -> Key:
-    relevant, t = math.sqrt(0.3 * 2**2), Z + NORMAL.inv_cdf(0.8)
-    return Key(
-        relevant / t,
+    ),
+    "6.3": Key(
+        _RELEVANT / _ERRORS_AWAY,
         "Work out γ from the input variance. It must be 1.96 + 0.84 standard errors from zero.",
         {
-            relevant: "That is γ. Now find the standard error that would detect it.",
-            relevant / Z: "That gives a power of only 50%.",
-            0.3 * 2 / t: "The 0.3 is inside the square root.",
-            math.sqrt(0.3 * 2) / t: "2 is the standard deviation, so the variance is 4.",
+            _RELEVANT: "That is γ. Now find the standard error that would detect it.",
+            _RELEVANT / Z: "That gives a power of only 50%.",
+            0.3 * 2 / _ERRORS_AWAY: "The 0.3 is inside the square root.",
+            math.sqrt(0.3 * 2) / _ERRORS_AWAY: "2 is the standard deviation, so the variance is 4.",
         },
-    )
+    ),
+}

@@ -10,7 +10,7 @@ import iuwidgets as iu
 from ..charts.axis import Axis
 from ..charts.marks import Chart, Line, Mark, Points
 from ._functions import Function, Task, calls
-from ._numbers import Key, Keys
+from ._numbers import Key
 from ._pictures import Picture
 
 
@@ -77,54 +77,11 @@ TASKS = {
     )
 }
 
-KEYS = Keys()
+
+_LOAD = 160 * 8 / 60
+_SQUARED = 0.2**2 + 0.6**2 / 4 + (0.3 / 4) ** 2
 
 
-@KEYS.add("7.1")
-def _peak_utilisation() -> Key:
-    load = 160 * 8 / 60
-    return Key(
-        load / 19,
-        "The load is rate × mean service time, in one time unit.",
-        {
-            load: "That is the load. Share it among the agents.",
-            60 * load / 19: "The rate is for an hour, but the call time is in minutes.",
-            19 / load: "That is upside down: divide the load by the agents.",
-        },
-        share=True,
-    )
-
-
-@KEYS.add("7.2")
-def _larger_study() -> Key:
-    squared = 0.2**2 + 0.6**2 / 4 + (0.3 / 4) ** 2
-    return Key(
-        math.sqrt(squared),
-        "Noise stays, the input variance falls as 1/m, and so does the bias before it is squared.",
-        {
-            squared: "That is the mean squared error. Take its square root.",
-            math.hypot(0.2, 0.6, 0.3) / 2: "More data leave the simulation noise as it was.",
-            math.hypot(0.2, 0.6 / 2, 0.3 / 2): "The bias falls as 1/m, so its square as 1/m².",
-        },
-    )
-
-
-@KEYS.add("7.3")
-def _further_days() -> Key:
-    return Key(
-        10 * 3**2 - 10,
-        "The variance falls as 1/m, so the standard deviation falls as 1/√m.",
-        {
-            10 * 3**2: "That is the total. You have 10 of those days already.",
-            **dict.fromkeys(
-                (10 * 3, 10 * 3 - 10), "A third of the s.d. is a ninth of the variance."
-            ),
-        },
-        tolerance=0,
-    )
-
-
-@KEYS.add("7.4")
 def _fewest_agents() -> Key:
     inputs = iu.scenarios.get("call_centre").fit(10, rng=1)
 
@@ -142,3 +99,38 @@ def _fewest_agents() -> Key:
         },
         tolerance=0,
     )
+
+
+KEYS = {
+    "7.1": Key(
+        _LOAD / 19,
+        "The load is rate × mean service time, in one time unit.",
+        {
+            _LOAD: "That is the load. Share it among the agents.",
+            60 * _LOAD / 19: "The rate is for an hour, but the call time is in minutes.",
+            19 / _LOAD: "That is upside down: divide the load by the agents.",
+        },
+        share=True,
+    ),
+    "7.2": Key(
+        math.sqrt(_SQUARED),
+        "Noise stays, the input variance falls as 1/m, and so does the bias before it is squared.",
+        {
+            _SQUARED: "That is the mean squared error. Take its square root.",
+            math.hypot(0.2, 0.6, 0.3) / 2: "More data leave the simulation noise as it was.",
+            math.hypot(0.2, 0.6 / 2, 0.3 / 2): "The bias falls as 1/m, so its square as 1/m².",
+        },
+    ),
+    "7.3": Key(
+        10 * 3**2 - 10,
+        "The variance falls as 1/m, so the standard deviation falls as 1/√m.",
+        {
+            10 * 3**2: "That is the total. You have 10 of those days already.",
+            **dict.fromkeys(
+                (10 * 3, 10 * 3 - 10), "A third of the s.d. is a ninth of the variance."
+            ),
+        },
+        tolerance=0,
+    ),
+    "7.4": _fewest_agents,
+}

@@ -13,7 +13,7 @@ from .._checks import Array
 from ..charts.axis import Axis
 from ..charts.marks import Chart, Mark, Points, bars
 from ._functions import Function, Task, calls
-from ._numbers import Key, Keys
+from ._numbers import Key
 from ._pictures import Picture
 
 
@@ -67,37 +67,11 @@ TASKS = {
     )
 }
 
-KEYS = Keys()
+
+_COUNTS = 31, 45, 28, 52, 39, 45
+_RATIO = 1 + 0.1**2 * 400
 
 
-@KEYS.add("8.1")
-def _dispersion() -> Key:
-    counts = 31, 45, 28, 52, 39, 45
-    return Key(
-        variance(counts) / mean(counts),
-        "Divide the counts' sample variance by their mean.",
-        {
-            pvariance(counts) / mean(counts): "A sample variance divides by m − 1: use ddof=1.",
-            math.sqrt(variance(counts)) / mean(counts): "Use the variance, not the s.d.",
-        },
-    )
-
-
-@KEYS.add("8.2")
-def _understated() -> Key:
-    ratio = 1 + 0.1**2 * 400
-    return Key(
-        math.sqrt(ratio),
-        "Work out variance ÷ mean for a day's total. A standard error goes as its square root.",
-        {
-            ratio: "That is the ratio of the variances. Take its square root.",
-            math.sqrt(ratio - 1): "The Poisson variance is still there: add the 1.",
-            math.sqrt(1 + 0.1 * 400): "The formula has c², not c.",
-        },
-    )
-
-
-@KEYS.add("8.3")
 def _weekends() -> Key:
     weekends, all_days = (
         iu.check_poisson(iu.read_arrivals(iu.sample_csv(), weekdays=days))
@@ -112,3 +86,25 @@ def _weekends() -> Key:
         },
         tolerance=0.02,
     )
+
+
+KEYS = {
+    "8.1": Key(
+        variance(_COUNTS) / mean(_COUNTS),
+        "Divide the counts' sample variance by their mean.",
+        {
+            pvariance(_COUNTS) / mean(_COUNTS): "A sample variance divides by m − 1: use ddof=1.",
+            math.sqrt(variance(_COUNTS)) / mean(_COUNTS): "Use the variance, not the s.d.",
+        },
+    ),
+    "8.2": Key(
+        math.sqrt(_RATIO),
+        "Work out variance ÷ mean for a day's total. A standard error goes as its square root.",
+        {
+            _RATIO: "That is the ratio of the variances. Take its square root.",
+            math.sqrt(_RATIO - 1): "The Poisson variance is still there: add the 1.",
+            math.sqrt(1 + 0.1 * 400): "The formula has c², not c.",
+        },
+    ),
+    "8.3": _weekends,
+}

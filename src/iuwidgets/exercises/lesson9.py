@@ -11,7 +11,7 @@ from .._checks import Array
 from ..charts.axis import Axis
 from ..charts.marks import Chart, Line, Mark, curves
 from ._functions import Function, Task, calls
-from ._numbers import Key, Keys
+from ._numbers import Key
 from ._pictures import Picture
 
 
@@ -85,24 +85,17 @@ TASKS = {
     )
 }
 
-KEYS = Keys()
 
-
-@KEYS.add("9.1")
-def _littles_law() -> Key:
-    return Key(
+KEYS = {
+    "9.1": Key(
         300 / 24 * 3.5,
         "Multiply the arrival rate by the mean stay, in one time unit.",
         {
             300 * 3.5: "That is the patient-hours in a day. Spread them over its 24 hours.",
             300 / 24 / 3.5: "Longer stays mean more people present: multiply by the stay.",
         },
-    )
-
-
-@KEYS.add("9.2")
-def _still_filling() -> Key:
-    return Key(
+    ),
+    "9.2": Key(
         1 - math.exp(-2 / 4),
         "Put t = 2 and τ = 4 in the formula, and divide by λτ.",
         {
@@ -111,12 +104,8 @@ def _still_filling() -> Key:
             2 / 4: "Some of those who came have left already. Use the formula.",
         },
         share=True,
-    )
-
-
-@KEYS.add("9.3")
-def _form_against_data() -> Key:
-    return Key(
+    ),
+    "9.3": Key(
         math.hypot(3, 4 / 2),
         "The input variance falls as 1/m. What do more data do to the gap?",
         {
@@ -124,4 +113,5 @@ def _form_against_data() -> Key:
             3 + 4 / 2: "Squared errors add; the errors themselves do not.",
             3**2 + 4**2 / 4: "That is the mean squared error. Take its square root.",
         },
-    )
+    ),
+}
