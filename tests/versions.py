@@ -17,11 +17,12 @@ ROOT = Path(__file__).parents[1]
 UV = [sys.executable, "-m", "uv", "--quiet", "--no-python-downloads"]
 PROJECT = (ROOT / "pyproject.toml").read_text(encoding="utf-8")
 OLDEST = int(re.search(r'requires-python = ">=3\.(\d+)"', PROJECT)[1])
-TOOLS = ["pytest", "pytest-xdist", "nbval", "playwright"]
+TOOLS = ["pytest", "pytest-xdist", "nbgrader", "nbval", "playwright"]
 BRIEF = ["--tb=short", "--disable-warnings"]
 CHECKS = [
     "tests/test_docs.py::test_the_examples_run[README.md]",
     "tests/commands",
+    "tests/exercises/test_functions.py",
     "tests/browser/test_every_page.py",
 ]
 

@@ -141,7 +141,9 @@ def test_nbconvert_keeps_each_explorers_settled_picture(browser, tmp_path):
     stills = [x.data for cell in cells for x in cell.outputs if "image/png" in x.get("data", ())]
     assert len(stills) == 2
     for still in stills:
-        assert matplotlib.image.imread(io.BytesIO(base64.b64decode(still["image/png"]))).std() > 0.05
+        assert (
+            matplotlib.image.imread(io.BytesIO(base64.b64decode(still["image/png"]))).std() > 0.05
+        )
     low, _, high = cells[-1].outputs[0].text.partition("honest 95% interval")[2].split()[:3]
     assert f"{float(low):.2f} to {float(high):.2f}" in stills[1]["text/plain"]
 
