@@ -12,10 +12,10 @@ from _markdown import run_parts, scaled, table
 
 import iuwidgets as iu
 from iuwidgets import scenarios
-from iuwidgets.models.replications import run_points
+from iuwidgets.models.runner import Runner
 from iuwidgets.scenarios.rates import true_rate
 from iuwidgets.studies.comparison import compare
-from iuwidgets.uncertainty.experiment import Experiment
+from iuwidgets.uncertainty.bias import Experiment
 
 SERVICE = iu.Distribution("exponential", [0.5])
 ESTIMATORS = {
@@ -36,7 +36,7 @@ def response_errors(
     model: iu.Queue, true: iu.Rate, fits: list[iu.Rate]
 ) -> tuple[np.ndarray, float]:
     """η(fit) − η(truth) for each fit, from common random numbers, and η(truth)."""
-    outputs = run_points(model, [*map(served, [true, *fits])], 3000, common=True, rng=0)
+    outputs = Runner(model, 0).run([*map(served, [true, *fits])], 3000, common=True)
     means = outputs.mean(axis=1)
     return means[1:] - means[0], means[0]
 

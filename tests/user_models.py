@@ -1,7 +1,9 @@
 """Models as a user would write them, in a module so that worker processes can import them."""
 
+import math
 import os
 
+import numpy as np
 from simpy_queue import measures
 
 import iuwidgets as iu
@@ -44,3 +46,18 @@ def run_intervals(queue, points, edges, replications, *, rng=None):
 
 def run_observed(model, inputs, replications, *, rng=None):
     return observe(Runner(model, rng), inputs, replications)
+
+
+def shop(inputs, rng):
+    """A day's takings, of which a card fee is charged on some sales: a compound Poisson sum."""
+    sales = inputs["sale"].sample(iu.generate(inputs["arrivals"], rng=rng).total, rng)
+    by_card = sales[inputs["card"].sample(len(sales), rng) == 1]
+    mean = by_card.mean() if len(by_card) else math.nan
+    return {"customers": len(sales), "by card": by_card.sum(), "mean by card": mean}
+
+
+SHOP = iu.Inputs(
+    arrivals=iu.PiecewiseRate([0, 1, 2], [4, 2], covariance=np.diag([0.4, 0.2])),
+    sale=iu.Distribution("exponential", [5], sample_size=50),
+    card=iu.Distribution("bernoulli", [0.3], sample_size=100),
+)

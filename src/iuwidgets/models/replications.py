@@ -1,6 +1,6 @@
 """Run a model many times. A seed gives the same outputs with any workers or executor."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from concurrent.futures import Executor
 from typing import Any, Protocol
 
@@ -148,22 +148,3 @@ _check_size = check_size
 
 def _queue_jobs(queue: Any, points: Any, keys: Any, labels: Any, run: Any) -> Any:
     return queue_jobs(queue, points, keys, labels, run.total, run.tick)
-
-
-def run_points(
-    model: Model, points: Sequence[Inputs], n: int, *, common: bool = False, **options: Any
-) -> Array:
-    labels = options.pop("labels", "point")
-    with Runner(model, **{"rng": None, **options}) as runner:
-        return runner.run(points, n, labels, common=common)
-
-
-def run_intervals(
-    queue: Any, points: Any, edges: Any, n: int, *, quiet: bool = False, **options: Any
-) -> tuple[Array, Array]:
-    with Runner(queue, **{"rng": None, **options}) as runner:
-        return runner.intervals(points, edges, n, quiet=quiet)
-
-
-def run_observed(model: Model, inputs: Inputs, n: int, rng: Seed = None) -> Any:
-    return observe(Runner(model, rng), inputs, n)

@@ -16,8 +16,10 @@ from .. import _checks
 from .._checks import Array, Seed
 from .._progress import Progress, Report, reporting
 from ..core.intervals import with_undefined_filled
+from ..core.piecewise import ratio
 from ..errors import InputError
 from ..inputs.inputs import Inputs
+from ._demand import Demand
 from ._jobs import USED_RNG, BatchJob, Job, ModelJob, Tables, draw_key, point_key
 from ._queue_runs import check_size, queue_jobs
 from ._workers import Tasks
@@ -212,8 +214,8 @@ class Runner(ExitStack):
                 for p, (x, label) in enumerate(zip(points, labels, strict=True))
             ]
         tables = self.fill(jobs, n, runs)
-        if USED_RNG in tables and not self._runs:
-            self.seeding = self._seeding(jobs[0], tables)
+        if (used_rng := tables.pop(USED_RNG, None)) is not None and not self._runs:
+            self.seeding = self._seeding(jobs[0], tables, used_rng[0])
         return self._named(tables, (len(points), n))
 
     def fill(self, jobs: Sequence[Job], replications: int, runs: int) -> Tables:
@@ -251,13 +253,16 @@ class Runner(ExitStack):
         self, points: Sequence[Inputs], periods: int, seed: int, *, fewest_runs: int = 4
     ) -> Array:
         """A queue's outputs on common random numbers, points × independent runs × periods."""
-        from .in_a_row import run_in_a_row
+        from .in_a_row import in_a_row
 
-        self.expect(runs := periods * len(points))
-        options = lambda done, total: self.tick(min(done, runs)), self.workers, self.executor
-        table = run_in_a_row(self.model, points, periods, seed, *options, fewest_runs=fewest_runs)
-        self._count.done += runs
-        return self._named({"": table}, table.shape)[""]
+        runs = check_size(periods, 2 * len(points)) * len(points)
+        keys, labels = self.keys(1, seed), [""] * len(points)
+        jobs = queue_jobs(self.model, points, keys, labels, runs, self.tick)
+        jobs, sweeps, strata = in_a_row(jobs, Demand.of(points[0]), periods, fewest_runs)
+        table = self.fill(jobs, sweeps * strata, runs)[""]
+        # Every other interval is the gap between two periods.
+        totals, sizes = table.reshape(len(points), 2, -1, sweeps * strata)[:, :, ::2].swapaxes(0, 1)
+        return ratio(totals, sizes).transpose(0, 2, 1).reshape(len(points), sweeps, -1)
 
     def always_defined(self, name: str) -> bool:
         return self._defined[name] == self._runs
@@ -292,15 +297,14 @@ class Runner(ExitStack):
             self._defined[name] += int(np.count_nonzero(~np.isnan(tables[name])))
         return tables
 
-    def _seeding(self, job: Job, tables: Tables) -> str:
+    def _seeding(self, job: Job, tables: Tables, used_rng: Array) -> str:
         """Whether the first point's runs show the model to draw from a fixed or a global seed."""
         first = {name: table[0] for name, table in tables.items() if isinstance(name, str)}
-        used_rng, n = tables[USED_RNG][0].any(), tables[USED_RNG].shape[1]
         if all(len(np.unique(row)) == 1 for row in first.values()):
-            return "" if used_rng or n == 1 else FIXED_SEED
-        if not used_rng:
+            return "" if used_rng.any() or len(used_rng) == 1 else FIXED_SEED
+        if not used_rng.any():
             return GLOBAL_SEED
-        again = self.fill([job], n := min(self.repeats, n), 0)
+        again = self.fill([job], n := min(self.repeats, len(used_rng)), 0)
         for name in first.keys() & again.keys():
             if not np.allclose(first[name][:n], again[name][0], 1e-9, 0, equal_nan=True):
                 return GLOBAL_SEED

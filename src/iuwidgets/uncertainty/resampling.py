@@ -115,7 +115,7 @@ class Resampler:
         drawn = dict(self.on(days) if self.by_days and days is not None else self.inputs)
         for name, each in self.inputs.items():
             if not (self.by_days and name in self.refits):
-                drawn[name] = self._attempt(name, bootstrap_one, each, rng)
+                drawn[name] = self._attempt(name, _on_its_own, each, rng)
             elif isinstance(each, Rate):
                 drawn[name] = math.exp(self.drift * z - self.drift**2 / 2) * drawn[name]
         return Inputs(**drawn)
@@ -149,7 +149,7 @@ def resample(inputs: Inputs, rng: np.random.Generator, *, refit_rates: bool = Tr
         return Resampler(inputs).draw(None, rng)
     drawn = {}
     for name, each in inputs.items():
-        draw = perturb if isinstance(each, Rate | Busyness) else bootstrap_one
+        draw = perturb if isinstance(each, Rate | Busyness) else _on_its_own
         try:
             drawn[name] = draw(each, rng)
         except InputError as error:
@@ -234,15 +234,10 @@ def _thinned(refitted: Any) -> Input:
     return Distribution("empirical", samples=ordered[nearest])
 
 
-def bootstrap(*arguments: Any) -> Input:
-    """As studies/_resampling.py calls it."""
-    return bootstrap_one(*arguments[1:])
-
-
-def bootstrap_one(fitted: Input, rng: np.random.Generator) -> Input:
+def _on_its_own(fitted: Input, rng: np.random.Generator) -> Input:
     """One input's own estimator on a bootstrap sample, or `perturb` if it has no data."""
     if isinstance(fitted, ServiceByTime):
-        blocks: list = [bootstrap_one(block, rng) for block in fitted.blocks]
+        blocks: list = [_on_its_own(block, rng) for block in fitted.blocks]
         return fitted.with_blocks(blocks)
     origin, m = fitted.origin, fitted.sample_size
     # A few days of each weekday, drawn with repeats, would differ less than real ones.

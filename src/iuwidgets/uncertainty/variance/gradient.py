@@ -22,6 +22,7 @@ from ..directions import belong_to, headroom, inputs_at, room, standard_errors
 from .record import Record
 
 USUAL_REPLICATIONS, ONE_EXPERIMENT = 1000, 3000 - REPEATS
+FEWEST_SCORED = 500
 SPARE_REPLICATIONS = 10  # beyond one for each parameter of a regression
 PILOT_REPLICATIONS = 10
 STEPS = 96  # into which a smooth rate is cut
@@ -86,7 +87,7 @@ def _by_scores(
 ) -> dict[str, Gradient]:
     """The first replications show which inputs need differences, and the rest are shared out."""
     first = replications or USUAL_REPLICATIONS
-    runs = max(first, USUAL_REPLICATIONS) if replications else ONE_EXPERIMENT
+    runs = max(first, FEWEST_SCORED) if replications else ONE_EXPERIMENT
     record, left = Record(runner, inputs), runs - first
     runner.expect(runs)
     record.run(first)

@@ -69,7 +69,7 @@ def input_uncertainty(
         assumes least, but gives no shares. It is the method of `study`, and gives its interval.
     replications
         At the fitted inputs, and at each bootstrap sample. For "taylor" the default is 1,000, or
-        the whole of the one experiment, which has at least 1,000. Otherwise it is 200, but the
+        the whole of the one experiment, which has at least 500. Otherwise it is 200, but the
         bootstrap of a `Queue` is sized as in `study`.
     gradient_replications
         For "taylor": those in a `Queue`'s regression, or on each side of each parameter. Giving it
