@@ -2,16 +2,19 @@ import math
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 import time
+import types
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from scipy import stats
-from user_models import INPUTS, Batched, crashing, failing, run_points, simpy_day
+from user_models import INPUTS, SHOP, Batched, crashing, failing, run_points, shop, simpy_day
 
 import iuwidgets as iu
+from iuwidgets import _progress
 from iuwidgets.models import _workers
 
 QUEUE = iu.Queue(3)
@@ -48,7 +51,9 @@ def test_common_numbers_cancel_additive_noise_and_independent_ones_do_not(model)
 
 def test_a_plain_model_runs_in_the_calling_thread():
     here = threading.get_ident()
-    assert iu.simulate(lambda inputs, rng: threading.get_ident() == here, INPUTS, 50).all()
+    assert iu.simulate(
+        lambda inputs, rng: rng.random() * (threading.get_ident() == here), INPUTS, 50
+    ).all()
 
 
 def test_a_subclass_with_its_own_call_is_called():
@@ -129,6 +134,24 @@ def test_progress_true_shows_a_bar(capsys):
     assert "replications" in capsys.readouterr().err
 
 
+@pytest.mark.parametrize(
+    ("terminal", "seconds", "progress", "shown"),
+    [
+        (True, 0, None, True),
+        (True, 99, None, False),
+        (False, 0, None, False),
+        (True, 0, False, False),
+    ],
+)
+def test_long_work_shows_its_time_left_unasked_in_a_terminal(
+    capsys, monkeypatch, terminal, seconds, progress, shown
+):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    monkeypatch.setattr(_progress, "QUIET_SECONDS", seconds)
+    iu.simulate(noise, INPUTS, 3, progress=progress)
+    assert ("0/3 [00:00<" in capsys.readouterr().err) == shown
+
+
 @pytest.mark.parametrize("workers", [1, 2])
 @pytest.mark.parametrize("model", [QUEUE, noise])
 def test_an_exception_from_progress_stops_the_run_unwrapped(model, workers):
@@ -179,8 +202,14 @@ def test_only_a_few_tasks_are_ever_pending():
     assert executor.most <= 3
 
 
-def test_processes_give_the_same_outputs_and_explain_failures():
+def test_processes_give_the_same_outputs_and_explain_failures(monkeypatch):
+    notebook = types.ModuleType("only_in_this_process")
+    exec("def model(inputs, rng): return rng.random()", vars(notebook))
+    monkeypatch.setitem(sys.modules, notebook.__name__, notebook)
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as executor:
+        with pytest.raises(iu.InputError, match="could not import the model") as caught:
+            iu.simulate(notebook.model, INPUTS, 3, executor=executor)
+        assert "memory" not in str(caught.value)
         check_executor(executor)
         with pytest.raises(iu.InputError, match="top level of a module"):
             iu.simulate(lambda inputs, rng: 1, INPUTS, 3, executor=executor)
@@ -241,6 +270,12 @@ def check_executor(executor):
     for model in (simpy_day, QUEUE):
         outputs = run_points(model, POINTS, 8, common=True, rng=1, executor=executor)
         assert np.array_equal(outputs, run_points(model, POINTS, 8, common=True, rng=1))
+    here, there = (
+        iu.input_uncertainty(shop, SHOP, replications=50, rng=1, executor=x)
+        for x in (None, executor)
+    )
+    assert here.table().equals(there.table())
+    assert here.notes == there.notes
     with pytest.raises(iu.InputError, match="raised ZeroDivisionError in replication"):
         iu.simulate(failing, POINTS[2], 200, rng=1, executor=executor)
 
