@@ -72,7 +72,7 @@ def test_text_categories_come_back_and_a_resample_keeps_them_all():
     assert set(fit.sample(500, 1)) == {"ICU", "home", "ward"}
     assert fit.select([0, 1, 7, 8]).theta.tolist() == [0, 0.5, 0.5]
     assert set(fit.at([0, 3, 1]).sample(500, 1)) == {"home", "ward"}
-    assert "'ICU' once" in fit.cautions[0]
+    assert "'ICU' was seen once" in fit.cautions[0]
     assert "ICU" in repr(fit)
     with pytest.raises(InputError, match="are text"):
         fit.mean  # noqa: B018

@@ -102,7 +102,8 @@ def masses_chart(distribution: Distribution, true: Distribution | None = None) -
             heights = shares(each._steps[0], np.diff(each._steps[1], prepend=0))
             marks.append(Points(at, heights, *style, shape="ring" if each is true else "dot"))
     named = tuple(zip(at.tolist(), map(_value, x.tolist()), strict=True))
-    across = Axis("Value", at[0] - 0.7, at[-1] + 0.7, named=named[:: len(named) // 13 + 1])
+    few = len(x) <= 12 or distribution.categories is not None
+    across = Axis("Value", at[0] - 0.7, at[-1] + 0.7, named=named * few)
     up = Axis.around("Share", *(mark.y for mark in marks), zero=True)
     about = f"The likeliest value is {named[heights.argmax()][1]}, at {heights.max():.1%}."
     return Chart(f"{title(distribution)} distribution", across, up, tuple(marks), about)

@@ -43,18 +43,16 @@ def _all_scaled(factor: float, *theta: float) -> Array:
 
 def rare(counts: dict[str, float], n: int) -> str:
     """A caution if any of these outcomes came only a few times in n observations."""
-    few = {name: round(count) for name, count in counts.items() if round(count) <= FEW}
-    if not few:
+    few = {name: round(k) for name, k in counts.items() if round(k) <= min(FEW, max(n / 10, 1))}
+    if not few or (least := min(few.values())) >= n:
         return ""
-    times = {0: "never", 1: "once"}
-    listed = [f"{name} {times.get(count, f'{count} times')}" for name, count in few.items()]
-    least = min(few.values())
-    top = special.betaincinv(least + 1, n - least, 0.975) if least < n else 1.0
+    times = {0: "never seen", 1: "seen once"}
+    listed = [f"{name} was {times.get(k, f'seen {k} times')}" for name, k in few.items()]
     effect = "unreliable" if least else "zero, which leaves that error out"
     return (
-        f"The {n:,} observations show {', '.join(listed[:4])}{', …' * (len(listed) > 4)}. The "
-        f"standard error of so rare an outcome is {effect}: a share seen as {least / n:.2%} "
-        f"could be as high as {top:.2%}."
+        f"In {n:,} observations, {', '.join(listed[:4])}{', …' * (len(listed) > 4)}. The standard "
+        f"error of so rare an outcome is {effect}: a share seen as {least / n:.2%} could be as "
+        f"high as {special.betaincinv(least + 1, n - least, 0.975):.2%}."
     )
 
 
@@ -226,7 +224,7 @@ POISSON = _family(
     log_density=lambda x, mean: special.xlogy(x, mean) - mean - special.gammaln(x + 1),
     score=lambda x, mean: [(x - mean) / (mean or 1)],
     covariance=lambda mean: [[mean]],
-    caution=lambda n, mean: rare({"an event": n * mean}, n) if n > FEW else "",
+    caution=lambda n, mean: rare({"an event": n * mean}, n),
 )
 CONSTANT = _family(
     "constant",

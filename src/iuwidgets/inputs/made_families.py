@@ -21,7 +21,7 @@ MOST_CATEGORIES, _MOST_VALUES = 1000, 2_000_000
 def empirical(samples: Array) -> Family:
     """The observations themselves, each equally likely."""
     values, counts = np.unique(samples, return_counts=True)
-    seen = {f"{x:g}": n for x, n in zip(values[:2], counts, strict=False)}
+    seen = {f"the value {x:g}": n for x, n in zip(values[:2], counts, strict=False)}
     if len(values) == 1:
         seen = {f"a value other than {values[0]:g}": 0}
     return Family(

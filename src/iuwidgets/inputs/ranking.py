@@ -172,14 +172,14 @@ def _candidates(samples: ArrayLike, exact: bool) -> list[str]:
     except InputError:
         text = np.iterable(samples) and all(isinstance(each, str) for each in samples)
         return [CATEGORICAL] if text else []
-    found = []
+    found, flags, varies = [], np.asarray(samples).dtype == bool, (x != x[:1]).any()
     for name, family in NAMED.items():
         (low, high), whole = family.support, not (x % 1).any()
         inside = (low < x) & (x < high) if family.open_support else (low <= x) & (x <= high)
         suits = exact and inside.all() and family.whole == whole and family.score is not undefined
-        if suits and family.whole and high < np.inf:
+        if suits and family.whole and high < np.inf and (varies or flags):
             return [name]
-        if suits or family.log_survival is not undefined:
+        if (suits and varies) or family.log_survival is not undefined:
             found.append(name)
     return found
 

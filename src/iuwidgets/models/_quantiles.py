@@ -95,7 +95,7 @@ def pooled(
 
 def often_negative(source: Source) -> bool:
     """Whether at least 1 in 1,000 draws is negative."""
-    return isinstance(source, Distribution) and bool(source.quantile(0.001) < 0)
+    return isinstance(source, Distribution) and bool(source.cdf(-1e-300) >= 0.001)
 
 
 def _while_alive(owner: object, make: Callable[[], Array]) -> Array:
