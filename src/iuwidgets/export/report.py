@@ -96,6 +96,11 @@ def headline(result: Any) -> str:
     )
 
 
+def unsound(study: Study) -> list[str]:
+    """The warnings that have to be read before the answer."""
+    return [warning for warning in study.warnings if kind_of(warning) in UNSOUND]
+
+
 def _cost_unit(roster: Roster) -> str:
     return f"server-{_UNITS.get(roster.profile.unit, 'time units')}"
 
@@ -163,14 +168,14 @@ class _Report:
             result.edges, inputs["arrivals"].unit, inputs["arrivals"].cycle
         )
         shifts = zip(times, result.plain.servers, result.servers, strict=True)
-        unsound = any(kind_of(warning) in UNSOUND for warning in self._warnings)
+        doubted = bool(unsound(self.found.study))
         return section(
             title,
             headline(result),
             [chart(result, inputs=inputs), chart(result, "profile")],
             table={"Shift": "Servers with assurance (and without)"}
             | {shift: f"{sure} ({plain})" for shift, plain, sure in shifts},
-            warnings=["This rests on a model that is in doubt: see the top of the page."] * unsound,
+            warnings=["This rests on a model that is in doubt: see the top of the page."] * doubted,
             notes=notes,
         )
 
@@ -190,7 +195,7 @@ class _Report:
         return section(
             "The model, and why",
             charts=[
-                *(_input_chart(study.inputs, name) for name in study.inputs),
+                *(input_chart(study.inputs, name) for name in study.inputs),
                 *servers_chart(study),
             ],
             table={x.title: f"{x.value}. {self.worded(x.reason)}" for x in study.choices.values()},
@@ -219,7 +224,7 @@ class _Report:
         return text
 
 
-def _input_chart(inputs: Inputs, name: str) -> Chart:
+def input_chart(inputs: Inputs, name: str) -> Chart:
     """A distribution's chart does not say which input it is of."""
     drawn = chart(inputs, name)
     plain = isinstance(inputs[name], Distribution)

@@ -60,7 +60,12 @@ function render({ model, el }) {
   const answer = (index) => model.send({ type: "answer", index });
   const giveUp = button(el, "Cancel", () => answer(null));
 
-  const go = (name) => { model.set("step", name); model.save_changes(); };
+  const go = (name) => {
+    model.set("step", name);
+    model.save_changes();
+    // On a phone the picture would lie below the screen.
+    if (innerWidth < 700) steps.scrollIntoView({ block: "start" });
+  };
   const stageOf = model.get("stages"), titles = new Map(model.get("steps"));
   const stages = [...new Set(Object.values(stageOf))];
   const steps = element("nav", "iu-row iu-steps", el);

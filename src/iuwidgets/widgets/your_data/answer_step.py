@@ -7,8 +7,7 @@ from typing import Any
 from ..._notes import kind_of
 from ...charts.catalogue import chart
 from ...core.intervals import bootstrap_interval
-from ...export.report import figures
-from ...studies import Study
+from ...export.report import figures, unsound
 from ..frame.controls import Part, new_data, seed
 from ..frame.explorer import Explorer
 from ..frame.scene import Scene
@@ -20,7 +19,7 @@ from .service_step import model_controls
 from .stage import Stage
 
 # For each kind of warning that a control here removes: that control, and a word under it.
-_ASSUMPTIONS = {
+ASSUMPTIONS = {
     "invented_roster": ("roster", "The servers are invented until you give your own."),
     "assumed_service": ("mean", "Assumed, not measured. Set it, or open service times."),
     "exact_rate": ("days", "Until this is given, the rates count as exact."),
@@ -43,10 +42,11 @@ class AnswerStep(Stage):
         return self
 
     @property
-    def failure(self) -> str:
-        """Why the present model fails its check, once that is known."""
-        current = self._awake and self._shown and self._shown.also is self._record
-        return failure(self._shown.result) if current and self._shown else ""
+    def grave(self) -> list[str]:
+        """What puts the present answer in doubt, such as a failed check, once that is known."""
+        if not (self._awake and self._shown and self._shown.also is self._record):
+            return []
+        return unsound(self._shown.result)
 
     def _controls(self, s: Settings) -> Iterator[Part]:
         record = self._record
@@ -68,11 +68,11 @@ class AnswerStep(Stage):
     def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
         record = self._record
         study = record.study(script := record.script(), progress)
-        failed = failure(study)
-        warnings = [warning for warning in study.warnings if warning is not failed]
-        assumed = [warning for warning in warnings if kind_of(warning) in _ASSUMPTIONS]
-        first = [warning for warning in warnings[:1] if not failed and warning not in assumed]
-        said = [*filter(None, [failed]), study.headline, *first, *assumed]
+        grave = unsound(study)
+        assumed = [warning for warning in study.warnings if kind_of(warning) in ASSUMPTIONS]
+        others = [warning for warning in study.warnings if warning not in grave + assumed]
+        said = dict.fromkeys([*grave, study.headline, *assumed, *others[:1]])
+        notes = [*study.warnings, *record.doubts, *study.notes]
         scene = Scene(
             result=study,
             also=record,
@@ -80,8 +80,8 @@ class AnswerStep(Stage):
             sentence=" ".join(map(self._worded, said)),
             code=script.text("print(result)", "iu.plot(result)"),
             figures=list(figures(study).items()),
-            notes=[note for note in study.notes if note not in said],
-            remarks=dict(_ASSUMPTIONS[kind_of(warning)] for warning in assumed),
+            notes=[note for note in dict.fromkeys(notes) if note not in said],
+            remarks=dict(ASSUMPTIONS[kind_of(warning)] for warning in assumed),
             lead=False,
             algorithm=[bootstrap_interval],
         )
@@ -89,8 +89,3 @@ class AnswerStep(Stage):
         charts = [chart(study), chart(record.hourly(script, progress))]
         code = script.text("print(result)", "iu.plot(result)", "iu.plot(hourly)")
         yield replace(scene, charts=charts, code=code)
-
-
-def failure(study: Study) -> str:
-    """The warning that the model fails its check, or ""."""
-    return next((each for each in study.warnings if kind_of(each) == "failed_check"), "")

@@ -12,16 +12,16 @@ from ...charts.output import percent
 from ...errors import InputError
 from ...export import roster_csv
 from ...export.findings import results_csv
-from ...export.report import figures, headline, report_html
+from ...export.report import figures, headline, report_html, unsound
 from ...studies import Roster
 from ...studies._calendar import WEEKDAYS
-from ...studies._cautions import UNSOUND
 from ..explorers.staffing import goal_controls
 from ..frame.controls import Action, Choice, Part, Slider, Words, counts, evenly, seed
 from ..frame.scene import Scene
 from ..frame.script import Script
 from ..frame.settings import Settings
 from ..frame.worker import Progress, Update
+from .answer_step import ASSUMPTIONS
 from .record import DEFAULTS, GOAL, Record, key
 from .service_step import ROSTER_EXAMPLE
 from .stage import Stage
@@ -119,7 +119,6 @@ class DecisionStep(Stage):
         self, record: Record, script: Script, shown: dict[str, Any], refusals: list[InputError]
     ) -> Scene:
         study = script["result"]
-        grave = [warning for warning in study.warnings if kind_of(warning) in UNSOUND]
         notes = [note for each in shown.values() if each is not study for note in each.notes]
         files = {name: partial(_written, record, name) for name in _REPORTS}
         charts, named = [], {}
@@ -128,8 +127,10 @@ class DecisionStep(Stage):
             charts.append(chart(each, **staffed))
             named |= figures(each, brief=True)
             if staffed:
+                charts[-1] = replace(charts[-1], title="The roster that meets the target")
                 files["roster.csv"] = partial(roster_csv, each)
-        said = [*grave, *map(headline, shown.values()), *refusals]
+        assumed = [warning for warning in study.warnings if kind_of(warning) in ASSUMPTIONS]
+        said = dict.fromkeys([*unsound(study), *map(headline, shown.values()), *refusals, *assumed])
         return Scene(
             result=study,
             also=script,
@@ -137,7 +138,7 @@ class DecisionStep(Stage):
             sentence=" ".join(map(self._worded, said)),
             code=script.text(*(f"print({name})" for name in shown)),
             figures=list(named.items()),
-            notes=[note for note in dict.fromkeys([*study.warnings, *notes]) if note not in grave],
+            notes=[note for note in dict.fromkeys([*study.warnings, *notes]) if note not in said],
             files=files,
             lead=False,
         )

@@ -151,6 +151,17 @@ class Record:
     def assumes_service(self) -> bool:
         return self["family"] == "assumed" or not self.service_source
 
+    @property
+    def files(self) -> dict[str, File]:
+        """The files that the answer uses, by what they hold."""
+        used = self.service and not self.assumes_service
+        return {"Arrivals": self.arrivals} | ({"Service times": self.service} if used else {})
+
+    @property
+    def doubts(self) -> list[str]:
+        """The warnings from reading them."""
+        return [warning for file in self.files.values() for warning in file.warnings]
+
     def script(self) -> Script:
         """A new script that has read the files."""
         return self.origin.branch(self.memory)
@@ -273,16 +284,13 @@ class Record:
                 if name in required:
                     raise
                 missing[name] = error
-        files = {"Arrivals": self.arrivals}
-        if self.service and not self.assumes_service:
-            files["Service times"] = self.service
         settings = {ABOUT[name]["label"]: as_typed(x) for name, x in self.arrivals.options.items()}
         return Findings(
             study,
             parts,
             missing,
-            files={title: file.name for title, file in files.items()},
-            doubts=[warning for file in files.values() for warning in file.warnings],
+            files={title: file.name for title, file in self.files.items()},
+            doubts=self.doubts,
             settings=settings | {"Replications": self["replications"], "Random seed": self["seed"]},
             code=script.text("print(result)", *(f"print({name})" for name in parts)),
         )

@@ -7,11 +7,10 @@ from functools import partial
 from typing import Any
 
 from ...charts.axis import number
-from ...charts.catalogue import chart
 from ...charts.output import Output, percent
 from ...errors import InputError
 from ...export import inputs_to_json, rates_csv, roster_csv
-from ...export.report import as_schedule, servers_chart
+from ...export.report import as_schedule, input_chart, servers_chart
 from ...export.rosters import roster_text
 from ...inputs.distributions import FAMILY_NAMES
 from ...models.queue import MEASURES
@@ -55,7 +54,7 @@ class ServiceStep(Stage):
             "inputs.json": partial(inputs_to_json, inputs),
             "rates.csv": partial(rates_csv, rate),
         }
-        charts = [chart(inputs, "service"), *servers_chart(chosen)]
+        charts = [input_chart(inputs, "service"), *servers_chart(chosen)]
         if charts[1:]:
             files["roster.csv"] = partial(roster_csv, as_schedule(model.servers, rate.window))
         mean = Output.readable("", rate.unit, service.mean).text(service.mean)

@@ -347,7 +347,7 @@ class DataExplorer(Panel):
     def _show_notice(self) -> None:
         step, said = self._desk.step, list(self._news)
         if step in _UNCHECKED and "answer" in self._steps:
-            said.append(self._worded(self._steps["answer"].failure))
+            said += map(self._worded, self._steps["answer"].grave)
         if step in self._in_step and self._stage.children:
             said += news.beside(step, self._record, self._steps[step]._settings)
         self._desk.tell(notice=" ".join(filter(None, dict.fromkeys(said))))
