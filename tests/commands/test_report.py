@@ -132,7 +132,11 @@ def test_a_report_on_counts_says_what_it_assumed_and_keeps_markup_as_text(tmp_pa
     )
     page = Page(tmp_path / "out.html")
     assert "script" not in {tag for tag, _ in page.tags}
-    for expected in ("<script>calls</script>", "a&amp;b.csv", "service times are assumed"):
+    for expected in (
+        "<script>calls</script>",
+        "a&amp;b.csv",
+        "a mean of 5 minutes. Give your own with --mean-service",
+    ):
         assert expected in page.text
 
 
@@ -220,3 +224,14 @@ def test_the_report_repeats_the_readers_doubts_and_names_its_files(tmp_path):
     assert "whole stays" in brief
     assert "--whole-stays=false" in brief
     assert "Arrivals are from calls.csv" in brief
+
+
+def test_the_flag_that_a_service_files_refusal_names_is_accepted(tmp_path, capsys):
+    (tmp_path / "calls.csv").write_text("period,arrival rate\n8-9am,2\n")
+    (tmp_path / "talk.csv").write_text("talk_min\n" + "2\n3\n4\n" * 20 + "lost?!\n")
+    command = ["report", "calls.csv", "-o", "out.html", "--service-file=talk.csv", *QUICK]
+    assert main(command) == 2
+    suggested = capsys.readouterr().err.rpartition("Use ")[2].strip(".\n")
+    assert suggested == "--service-option skip-unreadable=true"
+    assert main([*command, *suggested.split()]) == 0
+    assert "Service times are from talk.csv" in Page(tmp_path / "out.html").text

@@ -3,6 +3,7 @@
 import argparse
 import re
 import shlex
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -65,12 +66,17 @@ def _truth(text: str) -> bool:
     return text.lower() == "true"
 
 
-def with_flags(message: object) -> str:
-    """A note or an error that names flags in place of keywords, and is safe for a terminal."""
-    return re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", worded(message, _as_flags))
+def with_flags(message: object, prefix: str = "--") -> str:
+    """A note or an error that names flags in place of keywords, and is safe for a terminal.
+
+    `prefix` comes before the name of each option for reading.
+    """
+    return re.sub(
+        r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", "?", worded(message, partial(_as_flags, prefix))
+    )
 
 
-def _as_flags(option: Option) -> str:
+def _as_flags(prefix: str, option: Option) -> str:
     """An option as it would be typed in a shell, with each value that it suggests."""
     from ..widgets.your_data.wording import NAMES, as_typed, is_for_reading, without_control
 
@@ -79,10 +85,12 @@ def _as_flags(option: Option) -> str:
         plain = option.name in ("measure", "replications", "start", "rate") and option.values
         return " or ".join(f"{name}={value}" for value in option.values) if plain else name
 
+    name = prefix + option.name.replace("_", "-")
+
     def given(value: Any) -> str:
         texts = [str(value).lower() if isinstance(value, bool) else as_typed(value)]
         if option.name in _SEVERAL and isinstance(value, tuple | list | dict):
             texts = texts[0].split("; ") if isinstance(value, dict) else list(map(str, value))
-        return " ".join(f"{flag(option.name)}={shlex.quote(each)}" for each in texts)
+        return " ".join(f"{name}={shlex.quote(each)}" for each in texts)
 
-    return " or ".join(map(given, option.values)) or flag(option.name)
+    return " or ".join(map(given, option.values)) or name

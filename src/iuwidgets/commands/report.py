@@ -4,20 +4,24 @@ import argparse
 import contextlib
 import math
 import sys
+import warnings
 from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from .. import _checks
 from ..data.options import RATES_ONLY
 from ..data.questions import HoldsRates
-from ..errors import InputError
-from .reading import flag, reading_options, with_flags
+from ..errors import DataWarning, InputError
+from .reading import add_reading_flags, flag, reading_options, with_flags
 
 if TYPE_CHECKING:
     from ..widgets.your_data.holdings import File
     from ..widgets.your_data.record import Record
 
+_FOR_SERVICE = "--service-option"
 _OFF = ("auto", "off")
 _STUDY: dict[str, tuple[Any, str, str]] = {
     "estimator": (("auto", "piecewise", "spline"), "", "the rate to simulate"),
@@ -74,6 +78,12 @@ def add_report_arguments(report: argparse.ArgumentParser) -> None:
     for name, (kind, metavar, text) in _STUDY.items():
         form = {"choices": kind} if isinstance(kind, tuple) else {"type": kind, "metavar": metavar}
         groups.get(name, study).add_argument("--" + name.replace("_", "-"), help=text, **form)
+    study.add_argument(
+        _FOR_SERVICE,
+        action="append",
+        metavar="NAME=VALUE",
+        help="how to read --service-file, as in sheet=Talk",
+    )
     report.set_defaults(run=_report, seed=1)
 
 
@@ -87,7 +97,9 @@ def _report(args: argparse.Namespace) -> None:
     _check(args)
     record = _record(args)
     shape = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
-    with tqdm(total=100, desc="Simulating", bar_format=shape) as bar:
+    bar = tqdm(total=100, desc="Simulating", bar_format=shape)
+    with bar, warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", DataWarning)
 
         def progress(done: int, total: int) -> None:
             bar.update(max(100 * done // max(total, 1) - bar.n, 0))
@@ -103,25 +115,25 @@ def _report(args: argparse.Namespace) -> None:
     texts = {args.output: report_html(found, with_flags), args.table: results_csv(found)}
     for path in filter(None, texts):
         write_text(path, [texts[path]])
-    _say([*found.study.warnings, found.study.headline])
+    cautions = [each.message for each in caught if each.category is DataWarning]
+    _say([*found.study.warnings, *found.doubts, *cautions, found.study.headline])
     print(f"Wrote {args.output}")
 
 
 def _say(notes: Iterable[object]) -> None:
-    print("\n".join(map(with_flags, dict.fromkeys(notes))), file=sys.stderr)
+    print("\n".join(dict.fromkeys(map(with_flags, notes))), file=sys.stderr)
 
 
 def _record(args: argparse.Namespace) -> "Record":
     """The files, read, and the settings that the flags give."""
     from ..export import read_roster
     from ..export.rosters import roster_text
-    from ..widgets.your_data.holdings import File
     from ..widgets.your_data.record import Record
 
     options, service = reading_options(args), None
     if args.service_file is not None:
-        own = {name: options.pop(name) for name in ("duration", "duration_unit") if name in options}
-        service = File(args.service_file, args.service_file.name, "service", own).read()
+        own = {name: options.pop(name) for name in list(options) if name.startswith("duration")}
+        service = _read_service(args.service_file, own, args.service_option or [])
         options["duration"] = False
     arrivals = _read(args.file, options)
     _say(
@@ -143,6 +155,22 @@ def _record(args: argparse.Namespace) -> "Record":
     if args.service not in (None, "auto") and record.service_source in ("", "means"):
         _say(["There are no service times for --service to fit, so it is not used."])
     return record
+
+
+def _read_service(path: Path, options: dict[str, Any], pairs: list[str]) -> "File":
+    """The file of service times, whose messages point to its own flag."""
+    from ..widgets.your_data.holdings import File, options_of
+
+    add_reading_flags(parser := argparse.ArgumentParser(prog=_FOR_SERVICE, allow_abbrev=False))
+    options |= reading_options(parser.parse_args([f"--{pair}" for pair in pairs]))
+    if stray := [name for name in options if name not in options_of("service")]:
+        raise InputError(f"A file of service times takes no {flag(stray[0])}.")
+    own = partial(with_flags, prefix=f"{_FOR_SERVICE} ")
+    try:
+        file = File(path, path.name, "service", options).read()
+    except InputError as error:
+        raise InputError(f"{path.name}: {own(error)}") from None
+    return replace(file, warnings=tuple(map(own, file.warnings)), notes=tuple(map(own, file.notes)))
 
 
 def _read(path: Path, options: dict[str, Any]) -> "File":

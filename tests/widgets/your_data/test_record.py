@@ -192,9 +192,10 @@ def test_the_decision_asks_what_if_and_ahead(make):
     assert "“Weekday or date”" in screen(step.set(day="Caturday"))["sentence"]
 
 
-def test_every_option_is_named_as_a_control_and_a_flag_that_exist(desk):
+def test_every_option_is_named_as_a_control_and_a_flag_that_exist(desk, make):
     desk.go("service").set(measure="late_fraction")
-    found = labels(desk.go("service")) | labels(desk.go("report"))
+    assumed = labels(make("DataExplorer", LOGS["untimed.csv"]).go("service"))
+    found = assumed | labels(desk.go("service")) | labels(desk.go("report"))
     command = _parser()._subparsers._group_actions[0].choices["report"].format_help()
     for _, label, flags in NAMES.values():
         assert any(each.startswith(label) for each in found), label

@@ -23,9 +23,9 @@ ASSUMPTIONS = {
     "invented_roster": ("roster", "The servers are invented until you give your own."),
     "assumed_service": ("mean", "Assumed, not measured. Set it, or open service times."),
     "exact_rate": ("days", "Until this is given, the rates count as exact."),
+    "spread assumed": ("family", "The log has only means. Open service times, or assume a spread."),
     "whole stays": ("family", "The log's durations include the waits."),
 }
-_FOLDED = "spread", "rate"
 
 
 class AnswerStep(Stage):
@@ -50,10 +50,10 @@ class AnswerStep(Stage):
 
     def _controls(self, s: Settings) -> Iterator[Part]:
         record = self._record
-        doubted = record.data and record.data.whole_stays
+        doubted = record.service_source == "means" or (record.data and record.data.whole_stays)
         for part in model_controls(s, record):
             name = getattr(part, "name", "")
-            folded = part.folded or name in _FOLDED or (name == "family" and not doubted)
+            folded = part.folded or name == "rate" or (name == "family" and not doubted)
             yield replace(part, folded=folded)
         if not record.data:
             yield option_control("days", record.arrivals)

@@ -121,7 +121,7 @@ class DecisionStep(Stage):
         study = script["result"]
         notes = [note for each in shown.values() if each is not study for note in each.notes]
         files = {name: partial(_written, record, name) for name in _REPORTS}
-        charts, named = [], {}
+        charts, named = [], dict[str, str]()
         for each in shown.values():
             staffed = {"inputs": shown.get("day", study).inputs} if isinstance(each, Roster) else {}
             charts.append(chart(each, **staffed))

@@ -84,6 +84,7 @@ class File:
 
     def read(self) -> "File":
         """This file with what it holds."""
+        origin: Origin | None
         if self.kind in ("service", "rates"):
             reader: Any = read_rates_quietly if self.kind == "rates" else read_durations_quietly
             found, log = reader(self.content, name=self.name, **self.options)
@@ -180,8 +181,9 @@ class Holdings:
             asks = isinstance(refusal, AmbiguityError)
             pending = file if asks or self._may_yet_open(file, refusal) else None
             return replace(self, pending=pending, refusal=refusal, refused=file.name)
-        other = self.pending
-        if other and (other.slot == file.slot or other.content is file.content):
+        other, before = self.pending, vars(self)[file.slot]
+        settles = other and (other.slot == file.slot or other.content is file.content)
+        if settles or not (other or (before and before.content is file.content)):
             opened |= {"pending": None, "refusal": None}
         return replace(self, **opened)
 

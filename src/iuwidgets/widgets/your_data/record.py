@@ -10,6 +10,7 @@ from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from ..._notes import Note, Option
 from ...data import ArrivalData
 from ...data.options import ABOUT
 from ...errors import InputError
@@ -154,13 +155,22 @@ class Record:
     @property
     def files(self) -> dict[str, File]:
         """The files that the answer uses, by what they hold."""
-        used = self.service and not self.assumes_service
-        return {"Arrivals": self.arrivals} | ({"Service times": self.service} if used else {})
+        if self.service is None or self.assumes_service:
+            return {"Arrivals": self.arrivals}
+        return {"Arrivals": self.arrivals, "Service times": self.service}
 
     @property
     def doubts(self) -> list[str]:
-        """The warnings from reading them."""
-        return [warning for file in self.files.values() for warning in file.warnings]
+        """The warnings from reading them, after any about service times that nobody has given."""
+        doubts = [warning for file in self.files.values() for warning in file.warnings]
+        if not self.assumes_service or "mean" in self.given:
+            return doubts
+        template = (
+            "Service times are assumed to have a mean of {minutes:g} minutes. Give your own with "
+            "{mean} or {read_durations}."
+        )
+        options = {name: Option(name) for name in ("mean", "read_durations")}
+        return [Note("assumed_mean", template, minutes=self["mean"], **options), *doubts]
 
     def script(self) -> Script:
         """A new script that has read the files."""

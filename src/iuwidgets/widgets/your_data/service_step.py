@@ -6,6 +6,8 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from ...charts.axis import number
 from ...charts.output import Output, percent
 from ...errors import InputError
@@ -173,5 +175,5 @@ def _after_patience(record: Record, s: Settings) -> dict[str, Any]:
 
 
 def _gives_up(record: Record, patience: str) -> bool:
-    left = record.data and record.data.abandoned
-    return patience == "assumed" or (patience == "auto" and left is not None and left.any())
+    logged = bool(np.any(getattr(record.data, "abandoned", None)))
+    return patience == "assumed" or (patience == "auto" and logged)

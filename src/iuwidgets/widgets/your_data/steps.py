@@ -212,7 +212,7 @@ class DataExplorer(Panel):
         elif message.get("type") == "sample":
             self.load()
         elif message.get("type") == "answer":
-            choices, index = list(question.choices) if question else [], message.get("index")
+            choices, index = list(question.choices) if question else [], message.get("index", -1)
             self._ask(None)
             if index in range(len(choices)):
                 answer = {question.option: choices[index]}

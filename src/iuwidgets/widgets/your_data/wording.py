@@ -1,6 +1,6 @@
 """Notes and refusals for the page and the command line: an option becomes a control or a flag."""
 
-from ..._notes import Option, worded
+from ..._notes import Note, Option, worded
 from ...data.options import ABOUT
 from ...models.queue import MEASURES
 
@@ -15,6 +15,7 @@ NAMES = {
     "measure": ("Model", "Measure", "--measure"),
     "threshold": ("Model", "Late after", "--late-after"),
     "service": ("Model", "Service times", "--mean-service or --service-file"),
+    "mean": ("Model", "Assumed mean service", "--mean-service"),
     "service_edges": ("Model", "Service by time of arrival", "--service-by-time"),
     "patience": ("Model", "People give up", "--patience"),
     "busyness": ("Model", "Busy and quiet days", "--busy-days"),
@@ -52,9 +53,13 @@ def without_control(option: Option) -> str:
 
 def options_in(message: object) -> set[str]:
     """The options for reading that a note or an error points to."""
-    found: list[Option] = []
-    worded(message, lambda option: str(found.append(option)))
-    return {option.name for option in found if is_for_reading(option)}
+    if isinstance(message, Option):
+        return {message.name} if is_for_reading(message) else set()
+    if isinstance(message, Exception):
+        return set().union(*map(options_in, message.args))
+    return set().union(
+        *map(options_in, message.values.values() if isinstance(message, Note) else ())
+    )
 
 
 def as_typed(value: object) -> str:
