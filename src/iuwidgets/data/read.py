@@ -261,7 +261,7 @@ def reading(source: Any, *, name: str | None = None, **given: Any) -> Iterator[R
             table.note(
                 f"Kept the {counted(chosen.sum(), 'row')} of {len(table):,} in which {which}."
             )
-            table.become(table.frame[chosen])
+            table.keep(chosen)
         if alike := table.alike:
             choices = {alike: "Join them all", alike[0]: f"Only {alike[0]}"}
             question = f"Are {listed([quoted(each) for each in alike])} parts of one log?"
@@ -277,8 +277,8 @@ def reading(source: Any, *, name: str | None = None, **given: Any) -> Iterator[R
 
 def origin_of(table: Reading) -> Origin:
     taken = [column for role, column in table.used.items() if role in ("date", "time")]
-    roles = {column: role for role, column in reversed(table.used.items()) if column in table.frame}
-    shown = table.frame.iloc[:4, :120].to_numpy()
+    roles = {column: role for role, column in reversed(table.used.items()) if column in table.texts}
+    shown = zip(*(table[column].take(slice(4)) for column in table.columns[:120]), strict=True)
     return Origin(
         name=table.name,
         columns=table.columns,

@@ -181,7 +181,7 @@ def _typed_rows(lines: list[str]) -> list[list[str]]:
         if len(lines) == 1 and not re.search(rf"{_TO}|\d:|\d ?[ap]\.?m", lines[0]):
             return [["servers"], *([cell] for cell in _cells(lines[0]))]
     rows: list[list[str]] = []
-    for line in [line for line in lines if not TOTAL.match(line)]:
+    for line in [line for line in lines if not re.match(TOTAL, line)]:
         cells = _cells(line)
         values = list(dropwhile(lambda cell: not re.fullmatch(_VALUE, cell), cells))
         if len(values) > 3 or (rows and len(values) != len(rows[0]) - 1):
@@ -239,7 +239,7 @@ def _columns(table: Table, values: list[str]) -> tuple[list[list[str]], list[str
     rest = [c for c in free if c not in starts + ends and not suggests(c, "hour", "duration")]
     if rest and not (ends or spans) and (staff or len(rest) > 1 or rest[0] in clocks):
         ends = [rest.pop(0)]
-    times = [table[column].texts.tolist() for column in starts + ends]
+    times = table.frame(starts + ends).to_numpy().T.tolist()
     if spans:
         pairs = [[*re.split(_TO, text, maxsplit=1), ""] for text in times[0]]
         times = [[pair[0] for pair in pairs], [pair[1] for pair in pairs]]
@@ -254,12 +254,12 @@ def _days(table: Table, staff: list[str], values: list[str], servers: Array) -> 
         return {WEEKDAYS[i]: n for week, n in zip(weeks, servers, strict=True) for i in week or ()}
     labels = [column for column in table.columns if column not in values]
     for column in labels:
-        if all(weeks := list(map(weekdays_in, table[column].texts))):
+        if all(weeks := list(table[column].map(weekdays_in))):
             rows = {name: [i in (week or ()) for week in weeks] for i, name in enumerate(WEEKDAYS)}
             return {name: np.where(each, servers.sum(0), -1) for name, each in rows.items()}
     # Other names may be days too, if the same shift of several servers comes under two of them.
     times = [column for column in values if column not in staff]
-    again = table.frame[times].duplicated().any() and servers.max() > 1
+    again = table.frame(times).duplicated().any() and servers.max() > 1
     called = [
         c for c in table.columns if table.share(c, _DATE) or named([c], "day", but=("staff",))
     ]
@@ -314,7 +314,7 @@ def _afternoons(starts: Array, ends: Array, window: tuple[float, float]) -> Arra
 
 def _servers(table: Table, staff: list[str]) -> Array:
     """Columns × rows. With no column a row is one server, and among several a blank is none."""
-    texts = table.frame[staff].to_numpy().T if staff else np.full((1, len(table)), "1")
+    texts = table.frame(staff).to_numpy().T if staff else np.full((1, len(table)), "1")
     servers = np.array([_number(text or "0" * (len(staff) > 1)) for text in texts.ravel()])
     if not (good := (servers >= 0) & (servers == np.floor(servers))).all():
         bad = quoted(texts.ravel()[good.argmin()])

@@ -28,12 +28,12 @@ def hours_in(table: Reading, column: str, role: str, usual: str | None = None) -
             raise AmbiguityError(f"{role}_unit", question, UNIT_LABELS)
         seconds = _without_sixtieths(table, column, seconds, unit) * SECONDS[unit]
         how = f"in {UNIT_LABELS[unit]}"
-    codes, texts = Cells(column, cells.texts[others]).distinct()
+    codes, texts = Cells(column, cells.take(others)).distinct()
     larger = given or sixtieths_in(column) or usual
     if pairs := list(filter(_TWO_PARTS.fullmatch, texts)):
         larger = larger or ("min" if any(text.count(":") == 2 for text in texts) else None)
         if larger not in ("h", "min", "s"):
-            question = f"{cells.place((cells.texts == pairs[0]).argmax())}. What does that mean?"
+            question = f"{cells.place(cells.map(pairs[0].__eq__).argmax())}. What does that mean?"
             choices = {"min": "minutes:seconds", "h": "hours:minutes"}
             raise AmbiguityError(f"{role}_unit", question, choices)
         how = "as hours:minutes" if larger == "h" else "as minutes:seconds"

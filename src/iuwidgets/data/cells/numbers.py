@@ -30,7 +30,7 @@ def decimal_mark(columns: Iterable[Cells], delimiter: str, *, whole: bool) -> st
     """Whether 1,234 and 1.234 in these columns have a decimal point or a decimal comma."""
     votes = {".": 0, ",": 0}
     doubtful: dict[str, str] = {}
-    for cells in columns:
+    for cells in (cells for cells in columns if "." in cells.text or "," in cells.text):
         for shape, rows, characters in cells.groups():
             fits = [mark for mark, pattern in NUMBER.items() if pattern.fullmatch(shape)]
             mark = "," if "," in shape else "." if "." in shape else ""

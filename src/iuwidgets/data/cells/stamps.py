@@ -98,7 +98,7 @@ def _days(
         readings = {"ymd": days, "dmy": day_number(c, b, a), "mdy": day_number(c, a, b)}
         readings = {name: np.where(unsettled, each, np.nan) for name, each in readings.items()}
         firsts = np.flatnonzero(np.diff(np.maximum.accumulate(codes), prepend=-1))
-        dates = Cells(cells.name, cells.texts[firsts], cells.rows[firsts])
+        dates = Cells(cells.name, cells.take(firsts), cells.rows[firsts])
         if yearfirst is None and dayfirst is None and not (form == 1).any():
             yearfirst = _year_is_first(dates, readings, compact=(form == 3).any())
         order = "ymd" if yearfirst and not (form == 1).any() else _order(dates, readings, dayfirst)

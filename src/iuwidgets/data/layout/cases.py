@@ -27,10 +27,9 @@ def key_column(table: Reading) -> str | None:
     """A column that gives every row a key of its own, and does not just number the rows."""
     for column in table.free("text", "number")[:50]:
         keyed = table.share(column, r"[^\W\d]+[-_#/ ]?\d+") == 1 or suggests(column, "case")
-        if keyed and not suggests(column, "row") and words(column) not in (["id"], ["no"], ["nr"]):
-            cells = table.samples[column]
-            if len(set(cells)) == len(cells) > 3 and table.frame[column].is_unique:
-                return column
+        counter = suggests(column, "row") or words(column) in (["id"], ["no"], ["nr"])
+        if keyed and not counter and len(table) > 3 and table.is_unique(column):
+            return column
     return None
 
 
@@ -112,7 +111,7 @@ def _ask_if_grouped(table: Reading, moments: Moments, known: Mask) -> bool:
     others = "resource", "date", "day", "hour", "session", "duration", "queue", "gap", "rate"
     grouped: dict[str, int] = {}
     for column in [c for c in table.free("number", "text") if not suggests(c, *others)][:50]:
-        is_named, cells = suggests(column, "case"), table[column].texts[:_SCREENED]
+        is_named, cells = suggests(column, "case"), table[column].take(slice(_SCREENED))
         if not 1.05 <= len(cells) / len(set(cells)) <= (100 if is_named else 15):
             continue
         rows = _rows(table, column, moments, known)

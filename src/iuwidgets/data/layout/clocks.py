@@ -46,8 +46,10 @@ def since_arrival(table: Reading, role: str, moments: Moments) -> Array | None:
             raise
         return None
     blank |= np.isnan(moments.second + moments.days.number) | table[column].blank
-    if (filler := fillers(table, np.where(blank, np.nan, seconds), table[column].texts)).any():
-        text = table[column].texts[filler.argmax()]
+    at = np.round(moments.days.number * DAY + moments.second + seconds, 3)
+    written = at % DAY if table.kinds[column] == "clock" else at
+    if (filler := fillers(table, np.where(blank, np.nan, seconds), written)).any():
+        text = table[column][filler.argmax()]
         said = f"Took {quoted(text)} under {quoted(column)} as no time, on {table.rows(filler)}."
         sure = table.options.filler or not text.strip("0:")
         table.warn(said, "If it is real, use `filler='keep'`.", unless=sure)

@@ -28,9 +28,9 @@ _FRACTIONAL = r".*[.,](?!\d{3}\b)0*[1-9].*"
 
 def numbers_rows(table: Reading, column: str) -> bool:
     """Whether a column only numbers the rows. Counts can begin 0, 1, 2, but do not end as high."""
-    cells = table[column].texts
-    high = len(cells) >= 4 and cells[-1].isdecimal() and float(cells[-1]) >= len(cells) - 1
-    rising = any(all(cell == str(i) for i, cell in enumerate(cells[:20], n)) for n in (0, 1))
+    first, last = table[column].take(slice(20)), table[column][len(table) - 1]
+    high = len(table) >= 4 and last.isdecimal() and float(last) >= len(table) - 1
+    rising = any(all(cell == str(i) for i, cell in enumerate(first, n)) for n in (0, 1))
     return high and rising and not suggests(column, "count")
 
 

@@ -119,7 +119,7 @@ def _dates_in_parts(table: Reading, year: str, month: str, day: str) -> Days:
 def _days_named(table: Reading, columns: list[str], *, in_runs: bool) -> Days:
     """Rows that agree in these columns are one day; or, `in_runs`, only neighbours that do."""
     known = np.all([table.codes(column) >= 0 for column in columns], axis=0)
-    rows = table.frame[columns][known]
+    rows = table.frame(columns)[known]
     number = np.full(len(table), np.nan)
     keys = rows.groupby(columns, sort=False).ngroup().to_numpy()
     number[known] = np.cumsum(np.diff(keys, prepend=keys[:1]) != 0) if in_runs else keys

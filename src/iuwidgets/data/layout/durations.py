@@ -64,8 +64,8 @@ def as_one_list(table: Reading, columns: list[str]) -> None:
     units = {unit_in(column) for column in columns}
     unit = f" ({units.pop()})" if len(units) == 1 and None not in units else ""
     name = columns[0] if len(columns) == 1 else f"the list{unit}"
-    table.become(table.frame[columns].stack(future_stack=True).droplevel(-1).to_frame(name))
-    table.become(table.frame[~table[name].blank])
+    table.become(table.frame(columns).stack(future_stack=True).droplevel(-1).to_frame(name))
+    table.keep(~table[name].blank)
     if not len(table):
         raise InputError(f"{quoted(name)} is empty. Choose another column.")
     table.note(f"Read the {len(columns)} columns as one list, row after row.")
@@ -104,7 +104,7 @@ def service_times(
     return _without_unserved(table, hours, step), step
 
 
-def fillers(table: Reading, hours: Array, written: np.ndarray) -> Mask:
+def fillers(table: Reading, hours: Array, written: Array) -> Mask:
     """The rows on which one value is `written` that stands for "unknown" or "never".
 
     It is on several rows, and its `hours` are far above a spread of others or are all nines.

@@ -94,7 +94,7 @@ def read_exported(table: Reading) -> ArrivalData | None:
             resolution=rounding_step(durations[durations > 0]) if timed else None,
             observed=_observed(table, unit, period, len(labels), (opens, closes)),
         )
-    for text in filter(None, table.frame.get("doubts", ())):
+    for text in filter(None, table.texts.get("doubts", "").split("\n")):
         for doubt in text.removeprefix("'").split(BETWEEN_DOUBTS):
             table.doubt(doubt)
     cycle = 24.0 if daily else float(end.max() - start.min())
@@ -125,7 +125,7 @@ def _observed(
         return None
     observed, cells = [np.array([window])] * size, table[column]
     for number, row in zip(*np.unique(period, return_index=True), strict=True):
-        pairs = cells.texts[row].removeprefix("'").replace("never", "").split(" and ")
+        pairs = cells[row].removeprefix("'").replace("never", "").split(" and ")
         try:
             ends = np.array([pair.split(" to ") for pair in pairs if pair], float).reshape(-1, 2)
         except ValueError:
@@ -141,7 +141,7 @@ def _periods(table: Reading, number: Array, size: float | None) -> tuple[Index, 
     if (number % 1).any() or not 1 <= number.min() <= number.max() <= most <= MAX_PERIODS:
         raise InputError(f"Periods must be numbered from 1 to at most {MAX_PERIODS:,}.")
     numbers, firsts = np.unique(number, return_index=True)
-    written = dict(zip(numbers, table["label"].texts[firsts], strict=True))
+    written = dict(zip(numbers, table["label"].take(firsts), strict=True))
     kept = numbers if size is None else np.arange(1, size + 1)
     labels = tuple(written.get(n, "").removeprefix("'") or f"period {n:.0f}" for n in kept)
     return np.searchsorted(kept, number), labels

@@ -71,7 +71,7 @@ def _refuse_other_tables(table: Reading) -> None:
     rates = named(numbers, "rate", but=("label", "gave_up", "served")) + means
     counts = [c for c in named(numbers, "count", but=("rate", "gap")) if c not in rates]
     counts = [column for column in counts if table.share(column, r"\d+") == 1]
-    once = all(table.frame[column].is_unique for column in ranges or table.of_kind("clock")[:1])
+    once = all(map(table.is_unique, ranges or table.of_kind("clock")[:1]))
     dated = table.of_kind("date", "stamp") or named(table.columns, "date")
     if rates and once and not (dated or counts):
         what = "mean gaps" if rates[0] in means else "rates"

@@ -73,7 +73,7 @@ def from_wide(table: Reading, headings: dict[str, str]) -> ArrivalData:
         raise InputError(f"{said} the others. Write them all as 07:00, or all as 07:00-07:30.")
     table.summed += columns
     days = read_days(table.aside())
-    if days is None or len(days.names or table.frame) < len(table):
+    if days is None or len(days.names or table) < len(table):
         table.note("The rows have no dates, so each is one day.")
         table.assume(date=False)
     days = read_days(table) or Days(np.arange(1.0, len(table) + 1))

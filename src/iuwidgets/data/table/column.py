@@ -4,11 +4,14 @@ The shape of a cell is its text with every digit replaced by 0. A million timest
 few shapes, so each shape is understood once and its cells' digits are then read as one array.
 """
 
+import re
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
+from functools import cached_property
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from ..._checks import Array
@@ -19,7 +22,7 @@ Mask: TypeAlias = NDArray[np.bool_]
 Characters: TypeAlias = NDArray[np.uint8]
 
 LONGEST_VALUE = 100
-_BLOCK = 100_000
+_BLOCK = 50_000
 _ZEROS = str.maketrans("123456789", "0" * 9)
 _LOOKALIKES = str.maketrans("−–—‐’", "----'", "\ufeff\u200b\u200e\u200f")
 _MISSING = "", "-", "--", ".", "?", "n/a", "#n/a", "na", "nan", "nat", "null", "none", "<na>", "\\n"
@@ -46,50 +49,85 @@ def row_label(row: Any) -> str:
     return f"{row[1]:,} of {quoted(row[0])}" if isinstance(row, tuple) else f"{row:,}"
 
 
-class Cells:
-    """The tidy `texts` of a column, and the `rows` in the file that they came from."""
+def joined(cells: Collection[str]) -> str:
+    """Tidy cells as one string, each ended by a newline."""
+    text = "\n".join([*cells, ""])
+    plain = text.isascii() and text.count("\n") == len(cells) and not text.startswith(" ")
+    if plain and not any(mark in text for mark in (" \n", "\n ", "\t", "\x1a")):
+        return text
+    tidied = {cell: tidy(cell) for cell in set(cells)}
+    return "\n".join([*map(tidied.__getitem__, cells), ""])
 
-    def __init__(self, name: str, texts: Iterable[str], rows: Any = None) -> None:
-        self.name, self.texts = name, np.asarray(texts, dtype=object)
-        self.rows = np.ones(len(self.texts), dtype=int) if rows is None else rows
+
+class Cells:
+    """A column, held as one `joined` text to save memory, and the `rows` that it came from."""
+
+    def __init__(self, name: str, cells: str | Collection[str], rows: Any = None) -> None:
+        self.name, self.text = name, cells if isinstance(cells, str) else joined(cells)
+        self._bytes = np.frombuffer(self.text.encode("ascii", "replace"), np.uint8)
+        self.starts = np.append(0, np.flatnonzero(self._bytes == ord("\n")) + 1)
+        self.rows = np.ones(len(self), dtype=int) if rows is None else rows
 
     def __len__(self) -> int:
-        return len(self.texts)
+        return len(self.starts) - 1
+
+    def __getitem__(self, i: int | np.integer) -> str:
+        return self.text[self.starts[i] : self.starts[i + 1] - 1]
+
+    def take(self, chosen: Any) -> list[str]:
+        """The cells that a mask, a slice or an array of positions picks."""
+        starts, ends = self.starts[:-1][chosen].tolist(), self.starts[1:][chosen].tolist()
+        return [self.text[start : end - 1] for start, end in zip(starts, ends, strict=True)]
 
     def place(self, i: int | np.integer) -> str:
         """Where a cell is and what it holds, to begin a message."""
-        row, text = row_label(self.rows[i]), quoted(self.texts[i])
-        return f"Row {row} has {text} under {quoted(self.name)}"
+        return f"Row {row_label(self.rows[i])} has {quoted(self[i])} under {quoted(self.name)}"
 
-    def distinct(self) -> tuple[Index, list[str]]:
+    def distinct(self, translation: Any = None) -> tuple[Index, list[str]]:
         """Which of the different texts each cell holds, and those texts."""
         import pandas as pd
 
-        codes, texts = pd.factorize(self.texts)
-        return codes, texts.tolist()
+        numbers: dict[str, int] = {}
+        codes = np.empty(len(self), dtype=np.int64)
+        for first in range(0, len(self), _BLOCK):
+            text = self.text[self.starts[first] : self.starts[first : first + _BLOCK + 1][-1] - 1]
+            text = text.translate(translation) if translation else text
+            local, found = pd.factorize(np.array(text.split("\n"), dtype=object))
+            renumbered = [numbers.setdefault(each, len(numbers)) for each in found]
+            codes[first : first + _BLOCK] = np.array(renumbered)[local]
+        return codes, list(numbers)
 
     def map(self, function: Callable[[str], Any]) -> NDArray[Any]:
         """A function's value for each cell. It is called once for each different text."""
         codes, texts = self.distinct()
         return np.array([function(text) for text in texts])[codes]
 
+    def matching(self, pattern: str) -> Mask:
+        """The cells that begin with a match of a regular expression."""
+        found = [match.start() for match in re.finditer(f"\n(?={pattern})", "\n" + self.text[:-1])]
+        return np.bincount(self.starts.searchsorted(found), minlength=len(self)) > 0
+
+    @cached_property
+    def _shapes(self) -> tuple[Index, list[str]]:
+        return self.distinct(_ZEROS)
+
     @property
     def blank(self) -> Mask:
-        return np.fromiter(map(_BLANKS.__contains__, self.texts), bool, len(self))
+        codes, shapes = self._shapes
+        return np.array([is_blank(shape) for shape in shapes], dtype=bool)[codes]
 
     def groups(self) -> Iterator[tuple[str, Index, Characters]]:
-        """Each shape that could be a value, some of its cells' positions, and their characters."""
-        for first in range(0, len(self), _BLOCK):
-            texts = self.texts[first : first + _BLOCK]
-            codes, shapes = Cells("", "\n".join(texts).translate(_ZEROS).split("\n")).distinct()
-            groups = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum())
-            for shape, rows in zip(shapes, groups, strict=False):
-                if "0" in shape and len(shape) <= LONGEST_VALUE:
-                    plain = np.frombuffer("".join(texts[rows]).encode("ascii", "replace"), np.uint8)
-                    yield shape, first + rows, plain.reshape(len(rows), -1)
+        """Each shape that could be a value, its cells' positions, and their characters."""
+        codes, shapes = self._shapes
+        groups = np.split(np.argsort(codes, kind="stable"), np.bincount(codes).cumsum())
+        for shape, rows in zip(shapes, groups, strict=False):
+            if "0" in shape and len(shape) <= LONGEST_VALUE:
+                yield shape, rows, sliding_window_view(self._bytes, len(shape))[self.starts[rows]]
 
 
 def digits(characters: Characters, span: tuple[int, int]) -> Array:
     """The whole number that each cell holds between two positions."""
-    figures = characters[:, slice(*span)] - ord("0")
-    return figures @ 10.0 ** np.arange(figures.shape[1])[::-1]
+    value = np.zeros(len(characters))
+    for position in range(*span):
+        value = 10 * value + (characters[:, position] - ord("0"))
+    return value

@@ -22,10 +22,10 @@ def mend(table: Table) -> None:
         early = position < 3 or table.of_kind("date", "stamp") in ([], [column])
         if early and (merged := _merged(table, column)) is not None:
             above = np.maximum.accumulate(np.where(merged, 0, np.arange(len(table))))
-            table.rewrite(column, table[column].texts[above])
+            table.become(table.texts | {column: table[column].take(above)})
             table.note(f"Took each blank under {quoted(column)} as the same as the cell above.")
         if _is_dotted(table, column):
-            table.rewrite(column, [text.replace(".", ":") for text in table[column].texts])
+            table.become(table.texts | {column: table.texts[column].replace(".", ":")})
             table.note(f"Read {quoted(column)} as clock times written with dots.")
 
 
@@ -42,8 +42,8 @@ def _stack_groups(table: Table) -> None:
     inner = {name for names in groups.values() for name in names.values()}
     check_cells(len(table) * len(groups) * (len(shared) + len(inner)))
     for group, names in groups.items():
-        block = table.frame[shared + list(names)].rename(columns=names).assign(heading=group)
-        blocks.append(block[table.frame[list(names)].to_numpy().astype(bool).any(axis=1)])
+        block = table.frame([*shared, *names]).rename(columns=names).assign(heading=group)
+        blocks.append(block[(table.frame(names) != "").any(axis=1).to_numpy()])
     if blocks:
         table.become(pd.concat(blocks).fillna(""))
         table.note(f"Read the {len(groups)} groups of columns one after another.")

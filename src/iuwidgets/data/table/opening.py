@@ -14,7 +14,7 @@ from ..files.source import load
 from ..files.text import encoding_of
 from ..limits import MAX_LAYERS, MAX_MEMBERS, check_shape, check_text
 from ..questions import bad_option, listed, quoted
-from .column import Cells, tidy
+from .column import tidy
 from .delimited import text_rows
 from .frames import frame_rows, parquet_rows
 from .header import no_table
@@ -25,7 +25,6 @@ from .rows import table_of
 from .table import Table
 from .workbook import Workbook, is_workbook
 
-SHEET = "sheet"
 _Sheet: TypeAlias = str | tuple[str, ...] | None
 
 
@@ -158,12 +157,12 @@ def _joined(tables: dict[str, Table]) -> Table:
             pair = f"The sheets {quoted(first)} and {quoted(each)}"
             raise InputError(f"{pair} have different columns. To join them, make them the same.")
         spelt = {own: columns.setdefault(name, own) for name, own in _heading(other).items()}
-        frames[each] = other.frame.rename(columns=spelt)
+        frames[each] = other.frame(spelt).rename(columns=spelt)
     rows = sum(map(len, frames.values()))
     check_shape(rows, len(columns))
     check_text(0, rows * len(columns) - sum(frame.size for frame in frames.values()))
     days = table.of_kind("date", "stamp") or named(table.columns, "day", but=("time", "hour"))
-    table.become(pd.concat(frames).fillna(""))
     if not days:
-        table.rewrite(SHEET, Cells("", table.frame.index.get_level_values(0)).map(_label))
+        frames = {each: frame.assign(sheet=_label(each)[:40]) for each, frame in frames.items()}
+    table.become(pd.concat(frames).fillna(""))
     return table

@@ -1,24 +1,24 @@
 """A table found among rows of text, without their titles, totals and blank rows."""
 
 import re
+import sys
 from collections.abc import Iterator
 from itertools import accumulate, chain, islice
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...errors import InputError
 from ..limits import check_shape, check_text
 from ..questions import counted, listed, quoted
-from .column import tidy
+from .column import joined, tidy
 from .header import find_header, no_table
 from .kinds import kind_of
 from .mending import GROUP, mend
 from .table import Table
 
-TOTAL = re.compile(
-    r"(?i)(?=\D|\d[^:]* total)(?:.{0,24} )?(?:sub-?)?"
-    r"(?:totals?|sum|summe|gesamt|totaal|totale|mean|average|avg|median)\b.{0,30}$"
+TOTAL = (
+    r"(?i:(?=[^\d\n]|\d[^\n:]* total)(?:.{0,24} )?(?:sub-?)?"
+    r"(?:totals?|sum|summe|gesamt|totaal|totale|mean|average|avg|median)\b.{0,30}(?:\n|$))"
 )
 _REMARK = re.compile(r"#\s.*|\(.*\)|\[.*\]|\W+|\D+\s\D+|[^\W\d]+:\s.*")
 _HEAD = 300
@@ -37,18 +37,18 @@ def table_of(
     headings = _under_groups([" ".join(tidy(cell[:500]).split()) for cell in headings], titles)
     if not headings or len(head) <= start:
         raise no_table(name)
-    cells = _cells(chain(head[start:], rows), len(headings), start + 1)
-    numbers = pd.RangeIndex(start + 1, start + 1 + len(cells))
-    table = Table(name, pd.DataFrame(cells, numbers, _unique(headings), object), delimiter)
+    texts = _columns(chain(head[start:], rows), len(headings), start + 1)
+    numbers = pd.RangeIndex(texts[0].count("\n")) + start + 1
+    table = Table(name, dict(zip(_unique(headings), texts, strict=True)), numbers, delimiter)
     if titles:
         first = quoted(" ".join(filter(None, titles[0])))
         table.note(f"Skipped {counted(len(titles), 'title row')}, beginning {first}.")
     if header is None:
         table.note("The table has no header, so its columns are numbered.")
     _drop_strays(table, headings)
-    if not table.frame.empty:
+    if table.columns:
         _drop_remarks(table)
-    if table.frame.empty:
+    if not (table.columns and len(table)):
         raise no_table(name)
     mend(table)
     return table
@@ -66,11 +66,10 @@ def _under_groups(headings: list[str], titles: list[list[str]]) -> list[str]:
     return [f"{group}{GROUP}{each}" if each in repeated else each for group, each in pairs]
 
 
-def _cells(rows: Iterator[list[str]], width: int, first_row: int) -> NDArray[np.object_]:
-    """Tidy text, rows × columns. Equal cells in a block of rows share one string."""
+def _columns(rows: Iterator[list[str]], width: int, first_row: int) -> list[str]:
     blocks = []
     done = size = padding = 0
-    while block := list(islice(rows, 1 + 5000 // width)):
+    while block := list(islice(rows, min(500, 500_000 // width))):
         if set(map(len, block)) != {width}:
             for number, row in enumerate(block, start=first_row + done):
                 if any(map(str.strip, row[width:])) and not row[0].startswith("#"):
@@ -81,13 +80,11 @@ def _cells(rows: Iterator[list[str]], width: int, first_row: int) -> NDArray[np.
                     )
                 padding += abs(width - len(row))
                 row[:] = (row + [""] * width)[:width]
-        cells = list(chain.from_iterable(block))
-        done, size = done + len(block), size + sum(map(len, cells))
+        blocks.append([joined(cells) for cells in zip(*block, strict=True)])
+        done, size = done + len(block), size + sum(map(sys.getsizeof, blocks[-1]))
         check_text(size, padding)
         check_shape(rows=done)
-        tidied = {cell: tidy(cell) for cell in set(cells)}
-        blocks.append(np.fromiter(map(tidied.get, cells), object, len(cells)))
-    return np.concatenate(blocks).reshape(-1, width)
+    return ["".join(pieces) for pieces in zip(*blocks, strict=True)]
 
 
 def _unique(headings: list[str]) -> list[str]:
@@ -103,37 +100,40 @@ def _unique(headings: list[str]) -> list[str]:
 def _drop_strays(table: Table, headings: list[str]) -> None:
     """Drop the columns with no heading that are empty, or that hold only a stray cell or two."""
     unnamed = [column for column, each in zip(table.columns, headings, strict=True) if not each]
-    filled = {column: np.count_nonzero(table[column].texts) for column in unnamed}
+    filled = {column: np.sum(np.diff(table[column].starts) > 1) for column in unnamed}
     few = min(2, len(table) // 4) * any(headings)
     if strays := [quoted(column) for column in unnamed if 0 < filled[column] <= few]:
         table.note(f"Skipped the stray cells in {listed(strays)}.")
-    table.become(table.frame.drop(columns=[each for each in unnamed if filled[each] <= few]))
+    table.become({c: text for c, text in table.texts.items() if filled.get(c, 3) > few})
 
 
 def _drop_remarks(table: Table) -> None:
     """Drop blank rows, totals, comments, repeated headers and footnotes."""
-    cells, lead = table.frame.to_numpy(), table.columns[0]
-    keep = cells.astype(bool).any(axis=1)
-    totals = np.any([np.fromiter(map(TOTAL.match, texts), bool) for texts in cells.T[:3]], axis=0)
-    repeated = re.compile(rf"#\D|{re.escape(lead)}$")
-    suspects = totals | np.fromiter(map(repeated.match, cells[:, 0]), bool, len(table))
+    lead = table.columns[0]
+    suspects = table[lead].matching(rf"#[^\d\n]|{re.escape(lead)}(?:\n|$)")
     suspects[0] = suspects[-10:] = True
+    filled, totals, skipped = np.zeros((3, len(table)), dtype=bool)
+    for j, column in enumerate(table.columns):
+        filled |= np.diff(table[column].starts) > 1
+        totals |= j < 3 and table[column].matching(TOTAL)
     timed = {"stamp", "clock", "range"} & set(table.kinds.values())
-    skipped, mostly_totals = np.zeros(len(table), dtype=bool), totals.mean() >= 0.6
-    for i in np.flatnonzero(suspects & keep)[-60_000:]:
-        row = cells[i].tolist()
+    chosen, mostly_totals = (
+        np.flatnonzero((suspects | totals) & filled)[-60_000:],
+        totals.mean() >= 0.6,
+    )
+    for i, *row in zip(chosen, *(table[c].take(chosen) for c in table.columns), strict=True):
         kinds = set(map(kind_of, row)) - {"blank"}
         words_only = kinds == {"text"} and not any(cell[:1].isdigit() for cell in row)
         apart = i == 0 or not any(row[1:]) or row[0].startswith("# ")
         is_remark = words_only and (apart if len(row) > 1 else _REMARK.fullmatch(row[0][:500]))
         is_header = [cell.lower() for cell in row] == [name.lower() for name in table.columns]
         # "Total" among other values may be a category, unless it stands where the time should.
-        leads = TOTAL.match(next(filter(None, row)))
+        leads = re.match(TOTAL, next(filter(None, row)))
         displaces = not kinds & timed if timed else leads or "date" in kinds
         is_total = totals[i] and displaces and not mostly_totals
         skipped[i] = bool(is_remark or is_header or is_total or (i == 0 and not kinds))
     if skipped.any():
-        first = quoted(" ".join(filter(None, cells[skipped.argmax()])))
+        first = quoted(" ".join(filter(None, (table[c][skipped.argmax()] for c in table.columns))))
         which = f"{counted(skipped.sum(), 'row')} of totals, headings or remarks"
         table.note(f"Skipped {which} ({table.rows(skipped)}), beginning {first}.")
-    table.become(table.frame[keep & ~skipped])
+    table.keep(filled & ~skipped)

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -11,41 +12,58 @@ import numpy as np
 from ..._checks import shown
 from ...errors import InputError
 from ..questions import bad_option, listed, quoted, several, told
-from .column import Cells, Index, Mask, is_blank, row_label, tidy
+from .column import Cells, Index, Mask, is_blank, joined, row_label, tidy
 from .kinds import kind_of
 from .sheet_reader import as_text
 
 
 @dataclass(eq=False, repr=False)
 class Table:
-    """A DataFrame of text, whose index says where in the file each row was.
+    """Each column's `joined` text, and an `index` that says where in the file each row was.
 
     `alike` are the sheets that may be parts of one log, if only the first was read.
     """
 
     name: str
-    frame: Any
+    texts: dict[str, str]
+    index: Any
     delimiter: str
     notes: list[str] = field(default_factory=list)
     sheets: tuple[str, ...] = ()
     alike: tuple[str, ...] = ()
 
     def __getitem__(self, column: str) -> Cells:
-        return Cells(column, self.frame[column].to_numpy(), self.frame.index)
+        # A column is used several times running, and holding them all would double the memory.
+        if (last := vars(self).get("last")) is None or last.name != column:
+            last = vars(self)["last"] = Cells(column, self.texts[column], self.index)
+        return last
 
     def __len__(self) -> int:
-        return len(self.frame)
+        return len(self.index)
 
-    def become(self, frame: Any) -> None:
-        """Hold another frame, and forget what was found out about the last."""
-        self.frame = frame.astype(object)
-        for cached in "columns", "samples", "kinds":
+    def frame(self, columns: Iterable[str]) -> Any:
+        """These columns as a DataFrame of text."""
+        import pandas as pd
+
+        cells = {column: self.texts[column].split("\n")[:-1] for column in columns}
+        return pd.DataFrame(cells, self.index, dtype=object)
+
+    def become(self, columns: Any, index: Any = None) -> None:
+        """Hold other columns, from a DataFrame or a dictionary, and forget the last."""
+        self.texts = {
+            c: each if isinstance(each, str) else joined(each) for c, each in columns.items()
+        }
+        self.index = getattr(columns, "index", self.index) if index is None else index
+        for cached in "last", "columns", "samples", "kinds":
             vars(self).pop(cached, None)
 
-    def rewrite(self, column: str, texts: Any) -> None:
-        frame = self.frame.copy()
-        frame[column] = np.asarray(texts, dtype=object)
-        self.become(frame)
+    def keep(self, rows: Mask) -> None:
+        def kept(column: str) -> str:
+            runs = self[column].starts[np.diff(rows, prepend=False, append=False)].reshape(-1, 2)
+            return "".join(self.texts[column][start:end] for start, end in runs.tolist())
+
+        if not rows.all():
+            self.become({column: kept(column) for column in self.columns}, self.index[rows])
 
     def note(self, cause: str, remedy: str = "", *values: Any) -> None:
         """Say what was done. The arguments are those of `told`."""
@@ -53,17 +71,14 @@ class Table:
 
     @cached_property
     def columns(self) -> tuple[str, ...]:
-        return tuple(self.frame.columns)
+        return tuple(self.texts)
 
     @cached_property
     def samples(self) -> dict[str, list[str]]:
         """Each column's filled cells among up to 200, at strides that no daily pattern shares."""
         golden = np.sort(np.arange(200) * 0.6180339887498949 % 1 * len(self)).astype(int)
-        rows = (self.frame.iloc[golden] if len(self) > 200 else self.frame).to_numpy()
-        return {
-            column: [cell[:200] for cell in cells if not is_blank(cell)]
-            for column, cells in zip(self.columns, rows.T, strict=True)
-        }
+        rows = golden if len(self) > 200 else slice(None)
+        return {c: [t[:200] for t in self[c].take(rows) if not is_blank(t)] for c in self.columns}
 
     @cached_property
     def kinds(self) -> dict[str, str]:
@@ -88,6 +103,10 @@ class Table:
         blank = [is_blank(text) and not (lettered and text.lower() == "na") for text in texts]
         return np.where(np.array(blank)[codes], -1, codes)
 
+    def is_unique(self, column: str) -> bool:
+        cells = self.samples[column]
+        return len(set(cells)) == len(cells) and len(self[column].distinct()[1]) == len(self)
+
     def find(self, column: object, option: str) -> str:
         """The column that an option names, in any letter case."""
         close = [each for each in self.columns if _plain(each) == _plain(str(column))]
@@ -101,7 +120,7 @@ class Table:
 
     def rows(self, chosen: Mask) -> str:
         """Some of the rows, by their numbers in the file."""
-        rows = self.frame.index[chosen]
+        rows = self.index[chosen]
         numbers = [*map(row_label, rows[:5]), *[""] * (len(rows) - 5)]
         return f"row{'s' * (len(rows) > 1)} {listed(numbers)}"
 
@@ -113,13 +132,13 @@ class Table:
     def holding(self, column: str, values: Any) -> tuple[Mask, str]:
         """The rows with this value, or one of these, and that condition in words."""
         wanted = {tidy(as_text(value)).lower() for value in several(values)}
-        texts = self[column].distinct()[1]
+        codes, texts = self[column].distinct()
         found = [text for text in texts if text.lower() in wanted]
         if not found:
             held = listed([quoted(text) for text in texts[:1000]])
             raise InputError(f"No row has {shown(values)} under {quoted(column)}: it holds {held}.")
         which = f"{quoted(column)} is {listed([quoted(text) for text in found], 'or')}"
-        return self.frame[column].isin(found).to_numpy(), which
+        return np.array([text.lower() in wanted for text in texts])[codes], which
 
 
 def _plain(name: str) -> str:
