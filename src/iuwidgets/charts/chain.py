@@ -13,6 +13,7 @@ from ..scenarios import RepeatedStudy
 from ..uncertainty import InputUncertainty
 from . import marks as m
 from .axis import Axis
+from .checks import masses_chart
 from .marks import END, Chart, Line, Mark, Points, Text
 from .output import Output, counted
 from .rates import drawing_times, observed_rates, period_name, rate_label, time_axis, unknown_marks
@@ -64,8 +65,30 @@ def inputs_chart(subject: Subject, study: RepeatedStudy) -> Chart:
 
 
 def _input_chart(subject: Subject, showings: Sequence[_Showing], true: Any, fit: bool) -> Chart:
-    draw = _rate_chart if isinstance(showings[0].fitted, Rate) else _sample_chart
-    return draw(subject, showings, true, fit)
+    last = showings[-1].fitted
+    if isinstance(last, Rate):
+        return _rate_chart(subject, showings, true, fit)
+    if isinstance(last, Distribution) and last.discrete and not last.is_sample:
+        return _masses_chart(subject, last, true, fit)
+    return _sample_chart(subject, showings, true, fit)
+
+
+def _masses_chart(subject: Subject, fitted: Any, true: Any, fit: bool) -> Chart:
+    chart = masses_chart(fitted, true if fit else None)
+    seen, *made = chart.marks
+    marks = (
+        seen,
+        *(
+            mark if mark.role == "truth" else replace(mark, label="Fit", ghost=True)
+            for mark in made
+            if fit
+        ),
+    )
+    title, x = (
+        counted(len(fitted.samples), subject.noun),
+        replace(chart.x, label=subject.noun.capitalize()),
+    )
+    return replace(chart, title=title, x=x, y=replace(chart.y, label=""), marks=marks)
 
 
 def _fit_lines(x: Array, rows: Any, showings: Sequence[_Showing]) -> list[Mark]:
@@ -110,7 +133,7 @@ def _rate_chart(subject: Subject, showings: Sequence[_Showing], true: Any, fit: 
 
 def _sample_chart(subject: Subject, showings: Sequence[_Showing], true: Any, fit: bool) -> Chart:
     first = showings[0].fitted
-    smooth = isinstance(first, Distribution) and first.family != "empirical"
+    smooth = isinstance(first, Distribution) and not first.is_sample
     # The truth sets the scale, so that new data move the dots and not the axes.
     reference = true if smooth and true is not None else None
     reach = reference.quantile(0.99) if reference else np.quantile(first.samples, 0.995)
@@ -142,7 +165,7 @@ def _sample_chart(subject: Subject, showings: Sequence[_Showing], true: Any, fit
         marks += _means(showings, output, peak)
     x = Axis(output.titled(subject.noun.capitalize()), output.scale * low, output.scale * reach)
     about = f"They average {output.text(_mean(first))}."
-    title = f"{count:,} {subject.noun}{'s' * (count != 1)}"
+    title = counted(count, subject.noun)
     return Chart(title, x, Axis("", 0, 1.1 * peak, named=()), (*marks,), about)
 
 

@@ -130,11 +130,11 @@ def _axes(curve: ResponseCurve, output: Output, *more: Array) -> tuple[Axis, Axi
     """Axes that neither the sample size nor the bend moves, and where their margins end."""
     spread = curve.standard_error * curve.size**0.5
     ends = curve.true_mean + spread * np.array([-0.8, 0.8])
+    ends = ends.clip(*curve.estimates.support())
     ends = np.r_[ends, curve.estimates.ppf([0.03, 0.97]), 1.02 * np.ravel(more)]
     along = np.linspace(ends.min(), ends.max(), 40)
     heights = output.scale * np.r_[curve.bent(1)(along), curve.bent(0)(along[8:])]
-    label = "mean service time" if curve.name == "service" else f"mean of the {curve.name} input"
-    x = _with_margin(Axis(f"Estimated {label}", along[0], along[-1]))
+    x = _with_margin(Axis(f"Estimated {curve.label}", along[0], along[-1]))
     y = _with_margin(Axis(output.titled(output.label), heights.min(), heights.max()))
     return x, y, along[0], heights.min()
 

@@ -13,10 +13,8 @@ from ...charts.output import Output, percent, rows
 from ...inputs import Inputs, Rate
 from ...models import Queue
 from ...scenarios import Scenario
-from ...scenarios.curve import has_curve
 from ...uncertainty import BiasTest, WidthTradeoff
-from ...uncertainty.empirical import with_parameters
-from ...uncertainty.experiment import Experiment
+from ...uncertainty.bias import Experiment
 from ..frame.controls import Choice, Part, Slider, Switch, counts, evenly
 from ..frame.scene import Scene, p_value
 from ..frame.script import Script
@@ -131,17 +129,18 @@ class BiasExplorer(StudyExplorer):
         yield Choice("design", "Design", _DESIGNS, usual["design"], steady=True, **more)
         yield Switch("common", "Common random numbers", usual["common"], **more)
 
-    def _has(self, view: str, scenario: Scenario) -> bool:
-        return view == "test" or has_curve(scenario)
-
     def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
         scenario, model, inputs = self._study(s, script)
         if s.view != "test":
-            yield (curve_scene if s.view == "curve" else design_scene)(s, script)
+            yield (curve_scene if s.view == "curve" else design_scene)(s, script, progress)
             return
         experiment = Experiment(inputs, s.design)
         width, remarks = study.held_width(s.width, experiment)
-        known = self._truth_is_ready(scenario)
+        truth = (
+            scenario.true_bias(s.size, progress=progress)
+            if self._truth_is_ready(scenario)
+            else None
+        )
         usual = study.usual_replications(script, model)
         final = 200 if s.hold == "width" else s.replications
         design = {"design": s.design, "common_random_numbers": s.common}
@@ -156,13 +155,13 @@ class BiasExplorer(StudyExplorer):
                 "spread": study.find_spread(script, "spread", s, n, progress, rough=few),
             }
             test = estimate(script, "result", "iu.bias_test", s.seed, **plan, progress=progress)
-            yield _scene(s, script, remarks, known=known, rough=True)
+            yield _scene(s, script, remarks, truth, rough=True)
         test.honest_interval(progress=progress)
-        if not known:
-            self._find_truth(scenario, progress)
+        self._find_truth(scenario, progress)
+        truth = scenario.true_bias(s.size, progress=progress)
         if s.detail == "width":
             self._tradeoff(script, s, progress)
-        yield _scene(s, script, remarks, known=True, rough=False)
+        yield _scene(s, script, remarks, truth, rough=False)
 
     def _tradeoff(self, script: Script, s: Settings, progress: Progress) -> WidthTradeoff:
         options = {"response": None, "rng": s.seed, "progress": progress}
@@ -174,7 +173,7 @@ class BiasExplorer(StudyExplorer):
 
 def _suiting(scenario: Scenario) -> tuple[dict[int, str], dict[str, Any]]:
     """The names of the parameters that a design varies, and the defaults that suit the scenario."""
-    inputs = with_parameters(scenario.expected_inputs() or scenario.fit())
+    inputs = (scenario.expected_inputs() or scenario.fit()).parametrised()
     design = "fractional" if scenario.has_truth else "auto"
     experiment = Experiment(inputs, design)
     varied = np.flatnonzero(experiment.directions.steps.any(axis=1)).tolist()
@@ -183,25 +182,23 @@ def _suiting(scenario: Scenario) -> tuple[dict[int, str], dict[str, Any]]:
     pieces = [i for i in varied if rates and rates[0].start <= i < rates[0].stop]
     busiest = sorted(pieces, key=lambda i: -inputs.theta[i])
     x, y = busiest[:2] if len(busiest) > 1 else (varied[0], varied[-1])
-    most = 20 if scenario.name == "mm1c" else 200
     affordable = _OPENING_ARRIVALS / (study.arrivals_a_run(scenario) * len(experiment.design))
     return {i: inputs.names[i] for i in varied}, {
         "x": x,
         "y": y,
         "design": design,
-        "common": isinstance(scenario.model, Queue) and not scenario.exact,
+        "common": not scenario.exact and (scenario.has_truth or isinstance(scenario.model, Queue)),
         "detail": "width" if scenario.exact else "power",
-        "replications": study.round_down(affordable, 5, most),
+        "replications": study.round_down(affordable, 5, scenario.design_replications),
     }
 
 
 def _scene(
-    s: Settings, script: Script, remarks: dict[str, str], *, known: bool, rough: bool
+    s: Settings, script: Script, remarks: dict[str, str], truth: float | None, *, rough: bool
 ) -> Scene:
     """A `rough` scene has neither the honest interval nor the chart of widths, which take runs."""
     scenario, test, tradeoff = script["scenario"], script["result"], script.get("tradeoff")
     output = output_for(scenario, test.estimate)
-    truth = scenario.true_bias(s.size) if known else None
     third = charts.power_chart(test, output) if s.detail == "power" else None
     if tradeoff is not None:
         third = charts.width_chart(tradeoff, output, width=test.width)

@@ -12,7 +12,7 @@ from ...inputs import Inputs
 from ...models import Queue
 from ...scenarios import Scenario
 from ...uncertainty import DataPlan, error_budget
-from ...uncertainty.experiment import Experiment
+from ...uncertainty.bias import Experiment
 from ..frame.controls import Part, Slider, counts, evenly
 from ..frame.scene import Scene
 from ..frame.script import Script
@@ -71,9 +71,6 @@ class BudgetExplorer(StudyExplorer):
         label = "Target, as a share of today's s.d."
         yield Slider("target", label, 0.5, evenly(0.1, 1, 0.05), percent, shown=shown)
 
-    def _has(self, view: str, scenario: Scenario) -> bool:
-        return view != "system" or system.can_watch(scenario)
-
     def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
         scenario, model, inputs = self._study(s, script)
         if s.view == "system":
@@ -86,7 +83,7 @@ class BudgetExplorer(StudyExplorer):
             rough = n < final or not known
             # While only the budget's own sliders move, the bias is remembered and comes at once.
             if not rough or self._bias_of != script.key("spread"):
-                yield _scene(s, script, known=known, rough=rough)
+                yield _scene(s, script, progress, known=known, rough=rough)
         if rough and scenario.has_truth:
             self._find_truth(scenario, progress)
         elif rough:
@@ -103,16 +100,17 @@ class BudgetExplorer(StudyExplorer):
             )
             self._bias_of = script.key("spread")
         if rough:
-            yield _scene(s, script, known=scenario.has_truth, rough=False)
+            yield _scene(s, script, progress, known=scenario.has_truth, rough=False)
 
 
-def _scene(s: Settings, script: Script, *, known: bool, rough: bool) -> Scene:
+def _scene(s: Settings, script: Script, progress: Progress, *, known: bool, rough: bool) -> Scene:
     """The true budget if it is `known`, or else that of the estimates in the script."""
     scenario, spread = script["scenario"], script["spread"]
     function, given = "scenario.error_budget", [s.size]
     if not known:
         function, given = "iu.error_budget", [script[k] for k in ("spread", "bias") if k in script]
-    budget = script.call("result", function, *given, replications=s.replications)
+    watched = progress if known else None
+    budget = script.call("result", function, *given, replications=s.replications, progress=watched)
     output = output_for(scenario, spread.estimate)
     charts = [budget_chart(budget, output, size_label=scenario.size.label)]
     ending, plan = ["print(result)", "iu.plot(result)"], None

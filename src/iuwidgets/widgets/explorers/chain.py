@@ -14,7 +14,7 @@ from ...charts.output import percent
 from ...core.distribution_fits import fit_exponential, fit_gamma, fit_weibull
 from ...core.intervals import t_interval
 from ...core.piecewise import interval_rates
-from ...inputs import Inputs, Rate
+from ...inputs import Inputs
 from ...scenarios import RepeatedStudy, Scenario
 from ...uncertainty import InputUncertainty
 from ..frame.scene import Scene
@@ -32,12 +32,7 @@ _NOUNS = {"arrivals": "gap", "service": "service time", "patience": "patience ti
 
 def subjects(scenario: Scenario, inputs: Inputs) -> list[Subject]:
     """The first two inputs whose observations can be drawn."""
-    unit, nouns = (
-        next((each.unit for each in inputs.values() if isinstance(each, Rate)), ""),
-        _NOUNS,
-    )
-    if scenario.name == "mm_infinity":
-        unit, nouns = "h", {"arrivals": "arrival gap", "service": "stay"}
+    unit, nouns = scenario.time_unit, _NOUNS | dict(scenario.nouns)
     names = [name for name, each in inputs.items() if charts.drawable(each)]
     return [Subject(name, nouns.get(name, f"{name} value"), unit) for name in names[:2]]
 
@@ -45,7 +40,13 @@ def subjects(scenario: Scenario, inputs: Inputs) -> list[Subject]:
 def data_scene(script: Script, *, fit: bool) -> Scene:
     scenario, inputs = script["scenario"], script.attribute("result", "fitted")
     pictures = _input_charts(scenario, inputs, fit)
-    sentence = f"This is all that the study knows: {' and '.join(c.title for c in pictures)}."
+    left_out = _left_out(scenario, inputs)
+    lead = (
+        "The study knows only its observations, such as"
+        if left_out
+        else "This is all that the study knows:"
+    )
+    sentence = f"{lead} {' and '.join(c.title for c in pictures)}."
     if fit:
         sentence = (
             "The simulation is given the fit, which follows these observations, luck and all. "
@@ -57,7 +58,7 @@ def data_scene(script: Script, *, fit: bool) -> Scene:
         charts=pictures,
         sentence=sentence,
         code=script.text("print(result)"),
-        notes=study_notes(scenario, *_left_out(scenario, inputs)),
+        notes=study_notes(scenario, *left_out),
         files=study_files(scenario, inputs),
         lead=False,
         algorithm=[_FITS[kind] for kind in dict.fromkeys(kinds) if fit and kind in _FITS],

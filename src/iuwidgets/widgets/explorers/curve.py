@@ -10,18 +10,21 @@ from ...core.composite_design import composite_points
 from ...core.response_surface import fit_surface
 from ...scenarios import ResponseCurve
 from ...uncertainty import BiasTest
-from ...uncertainty.experiment import Experiment
+from ...uncertainty.bias import Experiment
 from ..frame.scene import Scene, p_value
 from ..frame.script import Script
 from ..frame.settings import Settings
+from ..frame.worker import Progress
 from .study import held_width, output_for, study_notes
 
 TEST_STEPS: list[Any] = [bias_weights, contrast, composite_points, fit_surface]
-_ONE_INPUT = "Here one input is estimated and the other is known. The full test estimates both."
+_ONE_INPUT = (
+    "Here one input's mean is estimated and all else is known. The full test estimates everything."
+)
 
 
-def curve_scene(s: Settings, script: Script) -> Scene:
-    curve = _curve("result", s, script)
+def curve_scene(s: Settings, script: Script, progress: Progress) -> Scene:
+    curve = _curve("result", s, script, progress)
     output = output_for(curve.scenario, curve.truth)
     sentence = (
         "The response is straight, so errors either way cancel: the answers average the truth."
@@ -48,8 +51,8 @@ def curve_scene(s: Settings, script: Script) -> Scene:
     )
 
 
-def design_scene(s: Settings, script: Script) -> Scene:
-    curve = _curve("curve", s, script)
+def design_scene(s: Settings, script: Script, progress: Progress) -> Scene:
+    curve = _curve("curve", s, script, progress)
     model, inputs = (
         script.attribute("along", "curve.model"),
         script.call("one", "curve.fit", rng=s.seed),
@@ -81,8 +84,9 @@ def design_scene(s: Settings, script: Script) -> Scene:
     )
 
 
-def _curve(name: str, s: Settings, script: Script) -> ResponseCurve:
-    return script.call(name, "iu.scenarios.response_curve", script["scenario"], s.size, bend=s.bend)
+def _curve(name: str, s: Settings, script: Script, progress: Progress) -> ResponseCurve:
+    given = script["scenario"], s.size
+    return script.call(name, "iu.scenarios.response_curve", *given, bend=s.bend, progress=progress)
 
 
 def _sentence(test: BiasTest) -> str:

@@ -1,5 +1,6 @@
 """What the explorers of a whole study share: the scenario, its sample size, and pacing."""
 
+import contextlib
 import math
 import threading
 import time
@@ -9,6 +10,7 @@ from typing import Any, ClassVar
 
 from ... import scenarios
 from ...charts.axis import number
+from ...charts.chain import drawable
 from ...charts.output import Output
 from ...errors import InputError
 from ...export import inputs_to_json
@@ -17,8 +19,7 @@ from ...models import Queue, simulate
 from ...models.queue import MEASURES, warm_up
 from ...scenarios import Scenario
 from ...uncertainty import InputUncertainty
-from ...uncertainty.empirical import with_parameters
-from ...uncertainty.experiment import Experiment
+from ...uncertainty.bias import Experiment
 from ..frame.controls import Choice, Part, Slider, counts, new_data, seed
 from ..frame.explorer import Explorer
 from ..frame.script import Script
@@ -53,11 +54,12 @@ class StudyExplorer(Explorer):
 
     @property
     def scenario(self) -> Scenario:
-        """The study on show."""
+        """The study on show. Of a model with several outputs, it has the one that is chosen."""
         return self._scenario(self._settings)
 
     def _scenario(self, s: Settings) -> Scenario:
-        return self._origin.get("scenario") or scenarios.get(s.scenario, **_options(s))
+        whole = self._origin.get("scenario") or scenarios.get(s.scenario, **_options(s))
+        return whole.for_output(s.output) if "output" in s else whole
 
     def _controls(self, s: Settings) -> Iterator[Part]:
         if "scenario" not in self._origin:
@@ -66,8 +68,10 @@ class StudyExplorer(Explorer):
                 "scenario", "Scenario", scenarios.titles(), self.opening_scenario, sets=anew
             )
             yield from _option_controls(scenarios.get(s.scenario).options)
+        if outputs := _outputs(self._origin.get("scenario")):
+            yield Choice("output", "Output", {name: name for name in outputs})
         scenario = self._scenario(s)
-        views = {key: text for key, text in self._views.items() if self._has(key, scenario)}
+        views = {key: text for key, text in self._views.items() if _has(key, scenario)}
         yield Choice(
             "view",
             "Picture",
@@ -88,15 +92,14 @@ class StudyExplorer(Explorer):
         """The controls that follow those of the study."""
         raise NotImplementedError
 
-    def _has(self, view: str, scenario: Scenario) -> bool:
-        """Whether a view can be drawn of this scenario."""
-        raise NotImplementedError
-
     def _study(self, s: Settings, script: Script) -> tuple[Scenario, Any, Inputs]:
         if "scenario" not in script:
             script.call("scenario", "iu.scenarios.get", s.scenario, **_options(s))
+        if "output" in s:
+            script.pin("scenario", "model")
+            script.call("scenario", "scenario.for_output", s.output)
         scenario = script["scenario"]
-        if "model" not in script:
+        if "model" not in script or "output" in s:
             script.attribute("model", "scenario.model")
         rng = s.seed if scenario.has_truth else None
         return scenario, script["model"], script.call("fitted", "scenario.fit", s.size, rng=rng)
@@ -106,7 +109,8 @@ class StudyExplorer(Explorer):
         return scenario.exact or not scenario.has_truth or scenario in self._simulated
 
     def _find_truth(self, scenario: Scenario, progress: Progress) -> None:
-        scenario.truth_errors(progress=progress)
+        if not self._truth_is_ready(scenario):
+            scenario.truth_errors(progress=progress)
         self._simulated.add(scenario)
 
     def _stages(
@@ -128,13 +132,15 @@ def output_for(scenario: Scenario, typical: float) -> Output:
 
 
 def study_notes(scenario: Scenario, *notes: str) -> list[str]:
-    about = f"The scenario: {scenario.description[0].lower()}{scenario.description[1:]}"
-    return list(dict.fromkeys([about, *notes] if scenario.has_truth else notes))
+    return list(
+        dict.fromkeys(
+            [f"The scenario: {scenario.description}", *notes] if scenario.has_truth else notes
+        )
+    )
 
 
 def study_files(scenario: Scenario, inputs: Inputs) -> dict[str, Any]:
-    saveable = scenario.name != "thesis_quadratic"
-    return {"inputs.json": partial(inputs_to_json, inputs)} if saveable else {}
+    return {"inputs.json": partial(inputs_to_json, inputs)} if scenario.can_save else {}
 
 
 def estimate(script: Script, name: str, function: str, seed: int, **more: Any) -> Any:
@@ -153,7 +159,7 @@ def find_spread(
     """The input uncertainty from n replications. A `rough` one skimps on the rest too."""
     method = s.get("method") or script.get("method") or "taylor"
     options = {"method": method, "replications": n, "progress": progress}
-    fewest = 3 * len(with_parameters(script["fitted"]).theta) + 10
+    fewest = 3 * len(script["fitted"].parametrised().theta) + 10
     if rough and method != "taylor":
         options["bootstraps"] = fewest
     elif rough:
@@ -176,7 +182,8 @@ def held_width(width: float, experiment: Experiment) -> tuple[float, dict[str, s
 def arrivals_a_run(scenario: Scenario) -> float:
     """A measure of a replication's cost that is the same on every machine."""
     if not isinstance(scenario.model, Queue):
-        return 1 if hasattr(scenario.model, "batch") else 50_000
+        # A model that is given a truth must be quick, since that takes thousands of runs.
+        return 1 if hasattr(scenario.model, "batch") else 4000 if scenario.has_truth else 50_000
     rate = (scenario.true_inputs or scenario.fit())["arrivals"]
     return max(float(rate.integral(rate.window[1])), 1)
 
@@ -202,6 +209,25 @@ def _origin(model: Any, inputs: Inputs | None) -> Script:
     return origin
 
 
+def _has(view: str, scenario: Scenario) -> bool:
+    """Whether a view can be drawn of this scenario."""
+    if view in ("data", "fit"):
+        return scenario.has_truth or any(map(drawable, scenario.fit().values()))
+    needs = {
+        "system": scenario.can_watch,
+        "curve": scenario.has_curve,
+        "design": scenario.has_curve,
+    }
+    return needs.get(view, True)
+
+
+def _outputs(scenario: Scenario | None) -> tuple[str, ...]:
+    """A model that fails has no menu. Its error is shown when it fails again, for the picture."""
+    with contextlib.suppress(Exception):
+        return scenario.outputs if scenario else ()
+    return ()
+
+
 def _option_controls(options: Mapping[str, Any]) -> Iterator[Part]:
     """Menus for a ready-made scenario's options. Those that it lacks are hidden."""
     yield Choice("staffing", "Staffing", scenarios.STAFFINGS, shown="staffing" in options)
@@ -220,11 +246,11 @@ def _options(s: Settings) -> dict[str, Any]:
 
 
 def _seconds_a_run(model: Any, inputs: Inputs) -> float:
-    simulate(model, inputs, 1, rng=0)  # The first run may compile.
+    simulate(model, inputs, 1, rng=0, progress=False)  # The first run may compile.
     runs = 1
     while True:
         start = time.perf_counter()
-        simulate(model, inputs, runs, rng=0)
+        simulate(model, inputs, runs, rng=0, progress=False)
         took = time.perf_counter() - start
         if took > 0.004 or runs > 10_000:
             return took / runs

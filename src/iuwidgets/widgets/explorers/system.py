@@ -1,39 +1,31 @@
 """The view of a study that shows the system itself."""
 
-import math
-
 from ...charts.system import CALL_CENTRE, CAR_PARK, system_charts
 from ...core.queue import offered_waits
 from ...models import Queue
-from ...scenarios import Scenario
 from ..frame.scene import Scene
 from ..frame.script import Script
 from ..frame.settings import Settings
 from .study import output_for, study_notes
 
 VIEW: dict[str, str] = {"system": "The system itself"}
-_CASTS = {"mm_infinity": CAR_PARK, "call_centre": CALL_CENTRE}
-
-
-def can_watch(scenario: Scenario) -> bool:
-    return isinstance(scenario.model, Queue) or scenario.name == "mm_infinity"
+_CASTS = {"cars": CAR_PARK, "callers": CALL_CENTRE}
 
 
 def system_scene(s: Settings, script: Script) -> Scene:
     scenario, model, inputs = script["scenario"], script["model"], script["fitted"]
     notes = []
     if not isinstance(model, Queue):
-        # The scenario draws its count from a formula. This is the queue that the formula is of.
-        rate = script.call("rate", "iu.PiecewiseRate", [0, 24], [float(inputs.theta[0])])
-        stays = script.given("stays", inputs["service"], 'stays = fitted["service"]')
-        inputs = script.call("day", "iu.Inputs", arrivals=rate, service=stays)
-        model = script.call("park", "iu.Queue", math.inf, "mean_in_system", start="carry_over")
+        script.call("system", "scenario.system", inputs)
+        model, inputs = script["system"]
+        script.given("queue", model, "queue, day = system")
+        script.given("day", inputs, "")
         notes.append(
             "In the other pictures a replication is quicker and noisier: it counts the cars at one "
             "moment of such a day."
         )
     trace = script.call("result", "iu.trace_queue", model, inputs, rng=s.seed)
-    charts = system_charts(trace, _CASTS.get(scenario.name))
+    charts = system_charts(trace, _CASTS.get(scenario.customers))
     if (shown := charts[1].x).high - shown.low < trace.window[1] - trace.window[0]:
         notes.append(
             f"There are too many arrivals to follow, so this is {shown.text(shown.low)} to "

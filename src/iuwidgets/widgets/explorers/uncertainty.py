@@ -10,6 +10,7 @@ from ...core import taylor
 from ...core.intervals import bootstrap_interval, t_interval
 from ...core.mean_variance import effect_slopes
 from ...core.random_effects import random_effects
+from ...core.scores import score_slopes
 from ...inputs import Inputs
 from ...scenarios import RepeatedStudy, Scenario
 from ...uncertainty import InputUncertainty
@@ -26,6 +27,11 @@ _ALGORITHMS: dict[str, list[Any]] = {
     "taylor": [taylor.contributions, t_interval],
     "mean_variance": [effect_slopes, taylor.contributions],
     "bootstrap": [random_effects, bootstrap_interval],
+}
+_GRADIENTS: dict[str, Any] = {
+    "regression": taylor.internal_gradient,
+    "scores": score_slopes,
+    "differences": taylor.mean_gradient,
 }
 _REPEATS = 100
 _REPEAT, _RETURN = f"Repeat the study {_REPEATS} times", "Back to one study"
@@ -91,11 +97,6 @@ class UncertaintyExplorer(StudyExplorer):
         measured = s.repeat or s.view in ("pile", "intervals")
         yield Choice("method", "Method", _METHODS, method, steady=True, shown=measured)
         yield Action(_RETURN if s.repeat else _REPEAT, sets={"repeat": not s.repeat})
-
-    def _has(self, view: str, scenario: Scenario) -> bool:
-        if view in ("data", "fit") and not scenario.has_truth:
-            return bool(chain.subjects(scenario, scenario.fit()))
-        return view != "system" or system.can_watch(scenario)
 
     def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
         scenario, _, inputs = self._study(s, script)
@@ -168,7 +169,7 @@ def _scene(
         charts=pictures,
         sentence=sentence,
         code=script.text("print(result)", *ending),
-        algorithm=_ALGORITHMS[spread.method],
+        algorithm=[*_ALGORITHMS[spread.method], *map(_GRADIENTS.get, spread.gradient_methods)],
         figures=_figures(spread, output),
         quotes=_quotes(spread, output, truth),
         notes=study_notes(scenario, *_precision(scenario, spread), *spread.notes),

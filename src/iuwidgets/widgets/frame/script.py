@@ -64,6 +64,10 @@ class Script:
         self._values[name], self._keys[name], self._lines[name] = value, object(), line
         return value
 
+    def pin(self, *names: str) -> None:
+        """Keep these names' present lines in the script, even when the names are made again."""
+        self._lines = {f"{k} before" if k in names else k: v for k, v in self._lines.items()}
+
     def attribute(self, name: str, path: str) -> Any:
         self.given(name, self[path], f"{name} = {path}")
         self._keys[name] = path, self._keys[path.partition(".")[0]]
