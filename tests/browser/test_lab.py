@@ -53,8 +53,8 @@ def test_a_lesson_runs_and_its_explorer_moves(lab, tab):
     tab.settle()
     # JupyterLab moves the keyboard's focus while it runs cells, so let it finish.
     prompts = tab.page.locator(".jp-CodeCell .jp-InputPrompt")
-    numbers = [f"[{i + 1}]:" for i in range(sum(cell["cell_type"] == "code" for cell in cells))]
-    until(lambda: prompts.all_text_contents() == numbers)
+    last = sum(cell["cell_type"] == "code" for cell in cells)
+    until(lambda: prompts.last.text_content() == f"[{last}]:")
     explorer = tab.settle().page.locator(".iu-explorer").last
     figures = explorer.locator(".iu-figures")
     before = figures.inner_text()

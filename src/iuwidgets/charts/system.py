@@ -264,11 +264,19 @@ def _waits_chart(show: _Show) -> Chart:
     ]
     means = np.cumsum(waits) / so_far
     texts = [output.text(mean, 2) for mean in means]
-    if trace.model.measure != "mean_wait":
-        late = trace.model.measure == "late_fraction"
-        shares = np.cumsum(waits > trace.model.threshold if late else quit_) / so_far
-        texts = [f"{percent(share)} {'late' if late else 'gave up'}" for share in shares]
-        marks += [m.rule("data", "Late", y=output.scale * trace.model.threshold)] * late
+    blocked = trace.blocked[(trace.blocked > show.start) & (trace.blocked <= show.end)]
+    if len(blocked):
+        crosses: dict[str, Any] = {"shape": "cross", "frames": show.frame(blocked)}
+        marks.append(Points(blocked, 0, "wrong", "Turned away", **crosses))
+    lost, threshold = blocked.searchsorted(t), trace.model.threshold
+    words, shares = {
+        "late_fraction": ("late", np.cumsum(waits > threshold) / so_far),
+        "abandon_fraction": ("gave up", np.cumsum(quit_) / so_far),
+        "blocked_fraction": ("turned away", lost / (lost + so_far)),
+    }.get(trace.model.measure, ("", ()))
+    texts = [f"{percent(share)} {words}" for share in shares] or texts
+    if words == "late":
+        marks.append(m.rule("data", "Late", y=output.scale * threshold))
     marks += _so_far(t, output.scale * means, frames, texts)
     y = output.axis(waits, zero=True)
     about = f"The longest wait is {output.text(waits.max(initial=0))}."

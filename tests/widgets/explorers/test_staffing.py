@@ -3,7 +3,6 @@ import pytest
 from driving import click, run_script, screen, tell
 
 import iuwidgets as iu
-from iuwidgets.widgets.explorers.roster import as_text
 
 
 def figures(explorer):
@@ -52,21 +51,21 @@ def test_a_roster_opens_from_a_file_and_a_bad_one_changes_nothing(erlang):
     open_roster(erlang, [memoryview(b"start,agents\n00:00,15\n07:30,16\n")])
     assert erlang.result.model.servers([1, 8]).tolist() == [15, 16]
     before = erlang.settings
-    for buffers, cause in ([memoryview(b"8 lots\n9 few")], "not a number"), ([], "too large"):
+    for buffers, cause in ([memoryview(b"start,agents\n08:00,lots")], "lots"), ([], "too large"):
         open_roster(erlang, buffers)
         assert cause in erlang._view.status["refusal"][1]
         assert erlang.settings == before
-
-
-@pytest.mark.parametrize("edges", [[0, 24], [0, 8, 16, 24], [0, 7 + 1 / 3, 24], [0, 1, 2, 24]])
-def test_a_roster_survives_as_text(edges):
-    roster = iu.Schedule(edges, range(1, len(edges)))
-    back = iu.roster_from_text(as_text(roster, (0, 24)))
-    assert back.edges == pytest.approx(roster.edges)
-    assert back.servers.tolist() == roster.servers.tolist()
 
 
 def test_a_comparison_is_not_run_again_for_a_setting_that_it_does_not_depend_on(make):
     explorer = make("StaffingExplorer", kept=" ".join(["10"] * 12))
     before = explorer._settled().also["comparison"]
     assert explorer.set(hint=True)._settled().also["comparison"] is before
+
+
+def test_a_limited_room_is_kept(make):
+    """With room only for those being served, nobody waits."""
+    rate = iu.PiecewiseRate([0, 8], [10])
+    inputs = iu.Inputs(arrivals=rate, service=iu.Distribution("exponential", [0.5]))
+    explorer = make("StaffingExplorer", iu.Queue(3, capacity=3), inputs)
+    assert not explorer.result.values.any()

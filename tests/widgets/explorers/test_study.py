@@ -55,7 +55,7 @@ def test_what_is_held_stays_and_the_rest_follows(make):
 def test_a_design_too_wide_for_the_parameters_is_held_back_with_a_note(make):
     explorer = make("BiasExplorer", size=5, width=3)
     assert explorer.result.points.min() > 0
-    assert "The width stops at" in " ".join(screen(explorer)["notes"])
+    assert "The width stops at" in screen(explorer)["remarks"]["width"]
 
 
 def test_the_call_centre_uses_common_random_numbers(make):
@@ -132,9 +132,11 @@ def test_the_newest_value_wins_and_stale_work_is_dropped(make):
     sizes, free = [], threading.Event()
 
     def slow(inputs, rng):
-        free.wait()
-        time.sleep(0.001)
-        sizes.append(inputs["x"].sample_size)
+        # The first few runs, which look for several outputs, are in the caller's thread.
+        if threading.current_thread() is not threading.main_thread():
+            free.wait()
+            time.sleep(0.001)
+            sizes.append(inputs["x"].sample_size)
         return square(inputs, rng)
 
     explorer = make("UncertaintyExplorer", slow, one_input(), replications=10_000)

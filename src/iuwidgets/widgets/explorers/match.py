@@ -1,5 +1,6 @@
 """The "Does the model match?" explorer."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -163,6 +164,7 @@ def _given(script: Script) -> dict[str, Any]:
         options |= {
             "measure": script["model"].measure,
             "threshold": script["model"].threshold or None,
+            "capacity": script["model"].capacity if script["model"].capacity < math.inf else None,
         }
     for name, recorded in ("service", data.durations), ("patience", data.abandoned):
         if recorded is None and name in (script.get("inputs") or ()):

@@ -3,14 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
 from ..._notes import Note
 from ...charts.axis import Axis
 from ...charts.checks import schedule_chart
 from ...charts.marks import Chart, Handles, Line, Mark, stair
 from ...errors import InputError
 from ...export import read_roster
+from ...export.rosters import roster_text
 from ...inputs import Inputs
 from ...models import Schedule
 from ..frame.controls import Opener
@@ -24,22 +23,15 @@ def opener(window: tuple[float, float], **also: Any) -> Opener:
 
     def read(content: bytes, name: str) -> dict[str, Any]:
         try:
-            return {"roster": as_text(read_roster(content, window=window), window), **also}
+            return {
+                "roster": roster_text(read_roster(content, window=window), window, timed=True),
+                **also,
+            }
         except InputError as error:
             template = "{name}: {error} The roster is unchanged."
             raise InputError(Note("roster_file", template, name=name, error=error)) from None
 
     return Opener("Open a roster…", read)
-
-
-def as_text(schedule: Schedule, window: tuple[float, float]) -> str:
-    """What `roster_from_text` reads back as this schedule."""
-    edges, servers = schedule.edges, [f"{n:.0f}" for n in schedule.servers]
-    if np.allclose(edges, np.linspace(*window, len(edges))):
-        return " ".join(servers)
-    return "; ".join(
-        f"{a:.10g} {b:.10g} {n}" for a, b, n in zip(edges, edges[1:], servers, strict=False)
-    )
 
 
 def dragged(schedule: Schedule, index: int, value: float) -> Schedule:

@@ -1,5 +1,6 @@
 """The "How many servers?" explorer."""
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -14,11 +15,13 @@ from ...core import staffing as core
 from ...errors import InputError
 from ...export import roster_csv, roster_from_text
 from ...export.findings import MINUTE, usual_wait
+from ...export.rosters import roster_text
 from ...inputs import Inputs
 from ...models import Queue, Schedule, staff_to_load
 from ...models._demand import Demand
 from ...models.queue import MEASURES
 from ...models.rules import hours
+from ...models.schedule import in_window
 from ...scenarios import real_system
 from ...studies import ChosenModel
 from ..frame.controls import (
@@ -44,6 +47,7 @@ from .study import round_down
 
 _PLANS = {"own": "Yours", "lean": "Lean", "assured": "Lean, with assurance"}
 _MEASURES = ("mean_wait", "late_fraction", "mean_in_queue", "abandon_fraction")
+_RULES = ("measure", "threshold", "start", "capacity")
 _SHARES = [0.005, *evenly(0.01, 0.1, 0.01), *evenly(0.15, 0.9, 0.05)]
 _AMOUNTS = by_ratio(0.01, 1000)
 _FEW_CUSTOMERS, _CUSTOMERS = 4e4, 1e6
@@ -123,16 +127,18 @@ class StaffingExplorer(Explorer):
         return self._shown.also["roster"]
 
     def _keep(self) -> None:
-        self.set(kept=roster.as_text(self._present_roster(), self._window))
+        self.set(kept=roster_text(self._present_roster(), self._window))
 
     def _drag(self, kind: str, name: str, index: int, value: float) -> None:
         dragged = roster.dragged(self._present_roster(), index, value)
-        self.set(roster=roster.as_text(dragged, self._window), plan="own")
+        self.set(roster=roster_text(dragged, self._window), plan="own")
 
     def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
         inputs, start = _fitted(s, script)
         goal: dict[str, Any] = goal_of(s, self._minute) | {"start": start, "rng": s.seed}
-        rules: dict[str, Any] = {name: goal.get(name) for name in ("measure", "threshold", "start")}
+        if "model" in script and math.isfinite(script["model"].capacity):
+            goal["capacity"] = script["model"].capacity
+        rules: dict[str, Any] = {name: goal.get(name) for name in _RULES}
         run = {"rng": s.seed, "progress": progress}
         each = max(float(inputs["arrivals"].integral(self._window[1])), 1)
         n = script.get("replications") or round_down(_CUSTOMERS / each, 50, 2000)
@@ -233,12 +239,14 @@ def _origin(model: Any, inputs: Inputs | None) -> Script:
 def _opening(queue: Queue, inputs: Inputs) -> str:
     """The model's own servers, in shifts that can be dragged."""
     rate, servers = inputs["arrivals"], queue.servers
-    if not isinstance(servers, Schedule):
+    if isinstance(servers, Schedule):
+        servers = in_window(servers, rate.window)
+    else:
         edges = hours(rate.window, rate.unit)
         servers = Schedule(edges, np.full(len(edges) - 1, servers))
     if np.isinf(servers.servers).all():
         servers = staff_to_load(inputs, start=queue.start)
-    return roster.as_text(servers, rate.window)
+    return roster_text(servers, rate.window)
 
 
 def _fitted(s: Settings, script: Script) -> tuple[Inputs, str]:

@@ -35,6 +35,8 @@ def system_scene(s: Settings, script: Script) -> Scene:
     figures = [("Arrivals", f"{(trace.arrivals >= trace.window[0]).sum():,}")]
     if trace.gave_up.any():
         figures.append(("Gave up", f"{trace.gave_up[trace.arrivals >= trace.window[0]].sum():,}"))
+    if len(trace.blocked):
+        figures.append(("Turned away", f"{len(trace.blocked):,}"))
     return Scene(
         result=trace,
         charts=charts,

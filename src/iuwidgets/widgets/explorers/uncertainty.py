@@ -169,7 +169,7 @@ def _scene(
         charts=pictures,
         sentence=sentence,
         code=script.text("print(result)", *ending),
-        algorithm=[*_ALGORITHMS[spread.method], *map(_GRADIENTS.get, spread.gradient_methods)],
+        algorithm=[*_ALGORITHMS[spread.method], *(_GRADIENTS[k] for k in spread.gradient_methods)],
         figures=_figures(spread, output),
         quotes=_quotes(spread, output, truth),
         notes=study_notes(scenario, *_precision(scenario, spread), *spread.notes),

@@ -141,7 +141,7 @@ def _shell() -> Any:
 
 def _unattended() -> bool:
     """Whether a program such as nbconvert runs the notebook. It allows no typed input."""
-    parent = getattr(getattr(_shell(), "kernel", None), "get_parent", dict)
+    parent: Any = getattr(getattr(_shell(), "kernel", None), "get_parent", dict)
     return parent().get("content", {}).get("allow_stdin") is False
 
 

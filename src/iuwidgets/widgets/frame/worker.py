@@ -134,7 +134,7 @@ class Worker:
             except Exception as error:
                 self._post(finished=True, error=error)
 
-    def _do_chore(self, chore: Job) -> None:
+    def _do_chore(self, job: Job) -> None:
         def progress(done: int, total: int) -> None:
             if self._next is not None:
                 raise Superseded
@@ -142,7 +142,7 @@ class Worker:
         self._submitted.wait(_CALM_SECONDS)
         with contextlib.suppress(Exception):
             progress(0, 1)
-            for _ in chore(progress):
+            for _ in job(progress):
                 progress(0, 1)
 
     def _stand_aside(self) -> None:
