@@ -26,14 +26,14 @@ def test_weekday_means_of_values_and_of_tables():
 
 
 def test_the_long_run_variance_is_that_of_an_autoregression():
-    found = [long_run_variance(row, 1)[0] for row in autoregression(0.6, (300, 1000), 1)]
+    found = [long_run_variance(row, 1, 0)[0] for row in autoregression(0.6, (300, 1000), 1)]
     assert np.mean(found) == pytest.approx(1 / (1 - 0.6) ** 2, abs=4 * stats.sem(found))
 
 
 def test_the_test_for_a_link_has_its_size_with_weekdays_taken_out():
     weekdays = np.arange(28) % 7
     logs = autoregression(0, (2000, 28), 2)
-    p_values = [long_run_variance(x - weekday_means(x, weekdays)[weekdays], 7)[2] for x in logs]
+    p_values = [long_run_variance(x - weekday_means(x, weekdays)[weekdays], 7, 0)[2] for x in logs]
     low, high = stats.binom.interval(0.999, 2000, 0.05)
     assert low <= np.sum(np.less(p_values, 0.05)) <= high
 

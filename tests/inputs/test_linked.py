@@ -16,6 +16,10 @@ def test_quiet_weekends_are_no_link():
     assert alarms <= stats.binom.ppf(0.999, 200, 0.05)
 
 
+def test_the_sample_log_has_no_link():
+    assert drift(iu.read_arrivals(iu.sample_csv())) == (0, 28)
+
+
 def test_the_mean_of_linked_days_is_covered_only_with_the_drift():
     rng, held = np.random.default_rng(2), np.zeros(2)
     for _ in range(200):

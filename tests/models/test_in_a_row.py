@@ -5,11 +5,12 @@ import pytest
 from scipy import stats
 
 import iuwidgets as iu
-from iuwidgets.models.in_a_row import run_in_a_row
+from iuwidgets.models.runner import Runner
 
 
 def run(queue, points, periods, workers=1):
-    return run_in_a_row(queue, points, periods, 1, lambda *_: None, workers, None, fewest_runs=40)
+    with Runner(queue, 0, workers) as runner:
+        return runner.in_a_row(points, periods, 1, fewest_runs=40)
 
 
 def stays(mean, **rate):

@@ -73,3 +73,12 @@ def test_a_log_that_cannot_be_tested_is_refused():
         with pytest.raises(iu.InputError) as error:
             iu.backtest(given, servers=5, service=0.015, **options)
         assert kind_of(error.value) == kind
+
+
+@pytest.mark.parametrize("days", [23, 28, 60, 80])
+def test_the_horizon_that_a_refusal_suggests_is_accepted(days):
+    options = {"data": seasonal(days, 0), "servers": 5, "service": 0.015}
+    with pytest.raises(iu.InputError, match="Use ahead=") as error:
+        iu.backtest(**options)
+    (ahead,) = error.value.args[0].values["option"].values
+    assert len(iu.backtest(ahead=ahead, **options).starts) >= 2

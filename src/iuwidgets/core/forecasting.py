@@ -23,18 +23,18 @@ def weekday_means(values: Array, weekdays: NDArray[np.intp]) -> Array:
     return members / members.sum(axis=1, keepdims=True).clip(min=1) @ values
 
 
-def long_run_variance(residuals: Array, fitted: int) -> tuple[float, int, float]:
+def long_run_variance(residuals: Array, fitted: int, noise: float) -> tuple[float, int, float]:
     """m × the variance of the mean of m linked days, its degrees of freedom, and a p-value.
 
     The mean is the slowest of a series' cosine waves, so it varies about as the next few do. If
     days are independent, those vary no more than the fast ones, which is an F test. `fitted` is
-    the number of means that were taken out.
+    the number of means that were taken out, and `noise` the least variance that a day can have.
     """
     squares = dct(residuals, norm="ortho")[1:] ** 2
     slow = round(0.7 * math.sqrt(len(residuals)))
     fast = len(residuals) - fitted - slow
     variance, rest = squares[:slow].mean(), squares[slow:].sum() / fast
-    return float(variance), slow, float(fdtrc(slow, fast, variance / max(rest, 1e-20)))
+    return float(variance), slow, float(fdtrc(slow, fast, variance / max(rest, noise)))
 
 
 def trend_and_shift(residuals: Array) -> tuple[float, float, int]:
@@ -42,7 +42,7 @@ def trend_and_shift(residuals: Array) -> tuple[float, float, int]:
     m, offsets = len(residuals), residuals - residuals.mean()
     time, before = np.arange(m) - (m - 1) / 2, np.arange(1, m)
     steps = offsets.cumsum()[:-1] ** 2 * m / (before * (m - before))
-    steps[np.minimum(before, m - before) < 3] = 0  # One or two odd days are no shift.
+    steps[np.minimum(before, m - before) < min(7, m // 3)] = 0  # A few odd days are no shift.
     return float((time @ offsets) ** 2 / (time @ time)), float(steps.max()), int(steps.argmax()) + 1
 
 

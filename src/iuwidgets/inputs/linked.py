@@ -49,10 +49,11 @@ def find_link(data: ArrivalData) -> Link | None:
         weekdays = np.zeros(m, np.intp)
     residuals = levels - weekday_means(levels, weekdays)[weekdays]
     fitted = len(np.unique(weekdays))
-    slow, dof, p_value = long_run_variance(residuals, fitted)
+    poisson = 1 / expected.max()
+    slow, dof, p_value = long_run_variance(residuals, fitted, poisson)
     if p_value >= _SIZE:
         return None
-    within = float(residuals @ residuals) / (m - fitted)
+    within = max(float(residuals @ residuals) / (m - fitted), poisson)
     # Single days are resampled with their weekdays' differences, which are known far better.
     whole = slow + max(float(levels.var(ddof=1)) - within, 0)
     days = min(dof * (whole / slow) ** 2 + 1, m)

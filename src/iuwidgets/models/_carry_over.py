@@ -6,15 +6,17 @@ from collections.abc import Sequence
 import numpy as np
 
 from .._checks import Array
+from .._notes import Note
 from ..core.warm_up import memory
 from . import _quantiles
 from ._demand import Demand
 from ._layout import Shifts
 from .schedule import MOST_SERVERS
 
-OVERLOADED = (
+OVERLOADED = Note(
+    "overload",
     "More work arrives than the servers can do, so the line grows from one period to the next "
-    "and no period is typical."
+    "and no period is typical.",
 )
 UNSETTLED = (
     "At some of the inputs simulated, the work is close to or beyond what the servers can do. "

@@ -10,6 +10,7 @@ import numpy as np
 
 from .. import _checks
 from .._checks import Array
+from .._notes import Note, Option
 from ..arrivals._rates import checked
 from ..inputs.busyness import Busyness, DayShapes
 from ..inputs.distributions import Distribution
@@ -134,8 +135,12 @@ class Demand:
             notes.append("There is no input called 'patience', so nobody gives up.")
         if not measure.startswith("mean_in_") and self._often_empty(area):
             notes.append(
-                "Over 1% of periods have no arrivals, and each of those gives an output of 0. "
-                'The measure "mean_in_queue" needs no such convention.'
+                Note(
+                    "empty_periods",
+                    "Over 1% of periods have no arrivals, and each of those gives an output of 0. "
+                    "To do without that convention, use {option}.",
+                    option=Option("measure", "mean_in_queue"),
+                )
             )
         for name, sources in [
             ("service times", self.blocks),

@@ -23,7 +23,7 @@ from ._wording import amount, period_word, span
 from .check import ModelCheck, bootstrap_plan, cannot_check, checked, fuller_model
 from .choices import ChosenModel, choose_model, has_service_times
 from .oddities import Oddity, find_oddities
-from .outlook import Outlook
+from .outlook import Outlook, Simulated
 
 _MOST_ODDITIES, _MATTERS = 3, 0.05
 # With the real servers, a replay gives the log's own waits to within this share.
@@ -31,7 +31,7 @@ _REPLAY_SLACK = 0.2
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Study(ChosenModel):
+class Study(Simulated):
     """The answer, how wrong it may be, and the model behind it, as `study` returns.
 
     It has all that a `ChosenModel` has. `what_if`, `on` and `ahead` answer for other days.
@@ -72,7 +72,6 @@ class Study(ChosenModel):
     5.0
     """
 
-    estimate: float
     model_mean: float
     simulation_error: float
     outputs: Array
@@ -84,9 +83,6 @@ class Study(ChosenModel):
     logged: float | None
     oddities: tuple[Oddity, ...]
     output_label: str
-    unit: str
-    _plan: BootstrapPlan
-    _run: Bootstrap
 
     def interval(self, level: float = 0.95) -> tuple[float, float]:
         """Limits for the long-run mean of days like the recorded ones.

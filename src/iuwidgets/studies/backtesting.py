@@ -224,18 +224,15 @@ def _starts(calendar: Calendar, ahead: int, history: int | None) -> tuple[int, l
 
 
 def _too_short(calendar: Calendar, ahead: int, history: int) -> InputError:
-    return InputError(
-        Note(
-            "too_few_weeks",
-            "A backtest needs a log of {needed:,} days with few gaps: {history:,} to learn from, "
-            "and two trials of {ahead:,}. This one has {held:,} days of data over {span:,}.",
-            needed=history + 2 * ahead,
-            history=history,
-            ahead=ahead,
-            held=len(calendar.days),
-            span=calendar.span,
-        )
+    template = (
+        "A backtest needs a log of {needed:,} days with few gaps: {history:,} to learn from, and "
+        "two trials of {ahead:,}. This one has {held:,} days of data over {span:,}."
     )
+    longest = min(calendar.span // 3, (calendar.span - 7 * FEWEST_WEEKS) // 2)
+    template += " Use {option} or less." * (calendar.has_enough_weeks and 0 < longest < ahead)
+    values = {"history": history, "ahead": ahead, "held": len(calendar.days), "span": calendar.span}
+    option, needed = Option("ahead", longest), history + 2 * ahead
+    return InputError(Note("too_few_weeks", template, needed=needed, option=option, **values))
 
 
 def _said(

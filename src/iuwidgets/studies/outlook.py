@@ -5,7 +5,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -32,9 +32,6 @@ from .choices import FEW_DAYS, ChosenModel
 from .forecasts import rate_on
 from .oddities import whole_days
 
-if TYPE_CHECKING:
-    from .answer import Study
-
 Limits: TypeAlias = Callable[[float], tuple[float, float]]
 
 _DRAWS = 400  # rates drawn from a date's forecast
@@ -53,9 +50,12 @@ class Estimate:
         low, high = self._limits(_checks.probability(level, "level"))
         return float(low), float(high)
 
+    def _words(self, like: float) -> str:
+        limits = span(self.interval(), self.unit, like)
+        return f"{amount(self.estimate, self.unit, like)} (95% interval {limits})"
+
     def __repr__(self) -> str:
-        limits = span(self.interval(), self.unit, self.estimate)
-        return f"{amount(self.estimate, self.unit)} (95% interval {limits})"
+        return self._words(self.estimate)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -96,15 +96,27 @@ class Outlook(Result, Estimate):
     @property
     def headline(self) -> str:
         """The answer in words."""
-        change = "" if self.change is None else f" The change is {self.change}."
-        answer = Estimate.__repr__(self)
-        return f"{self.question}: {self.output_label.lower()} {answer}.{change}"
+        like = self.today.estimate or self.estimate
+        change = "" if self.change is None else f" The change is {self.change._words(like)}."
+        return f"{self.question}: {self.output_label.lower()} {self._words(like)}.{change}"
 
     def _lines(self) -> list[str]:
         return [self.headline]
 
 
-def what_if(study: "Study", runner: Runner, demand: float, service: float, servers: Any) -> Outlook:
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Simulated(ChosenModel):
+    """The part of a `Study` that an outlook starts from, with its bootstrap."""
+
+    estimate: float
+    unit: str
+    _plan: BootstrapPlan
+    _run: Bootstrap
+
+
+def what_if(
+    study: Simulated, runner: Runner, demand: float, service: float, servers: Any
+) -> Outlook:
     """The study's own resamples, changed, so that the two answers pair up."""
     factors = {
         name: _checks.number(factor, option, above=0)
@@ -170,7 +182,7 @@ def _change_limits(before: Bootstrap, after: Bootstrap, level: float) -> tuple[f
     ] and sign > 0 else high
 
 
-def on_weekday(study: "Study", runner: Runner, weekday: int) -> Outlook:
+def on_weekday(study: Simulated, runner: Runner, weekday: int) -> Outlook:
     """A bootstrap of the days on that weekday, each after the day that really came before it."""
     calendar = _daily(study)
     calendar.need_weekday(weekday)
@@ -196,7 +208,7 @@ def on_weekday(study: "Study", runner: Runner, weekday: int) -> Outlook:
     plan = BootstrapPlan(runner, inputs, own, study._plan.replications, study._plan.resamples)
     plan.expect(1)
     # One weekday may have more work than capacity, if the rest of the week clears it.
-    run = replace(plan.bootstrap(study.model, inputs), overloaded=study.overloaded)
+    run = replace(plan.bootstrap(study.model, inputs), overloaded=study._run.overloaded)
     notes = [f"That is the long-run mean of {WEEKDAYS[weekday]}s like these {len(days):,}."]
     if len(days) < FEW_DAYS:
         notes.append("Busier ones may well come, and the interval cannot allow for them.")
@@ -204,7 +216,7 @@ def on_weekday(study: "Study", runner: Runner, weekday: int) -> Outlook:
     return _outlook(study, f"{WEEKDAYS[weekday]}s", inputs, run.estimate, run.interval, notes)
 
 
-def on_date(study: "Study", runner: Runner, date: datetime.date) -> Outlook:
+def on_date(study: Simulated, runner: Runner, date: datetime.date) -> Outlook:
     """Days simulated at rates drawn from the forecast, and at the other inputs' resamples."""
     calendar = _daily(study)
     rate = rate_on(calendar, study.inputs["arrivals"], date)
@@ -220,7 +232,7 @@ def on_date(study: "Study", runner: Runner, date: datetime.date) -> Outlook:
         others = {name: each for name, each in inputs.items() if name != "busyness"}
         return Inputs(**{**others, **own, **drawn})
 
-    draws, others = min(_DRAWS, study._plan.replications), study.resampled_inputs
+    draws, others = min(_DRAWS, study._plan.replications), study._run.points
     rates = runner.prepare(partial(perturb, rate, runner.rng), draws)
     points = [dated(others[k % len(others)], arrivals=each) for k, each in enumerate(rates)]
     outputs = runner.run(points, min(study._plan.replications // draws, 10), "draw").ravel()
@@ -236,7 +248,7 @@ def _quantiles(outputs: Array, level: float) -> Any:
     return np.quantile(outputs, [(1 - level) / 2, (1 + level) / 2], method="weibull")
 
 
-def ahead(study: "Study", days: int) -> Outlook:
+def ahead(study: Simulated, days: int) -> Outlook:
     """A forecast of the replayed outputs, which hold whatever the model leaves out."""
     days, whole = _checks.whole(days, "days"), Calendar(study.data)
     calendar = Calendar(whole_days(whole.data))
@@ -246,7 +258,7 @@ def ahead(study: "Study", days: int) -> Outlook:
     outputs = replayed(study, calendar.data, study._plan.seeds[4])
     # A replay takes inputs from elsewhere to be exact, so the study's own error stands for theirs.
     resampler = study._run.resampler
-    elsewhere = np.cbrt(study.resampled).std() if resampler.uncertain - {*resampler.refits} else 0
+    elsewhere = np.cbrt(study._run.means).std() if resampler.uncertain - {*resampler.refits} else 0
     estimate, limits = predicted(study.model, outputs, calendar, coming, elsewhere)
     totals = calendar.data.totals.astype(float)
     level = predicted(Queue(1), totals, calendar, coming)[0] / totals.mean()
@@ -284,7 +296,7 @@ def _cubed(centre: float, error: float, dof: float, limits: Any, level: float) -
     return (np.array(t_interval(centre, error, dof, level)) ** 3).clip(*limits)
 
 
-def _daily(study: "Study") -> Calendar:
+def _daily(study: Simulated) -> Calendar:
     calendar = Calendar(study.data)
     if period_word(calendar.data) == "week":
         raise InputError("These periods are whole weeks. Read the log as days to ask about one.")
@@ -292,7 +304,12 @@ def _daily(study: "Study") -> Calendar:
 
 
 def _outlook(
-    study: "Study", question: str, inputs: Inputs, estimate: float, limits: Limits, notes: list[str]
+    study: Simulated,
+    question: str,
+    inputs: Inputs,
+    estimate: float,
+    limits: Limits,
+    notes: list[str],
 ) -> Outlook:
     """What puts the study's own answer in doubt puts this in doubt too."""
     doubts = [note for note in study.warnings if kind_of(note) in _cautions.GRAVE]

@@ -154,6 +154,7 @@ def staff_for(
         raise InputError(f"assurance must be at most 0.99, not {assurance:g}.")
     most = _checks.whole(MOST_SERVERS if max_servers is None else max_servers, "max_servers")
     arrivals = demand.arrivals(shifts).sum(axis=0)
+    remedy = "Relax it" + ", or use {option} or more" * (replications is not None)
     if replications is None:
         unlimited = until_served(math.inf)
         periods = 1 + (warm_up(demand, unlimited)[0] if start == "carry_over" else 0)
@@ -163,8 +164,7 @@ def staff_for(
         raise InputError(
             Note(
                 "rare_target",
-                "A target of {target:g} is too rare to see in {periods:,} periods. Relax it, or "
-                "use {option} or more.",
+                "A target of {target:g} is too rare to see in {periods:,} periods. " + f"{remedy}.",
                 target=target,
                 periods=replications,
                 option=Option("replications", math.ceil(10 / seen)),
