@@ -234,8 +234,8 @@ def test_a_slice_is_the_surface_with_the_other_parameters_at_their_estimates():
         ({"relevant_bias": 0}, "above 0"),
         ({"width": 0}, "width must be"),
         ({"replications": 1}, "at least 2"),
-        ({"width": 0.001, "relevant_bias": 1e-9}, "more than max_runs"),
-        ({"width": 1, "relevant_bias": 1e-300}, "more than max_runs"),
+        ({"width": 0.001, "relevant_bias": 1e-9}, "more than max_runs="),
+        ({"width": 1, "relevant_bias": 1e-300}, "more than max_runs="),
         ({"spread": 3}, "result of input_uncertainty"),
     ],
 )

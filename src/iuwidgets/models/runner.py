@@ -93,7 +93,7 @@ class Runner(ExitStack):
             _checks.instance(output, "output", str, "the name of one of the model's outputs")
         self.model, self.output, self.repeats = model, output, REPEATS
         self.names: list[str] = []  # those of the outputs, as far as the runs have shown them
-        self.seeding = ""  # what is wrong with the model's random numbers, if anything
+        self._seeding = ""  # what is wrong with the model's random numbers, if anything
         self._runs, self._defined = 0, Counter[str]()
         if self.is_queue:
             self._named({"": np.empty(0)}, (0,))
@@ -215,7 +215,7 @@ class Runner(ExitStack):
             ]
         tables = self.fill(jobs, n, runs)
         if (used_rng := tables.pop(USED_RNG, None)) is not None and not self._runs:
-            self.seeding = self._seeding(jobs[0], tables, used_rng[0])
+            self._seeding = self._seeding_fault(jobs[0], tables, used_rng[0])
         return self._named(tables, (len(points), n))
 
     def fill(self, jobs: Sequence[Job], replications: int, runs: int) -> Tables:
@@ -269,7 +269,7 @@ class Runner(ExitStack):
 
     def notes(self, name: str) -> list[str]:
         """What the runs showed to be amiss with the model's random numbers, or with an output."""
-        notes = [self.seeding] if self.seeding else []
+        notes = [self._seeding] if self._seeding else []
         if missing := self._runs - self._defined[name]:
             notes.append(
                 f"Undefined in {missing:,} of {self._runs:,} runs. The figures are for its mean "
@@ -297,7 +297,7 @@ class Runner(ExitStack):
             self._defined[name] += int(np.count_nonzero(~np.isnan(tables[name])))
         return tables
 
-    def _seeding(self, job: Job, tables: Tables, used_rng: Array) -> str:
+    def _seeding_fault(self, job: Job, tables: Tables, used_rng: Array) -> str:
         """Whether the first point's runs show the model to draw from a fixed or a global seed."""
         first = {name: table[0] for name, table in tables.items() if isinstance(name, str)}
         if all(len(np.unique(row)) == 1 for row in first.values()):

@@ -13,7 +13,7 @@ from scipy.special import ndtr
 
 from .. import _checks
 from .._checks import Array, Seed
-from .._notes import Note, kind_of
+from .._notes import Note, Option, kind_of
 from .._progress import Progress
 from ..core.comparison import critical_values, steepest_step
 from ..errors import InputError
@@ -144,7 +144,7 @@ def compare(
     Parameters
     ----------
     models
-        A name for each of two or more models: a `Queue`, or any ``model(inputs, rng) -> float``.
+        A name for each of 2 to 30 models: a `Queue`, or any function ``model(inputs, rng)``.
     inputs
         The fitted inputs that they share.
     output
@@ -166,6 +166,7 @@ def compare(
     -------
     Comparison
         The models that could be best, each pair's `Difference`, and the data that would settle it.
+        Two models with k parameters take up to (2k + 6) × `replications` runs each.
 
     Examples
     --------
@@ -325,8 +326,9 @@ def _check_models(models: Mapping[str, Model]) -> None:
 
 def _rough(differences: list[Difference]) -> list[str]:
     names = [x.first for x in differences if x.variance_error > x.total_variance / 3]
-    note = (
-        f"Simulation noise leaves the input uncertainty of the difference rough for "
-        f"{', '.join(names)}. Use more gradient_replications."
+    message = (
+        "Simulation noise leaves the input uncertainty of the difference rough for {names}. "
+        "Raise {option}."
     )
+    note = Note("rough", message, names=", ".join(names), option=Option("gradient_replications"))
     return [note] if names else []

@@ -1,5 +1,6 @@
 """What the inputs themselves cannot support, in sentences for any result computed from them."""
 
+from .._notes import Note, Option
 from ..inputs.base import Input
 from ..inputs.busyness import Busyness
 from ..inputs.inputs import Inputs
@@ -10,6 +11,7 @@ from ..models.replications import Model
 from .result import counted_in
 
 FEW_OBSERVATIONS, FEW_PERIODS = 30, 10
+_STILL_POISSON = " Arrivals simulated from this rate"  # Saved fits keep their notes as text.
 
 
 def input_notes(model: Model, inputs: Inputs) -> list[str]:
@@ -21,13 +23,17 @@ def input_notes(model: Model, inputs: Inputs) -> list[str]:
         )
     busy = any(isinstance(each, Busyness) and each.variance > 0 for each in inputs.values())
     if busy:  # The day factor is the repair that a rate alone cannot make.
-        notes = [note.partition(" Arrivals simulated from this rate")[0] for note in notes]
+        notes = [
+            note.partition(_STILL_POISSON)[0] if _STILL_POISSON in note else note for note in notes
+        ]
     for name, each in inputs.items():
         if busy and isinstance(each, Rate) and each.settings.get("covariance") == "poisson":
-            notes.append(
-                f"Days differ in how busy they are, but the error of {name} is that of Poisson "
-                'counts, which is too small. Fit it with covariance="robust".'
+            message = (
+                "Days differ in how busy they are, but the error of {name} is that of Poisson "
+                "counts, which is too small. Fit it with {option}."
             )
+            option = Option("covariance", "robust")
+            notes.append(Note("poisson_error", message, name=name, option=option))
     if isinstance(model, Queue):
         notes += model.notes(inputs)
     return list(dict.fromkeys(notes))

@@ -125,7 +125,7 @@ def find_directions(
     if steps.shape[1] == 0:
         raise InputError(
             " ".join(notes) + " No parameter is free to vary, so there is no bias to test. Use "
-            "inputs fitted to data, such as fit_piecewise and fit_distribution return."
+            "inputs that are fitted to data."
         )
     return Directions(steps, inverse, correlation, tuple(notes))
 
@@ -137,7 +137,7 @@ def _directions(
     space = np.minimum(fitted.theta - fitted.lower, fitted.upper - fitted.theta)
     free = (errors > 0) & (space >= LEAST_ROOM * errors)
     if len(free) == 0 and fitted.sample_size:
-        notes.append(f"{name} has no parameters and is held fixed; bootstrap_bias can vary it.")
+        notes.append(f"{name} has no parameters and is held fixed.")
     elif not free.all() and (errors.any() or fitted.sample_size):
         held = [label for label, moves in zip(fitted.names, free, strict=True) if not moves]
         listed = ", ".join(held[:3]) + (f" and {len(held) - 3} more" if len(held) > 3 else "")

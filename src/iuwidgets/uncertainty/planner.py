@@ -14,7 +14,7 @@ from ..errors import InputError
 from ..models.outputs import Outputs, several_outputs
 from .caveats import data_notes
 from .result import Result, about, counted_in, picked
-from .variance import InputUncertainty
+from .variance.result import UNDIVIDED, InputUncertainty
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -131,7 +131,7 @@ def plan_data(
     _checks.instance(spread, "spread", InputUncertainty, "a result of input_uncertainty")
     target = _checks.number(target_sd, "target_sd", above=0, at_least=1e-6 * spread.sd)
     if not spread.contributions:
-        raise InputError('Planning needs contributions. Use method="taylor" or "mean_variance".')
+        raise InputError(UNDIVIDED)
     sizes = {name: each.sample_size for name, each in spread.inputs.items() if each.sample_size}
     if not sizes:
         raise InputError("No input has a sample size. Use inputs that are fitted to data.")
@@ -147,7 +147,7 @@ def plan_data(
     if allowed <= 0:
         raise InputError(
             f"Inputs without a sample size leave an s.d. of {math.sqrt(fixed):.3g} whatever is "
-            "collected. Choose a target_sd above that."
+            "collected. Choose a target above that."
         )
 
     def counted(wanted: Array) -> dict[str, int]:

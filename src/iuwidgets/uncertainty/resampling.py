@@ -160,7 +160,7 @@ def resample(inputs: Inputs, rng: np.random.Generator, *, refit_rates: bool = Tr
 def unfitted(name: str, fitted: Input, error: InputError) -> InputError:
     return InputError(
         f"{name} could not be fitted to a resample of its {fitted.sample_size:,} observations. "
-        f"Collect more, or use the Taylor method and bias_test. The fit said: {error}"
+        f"Collect more, or use the Taylor method and the bias test. The fit said: {error}"
     )
 
 

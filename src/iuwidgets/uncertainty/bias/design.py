@@ -5,6 +5,7 @@ from functools import cached_property
 
 from ... import _checks
 from ..._checks import Array
+from ..._notes import Note, Option
 from ...core.composite_design import (
     axial_distance,
     composite_points,
@@ -109,18 +110,26 @@ def composite_design(
     factors
         The number of parameters that vary.
     kind
-        "full" has all 2ᵏ corners. "fractional" has a Resolution V fraction of them (Sanchez and
-        Sanchez 2005), which is the full design for four factors or fewer. "compact" has a
-        Resolution IV fraction, under 4k corners for up to 256 factors: it estimates the squares,
-        which are all that the bias needs, but only sums of interactions. "auto" is "fractional"
-        for up to 17 factors, and "compact" for more.
+        "full" has all 2ᵏ corners, for up to 15 factors. "fractional" has a Resolution V fraction of
+        them (Sanchez and Sanchez 2005), which is the full design for four factors or fewer.
+        "compact" has a Resolution IV fraction, under 4k corners for up to 256 factors: it estimates
+        the squares, which are all that the bias needs, but only sums of interactions. "auto" is
+        "fractional" for up to 17 factors, and "compact" for more.
     centre_points
         Repeats of the centre. They give the lack-of-fit test its pure error.
 
     Returns
     -------
     CompositeDesign
-        The points, in coded units.
+        The points, in coded units: the corners below, 2k axial points and the centre points.
+
+        ============  ==  ==  ===  =====  ===  ===  =====  =====  ======  ===
+        Factors       2   5   8    11     17   21   29     52     120     256
+        ============  ==  ==  ===  =====  ===  ===  =====  =====  ======  ===
+        "full"        4   32  256  2,048
+        "fractional"  4   16  64   128    256  512  1,024  4,096  32,768
+        "compact"     4   16  16   32     64   64   64     128    256     512
+        ============  ==  ==  ===  =====  ===  ===  =====  =====  ======  ===
 
     Examples
     --------
@@ -133,10 +142,9 @@ def composite_design(
     centre_points = _checks.whole(centre_points, "centre_points", at_least=2, at_most=10_000)
     full = kind == "full"
     if full and factors > MAX_FULL_FACTORS:
-        raise InputError(
-            f"A full design in {factors} parameters has {2**factors:,} corners. "
-            f'Use design="fractional" for more than {MAX_FULL_FACTORS} parameters.'
-        )
+        message = "A full design in {k} parameters has {corners:,} corners. Use {option}."
+        option = Option("design", "fractional")
+        raise InputError(Note("full_design", message, k=factors, corners=2**factors, option=option))
     fraction = resolution_four if compact else resolution_five
     columns = [2**i for i in range(factors)] if full else fraction(factors)
     return CompositeDesign(factorial_points(columns), centre_points)

@@ -10,6 +10,7 @@ import numpy as np
 
 from ... import _checks
 from ..._checks import Array, Seed
+from ..._notes import Note, Option
 from ..._progress import Progress
 from ...core.bias import allowed_variance, contrast, rounding
 from ...core.response_surface import fit_surface, lack_of_fit, paired_lack_of_fit, term_weights
@@ -22,6 +23,7 @@ from ..caveats import input_notes
 from ..directions import estimator_bias
 from ..result import about, gathered, picked
 from ..variance import InputUncertainty, by_taylor
+from ..variance.gradient import ONE_EXPERIMENT
 from .experiment import Experiment
 from .result import BiasTest
 from .sizing import FEWEST_REPLICATIONS, SLOW_RUNS, USUAL_WIDTH, solve_coupled, solve_independent
@@ -97,6 +99,20 @@ def bias_test(
         The estimate, its p-value and the power that the runs bought; or one such result for each
         name if the model returns a dict, all from the same runs.
 
+    Raises
+    ------
+    InputError
+        If `width` takes a parameter out of its range, with the widest design that fits; or, before
+        the design is run, if it needs more than `max_runs`.
+
+    Notes
+    -----
+    A solved width lies between 0.05 and the edge of the parameter space, where a note gives the
+    lower power. Replications that are solved for a given width are at least 10. A parameter with
+    no variance, or within half a standard error of a limit, is held fixed, with a note. If a robust
+    covariance has more parameters than periods, the design follows the directions that the data
+    span. A response with no noise gets the exact estimate, and a p-value of 0 or 1.
+
     Examples
     --------
     The square of a sample mean is too high, on average, by that mean's variance: 2²/10.
@@ -131,6 +147,7 @@ def bias_test(
         if width is not None:
             experiment.points(width)
         # 2. Size it to detect the smallest bias that matters.
+        runner.expect(slow * (SLOW_RUNS + ONE_EXPERIMENT * (spread is None)))
         target = _Target(runner, experiment.inputs, relevant_bias, spread, size, power)
         planned: dict[str, float] = {}
         if width is not None and n is not None:
@@ -214,8 +231,10 @@ class _Target:
         return not (self.for_all or any(map(self.bias, self.spreads)))
 
     def allowed(self, name: str, freedom: float = math.inf) -> float:
-        """The most that Var b̂ may be. An output with nothing to detect sets no limit."""
-        if not (self.covers(name) and self.bias(name)):
+        """The most that Var b̂ may be. An output with next to nothing to detect sets no limit."""
+        faint = {x for x, found in self.spreads.items() if found._is_faint} - self.given.keys()
+        ignored = name in faint and len(faint) < len(self.spreads) and not self.for_all
+        if ignored or not (self.covers(name) and self.bias(name)):
             return math.inf
         return allowed_variance(self.bias(name), self.size, self.power, freedom)
 
@@ -226,19 +245,17 @@ class _Target:
         return {name: float(outputs.var(ddof=1)) for name, outputs in tables.items()}
 
     def notes(self, name: str) -> list[str]:
-        if self.given.get(name, self.for_all):
+        spread = None if self.given.get(name, self.for_all) else self.spreads[name]
+        if spread is None or spread.variance > spread.variance_error:
             return []
-        if self.bias(name) == 0:
-            return [
-                "The response shows no input variance, so the relevant bias is zero and no power "
-                "can be planned. Pass relevant_bias."
-            ]
-        if self.spreads[name].variance_error > self.spreads[name].variance:
-            return [
-                "The input variance is too small to tell from noise, so the relevant bias comes "
-                "from its standard error. Pass relevant_bias to say what matters."
-            ]
-        return []
+        message = (
+            "The input variance is too small to tell from noise, so the relevant bias comes from "
+            "its standard error. Use {option} to say what matters."
+            if self.bias(name)
+            else "The response shows no input variance, so the relevant bias is zero and no power "
+            "can be planned. Use {option} to say what matters."
+        )
+        return [Note("no_relevant_bias", message, option=Option("relevant_bias"))]
 
 
 def _analysis(experiment: Experiment, outputs: Array, width: float, common: bool) -> dict[str, Any]:
@@ -263,11 +280,14 @@ def _analysis(experiment: Experiment, outputs: Array, width: float, common: bool
 
 def _check_runs(replications: int, points: int, most: int) -> None:
     if replications * points > most:
-        raise InputError(
-            f"The design needs {replications:,} replications at each of {points:,} points, more "
-            f"than max_runs ({most:,}). Use fewer replications, a greater width or relevant_bias, "
-            "or common_random_numbers=True."
+        message = (
+            "The design needs {replications:,} replications at each of {points:,} points, more "
+            "than {most_runs} allows ({most:,}). Use fewer replications, a greater width or "
+            "relevant bias, or {common}."
         )
+        options = {"most_runs": Option("max_runs"), "common": Option("common_random_numbers", True)}
+        sizes = {"replications": replications, "points": points, "most": most}
+        raise InputError(Note("too_many_runs", message, **sizes, **options))
 
 
 def _caveats(result: BiasTest, power: float, limiting: str, slow: bool) -> list[str]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from ... import _checks
 from ..._checks import Array
+from ..._notes import Note, Option
 from ...core.bias import bias_weights, contrast, delta_bias, rounding
 from ...core.response_surface import fit_surface
 from ...errors import InputError
@@ -44,10 +45,13 @@ class Experiment:
             kind = "compact" if corners > most_points else kind
         compact = is_compact(kind, factors)
         if factors > (most := MAX_COMPACT_FACTORS if compact else MAX_FACTORS):
+            message = (
+                "The inputs vary in {factors} directions, and this design holds {most}. Fit fewer "
+                "pieces, or use {fewer} to keep each rate's leading ones"
+            ) + ("." if compact else ", or {compact}.")
+            options = {"fewer": Option("directions", 20), "compact": Option("design", "compact")}
             raise InputError(
-                f"The inputs vary in {factors} directions, and this design holds {most}. Fit fewer "
-                "pieces, or pass directions=20 to keep each rate's leading ones"
-                + ("." if compact else ', or design="compact".')
+                Note("too_many_directions", message, factors=factors, most=most, **options)
             )
         if compact and not decorrelate:
             raise InputError('decorrelate=False needs every interaction. Use design="fractional".')

@@ -141,7 +141,7 @@ def jackknife_bias(
             if m < 2 or None in (parts := runner.prepare(partial(next, refits), m)):
                 raise InputError(
                     f"The jackknife needs {name} fitted to at least two periods or observations. "
-                    "Use bias_test."
+                    "Use the bias test."
                 )
             points += [Inputs(**{**inputs, name: each}) for each in parts if each]
             sizes.append(m)

@@ -94,7 +94,9 @@ def _by_scores(
     noisy = _noisy(record, runs)
     spare = max(left // (1 if noisy == record.scored else 2), USUAL_REPLICATIONS - REPEATS)
     noisy_side = spare // max(2 * int(belong_to(inputs, noisy).sum()), 1)
-    if noisy_side < PILOT_REPLICATIONS:  # Too many parameters for differences to do better.
+    # Unpaired, a slope from n a side has the noise σ²/2n, and one from scores σ² × draws/runs.
+    draws = min(map(record.draws_per_observation, noisy), default=0)
+    if noisy_side < PILOT_REPLICATIONS or 2 * noisy_side * draws < runs:
         noisy = []
     if left > spare * bool(noisy) and noisy != record.scored:
         record.run(left - spare * bool(noisy))

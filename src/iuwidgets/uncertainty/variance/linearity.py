@@ -17,7 +17,7 @@ PROBED_FROM, PROBE_REPLICATIONS = 0.25, 100
 def own_evidence(found: InputUncertainty, runner: Runner) -> str:
     """What one method's own runs show against a linear response, or ""."""
     shares = np.concatenate([[0], *found.shares.values()])
-    if found.variance <= 2 * found.variance_error and found.method != "mean_variance":
+    if found._is_faint and found.method != "mean_variance":
         return ""
     if found.log_scale and found.variance - 2 * found.variance_error > found.estimate**2:
         return "the input s.d. is larger than the estimate itself"

@@ -15,16 +15,16 @@ from ...core import taylor
 from ...core.mean_variance import effect_slopes
 from ...core.random_effects import random_effects
 from ...errors import InputError
-from ...inputs.base import Input
 from ...inputs.inputs import Inputs
+from ...inputs.linked import drift
 from ...inputs.rate import Rate
 from ...models.queue import Queue
 from ...models.replications import Model
 from ...models.runner import Runner, optional, require_inputs
 from ..bootstrap import BootstrapPlan
 from ..caveats import input_notes, is_exact
-from ..directions import belong_to, local
-from ..resampling import Resampler, resample
+from ..directions import local
+from ..resampling import resample
 from ..result import about, gathered, limits_of
 from .effects import effect_covariance, effects
 from .gradient import Gradient, nominal, simulate_gradients
@@ -89,6 +89,24 @@ def input_uncertainty(
     InputUncertainty or Outputs
         The estimate, its standard deviations, shares and intervals; or one such result for each
         name if the model returns a dict, all from the same runs.
+
+    Raises
+    ------
+    InputError
+        If the model raises or returns something other than finite numbers, with the replication,
+        the point and its parameters; or if a regression has too few runs, with the number needed.
+
+    Notes
+    -----
+    With n replications, k parameters and b bootstrap samples, the resampling methods take (b + 1)n
+    runs. Taylor takes n for a `Queue` that starts empty and has only a rate and a fitted service
+    family, or 2n if the rate is smooth. Differences take n + 2kn, and a `Queue` lowers the second
+    term to 30,000 runs, or 50 a point. The total that `progress` hears grows when a pilot run
+    settles the size of the next.
+
+    A result has a note if an input is given and so exact, if a rate has under 10 periods behind it
+    or a distribution under 30 exact observations, if an outcome is rare, and if `variance_error`
+    is over a third of `variance`.
 
     Examples
     --------
@@ -216,23 +234,27 @@ def _results(runner: Runner, inputs: Inputs, method: str, found: dict[str, dict[
 
 def with_allowance(result: InputUncertainty) -> InputUncertainty:
     """The result with a wider interval, for what a rate's covariance may miss about its days."""
-    allowance, notes, resampler = 0.0, list(result.notes), Resampler(result.inputs)
-    for name, each in result.inputs.items():
-        dispersion = _undetected_dispersion(each)
+    allowance, notes = 0.0, list(result.notes)
+    for name, own in result.inputs.slices.items():
+        rate = result.inputs[name]
+        if not isinstance(rate, Rate) or rate.data is None or rate.sample_size < 2:
+            continue
+        # With few periods the Poisson test misses mild overdispersion, and intervals undercover.
+        asked, totals = rate.settings.get("covariance"), rate.data.totals
+        undetected = asked == "auto" and rate.covariance_kind == "poisson" and totals.any()
+        dispersion = float(totals.var(ddof=1) / totals.mean()) if undetected else 1
         if (extra := (dispersion - 1) * result.input_variances[name]) > 0:
             allowance += extra
             notes.append(
                 f"The periods' totals of {name} vary {dispersion:.2f} times as much as Poisson "
                 "ones. That may be chance, but the honest interval allows for it."
             )
-    if resampler.drift and result.gradient is not None:
-        rates = [name for name in resampler.refits if isinstance(result.inputs[name], Rate)]
-        level = result.inputs.theta * belong_to(result.inputs, rates)
-        allowance += float(resampler.drift * result.gradient @ level) ** 2
-        notes.append(
-            "Busy days come in spells, so the level of arrivals is less sure than its covariance "
-            "says. The honest interval allows for that, but the shares leave it out."
-        )
+        if asked != "poisson" and result.gradient is not None and (sd := drift(rate.data)[0]):
+            allowance += float(sd * result.gradient[own] @ rate.theta) ** 2
+            notes.append(
+                f"Busy days come in spells, so the level of {name} is less sure than its "
+                "covariance says. The honest interval allows for that, but the shares leave it out."
+            )
     return replace(result, allowance=allowance, notes=tuple(notes))
 
 
@@ -258,16 +280,3 @@ def _caveats(found: InputUncertainty) -> list[str]:
     if -SLIGHT <= min((x.min(initial=0) for x in found.shares.values()), default=0) < -0.005:
         return ["An interval with a negative share offsets those that it is correlated with."]
     return []
-
-
-def _undetected_dispersion(fitted: Input) -> float:
-    """Variance / mean of the periods' totals, if only a test's silence made the rate Poisson.
-
-    With few periods that test misses mild overdispersion, and intervals that trust it undercover.
-    """
-    if not isinstance(fitted, Rate) or fitted.data is None or fitted.sample_size < 2:
-        return 1.0
-    if fitted.covariance_kind != "poisson" or fitted.settings.get("covariance") != "auto":
-        return 1.0
-    totals = fitted.data.totals
-    return float(totals.var(ddof=1) / totals.mean()) if totals.any() else 1.0

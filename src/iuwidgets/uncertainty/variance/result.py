@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ... import _checks
 from ..._checks import Array
+from ..._notes import Note, Option
 from ...core.intervals import satterthwaite, skewed_interval
 from ...errors import InputError
 from ...inputs.base import Input
@@ -19,6 +20,11 @@ from ..caveats import is_exact
 from ..result import Result, t_interval
 
 METHODS = {"taylor": "Taylor", "mean_variance": "mean-variance", "bootstrap": "bootstrap"}
+UNDIVIDED = Note(
+    "no_shares",
+    "The bootstrap does not divide its total among the inputs. Use {option}.",
+    option=Option("method", "taylor", "mean_variance"),
+)
 WIDELY = 2.0  # the ratio of standard deviations at which two methods disagree
 
 
@@ -210,7 +216,7 @@ class InputUncertainty(Result):
         if not isinstance(rate, Rate):
             raise InputError(f"{name!r} is not a rate, so it has no curve. Name one that is.")
         if not self.contributions:
-            raise InputError('The bootstrap does not divide its total. Use method="taylor".')
+            raise InputError(UNDIVIDED)
         times = _checks.array(t, "t", ndim=None)
         knots = np.linspace(*rate.window, len(rate.theta) + 1)
         knots = np.union1d(knots, rate.polynomial.x.clip(*rate.window))
@@ -240,7 +246,11 @@ class InputUncertainty(Result):
         """Why the shares would mislead in a table or a chart of many outputs, or ""."""
         if self.far_from_linear:
             return "too far from linear"
-        return "too small to measure" if self.variance <= 2 * self.variance_error else ""
+        return "too small to measure" if self._is_faint else ""
+
+    @property
+    def _is_faint(self) -> bool:
+        return self.variance <= 2 * self.variance_error
 
     def _lines(self) -> list[str]:
         lines = [
