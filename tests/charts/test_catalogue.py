@@ -12,6 +12,11 @@ from iuwidgets.charts.catalogue import CHARTS, chart
 from iuwidgets.charts.still import image
 
 
+def two_outputs(inputs, rng):
+    times = inputs["service"].sample(5, rng)
+    return {"total": times.sum(), "longest": times.max()}
+
+
 @pytest.fixture(scope="module")
 def results():
     truth = iu.true_rate()
@@ -24,6 +29,8 @@ def results():
     log = iu.scenarios.real_system("help_line").log(4, rng=1)
     calls = iu.study(log, servers=9, replications=20, resamples=10, rng=1)
     plans = {"nine": iu.Queue(9), "ten": iu.Queue(10)}
+    counts = np.random.default_rng(1).poisson(100, (98, 1))
+    weeks = iu.ArrivalData.from_counts(counts, [9, 10], unit="h", dates="2027-01-04")
     return [
         data,
         spline,
@@ -50,7 +57,10 @@ def results():
         iu.Busyness(0.04),
         iu.profile(calls.model, calls.inputs, replications=20, resamples=10, rng=1),
         calls,
+        calls.what_if(demand=1.1),
+        iu.backtest(weeks, ahead=14, history=56, servers=3, service=0.02, rng=1),
         calls.check,
+        iu.input_uncertainty(two_outputs, inputs, replications=50, rng=1),
         iu.compare(plans, calls.inputs, replications=10, rng=1),
     ]
 
