@@ -94,8 +94,8 @@ def test_qq_pairs_order_statistics_with_fitted_quantiles():
     ("samples", "family", "cause"),
     [
         (None, "gamma", "duration="),
-        ([], "empirical", "at least 1"),
-        ([1], "gamma", "at least 2"),
+        ([], "empirical", "1 or more"),
+        ([1], "gamma", "2 or more"),
         ([1, -1], "exponential", "negative"),
         ([0, 1, 2], "lognormal", "zero"),
         ([0, 0], "exponential", "all zero"),

@@ -160,6 +160,7 @@ def test_a_sample_moves_by_its_weights_and_keeps_its_values(x):
         moved = fit.at(fit.theta + 1.5 * step)
         assert moved.effects == pytest.approx(moved.theta, rel=1e-6)
         assert np.isin(moved.sample(1000, 2), x).all()
+        assert abs(moved.samples.mean() - moved.mean) < 0.02 * root[0, 0]
     scores = fit.score(x)
     assert scores.T @ scores @ fit.covariance == pytest.approx(np.eye(len(root)), abs=1e-4)
 

@@ -57,5 +57,5 @@ def test_censored_samples_are_ranked_without_the_empirical_distribution():
 def test_samples_that_no_family_fits_still_get_an_answer():
     assert rank_families([5.0] * 50).best.family == "empirical"
     assert "zero" in " ".join(rank_families([0, 1, 2, 4]).notes)
-    with pytest.raises(InputError, match="at least 1"):
+    with pytest.raises(InputError, match="1 or more"):
         rank_families([])

@@ -141,7 +141,7 @@ def test_a_week_needs_more_b_splines_and_the_fit_says_so():
 
     data = draw(truth, 40, 4, window=(0, 168))
     coarse, fine = iu.fit_spline(data), iu.fit_spline(data, n_basis=171, cyclic=True)
-    assert "larger n_basis" in repr(coarse)
+    assert "n_basis=171" in repr(coarse)
     assert not fine.notes
     hourly = iu.fit_piecewise(data, np.arange(169))
     assert iu.fit_error(fine, truth).delta < iu.fit_error(hourly, truth).delta

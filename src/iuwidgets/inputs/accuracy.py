@@ -14,7 +14,20 @@ from .rate import Rate, checked_rate
 
 
 class FitError(NamedTuple):
-    """δ = ∫|fit − λ|, in arrivals a period, and ζ = max|fit − λ|, a rate."""
+    """How far a fitted rate lies from the true one, from `fit_error`.
+
+    Attributes
+    ----------
+    delta
+        The absolute error integrated over the window, in arrivals a period.
+    zeta
+        The largest absolute error, which is a rate.
+
+    Examples
+    --------
+    >>> round(iu.fit_error(iu.PiecewiseRate([0, 4], [10]), lambda t: 8 + t).delta, 3)
+    4.0
+    """
 
     delta: float
     zeta: float
@@ -38,6 +51,13 @@ class FitBundle:
         `squared_bias`, and `mse` is the sum of the two.
     deltas, zetas
         Each fit's `fit_error`.
+
+    Examples
+    --------
+    >>> truth = iu.PiecewiseRate([0, 4, 8], [10, 30])
+    >>> fits = [iu.fit_piecewise(iu.generate(truth, 5, rng=k), [0, 8]) for k in range(10)]
+    >>> iu.fit_bundle(fits, truth).curves.shape
+    (10, 480)
     """
 
     t: Array
@@ -53,6 +73,7 @@ class FitBundle:
 
     @property
     def mse(self) -> float:
+        """The integrated mean squared error."""
         return self.squared_bias + self.variance
 
     def __repr__(self) -> str:
@@ -72,6 +93,16 @@ def fit_error(rate: Rate, truth: Rate | Callable[[Any], Any]) -> FitError:
         A fitted rate. The errors are taken over its window.
     truth
         A rate with the same window, or a function of time.
+
+    Returns
+    -------
+    FitError
+        It needs a known truth. For real data use `score_held_out`; for many fits, `fit_bundle`.
+
+    Examples
+    --------
+    >>> iu.fit_error(iu.PiecewiseRate([0, 4], [10]), lambda t: 8 + t)
+    delta = 4 (integrated error), zeta = 2 (largest)
     """
     truth = _truth_for(rate, truth)
     start, end = rate.window
@@ -98,6 +129,18 @@ def fit_bundle(
         A rate with the same window, or a function of time.
     points
         The number of equal cells at whose middles the curves are taken.
+
+    Returns
+    -------
+    FitBundle
+        The curves, with their integrated squared bias and variance.
+
+    Examples
+    --------
+    >>> truth = iu.PiecewiseRate([0, 4, 8], [10, 30])
+    >>> fits = [iu.fit_piecewise(iu.generate(truth, 5, rng=k), [0, 8]) for k in range(10)]
+    >>> round(iu.fit_bundle(fits, truth).squared_bias, -2)  # One step is 10 out for 8 hours.
+    800.0
     """
     fits = list(fits) if isinstance(fits, Iterable) else []
     if len(fits) < 2:

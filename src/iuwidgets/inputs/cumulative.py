@@ -31,6 +31,11 @@ class CumulativeRate(Rate):
         Some of the knots, among them the first and the last. By default only those two.
     **details
         `covariance`, `unit` and the other keywords of `Rate`.
+
+    Examples
+    --------
+    >>> iu.CumulativeRate([0, 2, 3], [0, 10, 30])([1, 2.5]).tolist()
+    [5.0, 20.0]
     """
 
     method = "cumulative"
@@ -60,10 +65,12 @@ class CumulativeRate(Rate):
 
     @property
     def cumulative(self) -> Array:
+        """Λ at each knot."""
         return np.concatenate([[0], np.cumsum(self.polynomial.c[0] * np.diff(self.knots))])
 
     @cached_property
     def polynomial(self) -> PPoly:
+        """The rate over its window, as a `scipy.interpolate.PPoly`."""
         rates = self.theta[self._interval] * self._detail
         return PPoly.construct_fast(rates[None], self.knots.copy())
 
@@ -91,6 +98,17 @@ def fit_cumulative(data: ArrivalData, *, covariance: str = "auto") -> Cumulative
         Times or counts.
     covariance
         As in `fit_piecewise`.
+
+    Returns
+    -------
+    CumulativeRate
+        To look at the rate itself, use `fit_spline` or `fit_piecewise`.
+
+    Examples
+    --------
+    >>> data = iu.generate(iu.PiecewiseRate([0, 4, 8], [10, 30]), 50, rng=1)
+    >>> round(float(iu.fit_cumulative(data).integral(8)), -1)
+    160.0
     """
     fit = fitting.Fitting(data, covariance)
     edges = clock.hours(data)

@@ -23,9 +23,11 @@ from .made_families import (
     labels,
     weighted,
 )
+from .observations import checked_observations, numbers, require_fit
 
 FAMILY_NAMES = (*FAMILIES, EMPIRICAL)  # those offered for service times
 MOST_DRAWS = 200_000_000
+_FINELY_WEIGHTED = 20_000
 
 
 class Distribution(Input):
@@ -83,7 +85,7 @@ class Distribution(Input):
     ['home', 'ward', 'home']
     """
 
-    samples: Any
+    _samples: Any
     censored: NDArray[np.bool_] | None
     resolution: float | None
     categories: Any
@@ -111,16 +113,16 @@ class Distribution(Input):
         self.categories = None if categories is None else labels(categories, "categories")
         self._family = _family(family, parameter, samples, self.categories)
         self.family, self.parameter, self.names = self._family.name, parameter, self._family.names
-        self.samples, self.censored, self.resolution = None, None, None
+        self._samples, self.censored, self.resolution = None, None, None
         self._size = _checks.whole(sample_size, "sample_size", at_least=0)
         if not (samples is None and censored is None and resolution is None):
-            observations = _observations(samples, self._family, censored, resolution)
-            self.samples, self.censored, self.resolution = observations
-            self._size = len(self.samples)
+            observations = checked_observations(samples, self._family, censored, resolution)
+            self._samples, self.censored, self.resolution = observations
+            self._size = len(self._samples)
         self.theta = self._parameters(given)
         self.covariance = np.zeros((len(self.names),) * 2)
         if self._size and not self.is_sample:
-            _require_fit(self._family)
+            require_fit(self._family)
         if covariance is not None:
             self.covariance = checked_covariance(covariance, len(self.names))
         elif self.names and (self.censored is not None or self.resolution):
@@ -163,6 +165,18 @@ class Distribution(Input):
                 f"{exact.variance**0.5:g}. Leave out sd, or use a family with two parameters."
             )
         return cls(family, exact.theta, sample_size=sample_size)
+
+    @cached_property
+    def samples(self) -> Any:
+        """The observations, times `factor`, or None.
+
+        If an empirical distribution has been given other weights, each value is repeated in
+        proportion to its weight, so that a model which draws from these itself sees the change.
+        """
+        if not (self.is_sample and self._samples is not None and self._is_moved):
+            return self._samples
+        size = max(self._size, _FINELY_WEIGHTED)
+        return self._invert((np.arange(size) + 0.5) / size)
 
     @property
     def sample_size(self) -> int:
@@ -272,7 +286,7 @@ class Distribution(Input):
         values = np.asarray(x) if self.is_text else _checks.array(x, "x")
         if not self.names:
             return np.empty((len(values), 0))
-        _require_fit(self._family)
+        require_fit(self._family)
         return np.column_stack(list(self._family.score(values, *self.theta)))
 
     def qq(self, *, points: int = 400) -> tuple[Array, Array]:
@@ -287,7 +301,7 @@ class Distribution(Input):
         spaced = (1 - np.cos(np.linspace(0, np.pi, points))) / 2
         ranks = np.unique(((self._size - 1) * spaced).round().astype(int))
         ranks = np.arange(self._size) if self._size <= points else ranks
-        return self.quantile((ranks + 0.5) / self._size), np.sort(self.samples)[ranks]
+        return self.quantile((ranks + 0.5) / self._size), np.sort(self._samples)[ranks]
 
     def at(self, theta: ArrayLike) -> "Distribution":
         other = super().at(theta)
@@ -316,7 +330,7 @@ class Distribution(Input):
         if censored is None and self.censored is not None:
             raise InputError("This fit is to censored samples. Say which new ones are censored.")
         if not self.is_sample:
-            _require_fit(self._family)
+            require_fit(self._family)
         return self.factor * fit_distribution(
             observations,
             self.family,
@@ -337,7 +351,7 @@ class Distribution(Input):
         """The same distribution, as if estimated from so many observations that are not kept."""
         other = ((1 / self.factor) * self.parametrised())._derived()
         other._origin, other.factor, other._size = None, 1.0, size
-        other.samples = other.censored = other.resolution = None
+        other._samples = other.censored = other.resolution = None
         other.covariance = other.unit_covariance / size
         return self.factor * other
 
@@ -348,8 +362,8 @@ class Distribution(Input):
                 f"Only rates and times can be scaled, and a {self.family} distribution holds "
                 "flags, counts or categories. Give it other parameters with at."
             )
-        if self.samples is not None:
-            self.samples = _checks.array(factor * self.samples, "The scaled samples")
+        if self._samples is not None:
+            self._samples = _checks.array(factor * self._samples, "The scaled samples")
         self.resolution = self.resolution and factor * self.resolution
         if self.is_sample:
             remake, samples = family.recipe
@@ -397,7 +411,7 @@ class Distribution(Input):
             )
 
     def _incomplete(self) -> Incomplete:
-        return Incomplete(self._family, self.samples, self.censored, self.resolution)
+        return Incomplete(self._family, self._samples, self.censored, self.resolution)
 
     def _parameters(self, theta: ArrayLike) -> Array:
         theta = super()._parameters(theta)
@@ -412,7 +426,7 @@ class Distribution(Input):
             f"{name} {value:.4g}" + (f" (s.e. {error:.2g})" if error else "")
             for name, value, error in zip(self.names, self.theta, errors, strict=True)
         ]
-        if not (self.is_text or self.mean in self.theta or "mean" in self.names):
+        if not (self.is_text or {"mean", "p", "value"} & set(self.names)):
             parts.append(f"mean {self.mean:.4g}")
         source = f"from {self._size:,} observations" if self._size else "given"
         if self.censored is not None:
@@ -481,7 +495,7 @@ def fit_distribution(
         known = np.unique(labels(samples, "samples")) if categories is None else categories
         categories = labels(known, "categories")
     theory = _family(family, parameter, samples, categories)
-    x, bounds, step = _observations(samples, theory, censored, resolution)
+    x, bounds, step = checked_observations(samples, theory, censored, resolution)
     if family == EMPIRICAL:
         return Distribution(family, samples=x, resolution=step)
     seen = x if bounds is None else x[~bounds]
@@ -513,68 +527,4 @@ def _family(family: Any, parameter: str, samples: Any, categories: Any) -> Famil
         raise InputError(f'categories are for the family "categorical", not for {family}.')
     if _checks.choice(parameter, "parameter", ("mean", "rate")) == "rate" or family in NAMED:
         return named(family, parameter)
-    return categorical(categories) if family == CATEGORICAL else empirical(_numbers(samples))
-
-
-def _require_fit(family: Family) -> None:
-    if family.score is undefined:
-        example = f', as in Distribution("{family.name}", [{", ".join(family.names)}])'
-        raise InputError(
-            f"A {family.name} distribution is assumed, not fitted{example * bool(family.names)}. "
-            "It takes no samples or sample_size. With data, see rank_families."
-        )
-
-
-def _numbers(samples: Any, negative: bool = True) -> Array:
-    if samples is None:
-        raise InputError(
-            "There are no samples. To get durations from a file, name their column and unit, as "
-            'in read_arrivals(file, duration="talk", duration_unit="s").'
-        )
-    return _checks.array(samples, "samples", negative=negative)
-
-
-def _observations(
-    samples: Any, family: Family, censored: ArrayLike | None, resolution: float | None
-) -> tuple[Any, NDArray[np.bool_] | None, float | None]:
-    """The samples, which of them are censored, and their resolution, checked for this family."""
-    name, (low, high) = family.name, family.support
-    if name != EMPIRICAL:
-        _require_fit(family)
-    x = labels(samples, "samples") if name == CATEGORICAL else _numbers(samples, low < 0)
-    bounds = None if censored is None else _bounds(censored, len(x))
-    if family.log_survival is undefined:
-        if bounds is not None:
-            raise InputError(
-                f"Censored samples do not show their own tail, so they have no {name} fit. Fit a "
-                "parametric family of times."
-            )
-        if resolution is not None and name != EMPIRICAL:
-            raise InputError(f"resolution is for rounded times, not for the {name} family.")
-    seen = x if bounds is None else x[~bounds]
-    if len(seen) < (fewest := 1 if family.masses else len(family.names)):
-        kind = "samples" if bounds is None else "samples that are not censored"
-        raise InputError(f"The {name} family needs at least {fewest} {kind}, not {len(seen)}.")
-    if resolution is not None:
-        step = _checks.number(resolution, "resolution", above=0)
-        return _checks.array(np.where(abs(x) < step / 2, 0, x), "samples"), bounds, step
-    if family.open_support and not seen.all():
-        raise InputError(
-            f"{(seen == 0).sum():,} of the samples are zero, which a {name} distribution cannot "
-            'give. If they are rounded times, pass resolution; or use the family "empirical".'
-        )
-    if name != CATEGORICAL:
-        wrong = (x > high) | (x == high) & family.open_support | (x % 1 > 0) & family.whole
-        if wrong.any():
-            raise InputError(
-                f"The samples hold {x[wrong][0]:g}, which a {name} distribution cannot give. Use "
-                'another family, such as "empirical".'
-            )
-    return x, bounds, None
-
-
-def _bounds(censored: ArrayLike, size: int) -> NDArray[np.bool_] | None:
-    flags = _checks.array(censored, "censored")
-    if len(flags) != size or not np.isin(flags, (0, 1)).all():
-        raise InputError(f"censored needs True or False for each of the {size:,} samples.")
-    return flags > 0 if flags.any() else None
+    return categorical(categories) if family == CATEGORICAL else empirical(numbers(samples))

@@ -195,6 +195,7 @@ BERNOULLI = _family(
     support=(0, 1),
     whole=True,
     masses=lambda p: (np.arange(2), np.array([1 - p, p])),
+    moments=lambda p: (p, p * (1 - p)),
     from_moments=lambda mean, sd: [mean],
     estimate=lambda x: [x.mean()],
     log_density=lambda x, p: np.log(np.where(x, p, 1 - p)),

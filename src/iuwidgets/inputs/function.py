@@ -32,6 +32,12 @@ class FunctionRate(Rate):
         The start and end of the period.
     **details
         `unit` and the other keywords of `Rate`.
+
+    Examples
+    --------
+    >>> rate = iu.FunctionRate(lambda t: 2 * t, (0, 10))
+    >>> round(float(rate.integral(10)), 3)
+    100.0
     """
 
     method = "function"

@@ -34,10 +34,14 @@ class HeldOutScores:
     ----------
     names, per_period
         The estimators, and their scores in each period (estimators × periods). Higher is better.
-    scores, best
-        Each estimator's mean score a period, and the name of the highest.
-    shortfalls, standard_errors
-        How far each mean falls short of the best, and the standard error of that gap.
+    folds, notes
+        The number of groups of periods that were held out in turn, and any caveats.
+
+    Examples
+    --------
+    >>> data = iu.generate(iu.PiecewiseRate([0, 4, 8], [10, 30]), 50, rng=1)
+    >>> iu.score_held_out(data, {"steps": iu.fit_piecewise}, folds=2).per_period.shape
+    (1, 50)
     """
 
     names: tuple[str, ...]
@@ -47,18 +51,22 @@ class HeldOutScores:
 
     @property
     def scores(self) -> Array:
+        """Each estimator's mean score a period."""
         return self.per_period.mean(axis=1)
 
     @property
     def best(self) -> str:
+        """The name of the estimator with the highest score."""
         return self.names[int(self.scores.argmax())]
 
     @property
     def shortfalls(self) -> Array:
+        """How far each score falls short of the best."""
         return self.scores.max() - self.scores
 
     @property
     def standard_errors(self) -> Array:
+        """The standard error of each shortfall."""
         gaps = self.per_period - self.per_period[self.scores.argmax()]
         return gaps.std(axis=1, ddof=1) / np.sqrt(gaps.shape[1])
 
@@ -95,6 +103,21 @@ def score_held_out(
         The periods are split into this many runs of neighbours, each held out in turn.
     progress
         A function called with (fits done, fits in all), or True for a progress bar.
+
+    Returns
+    -------
+    HeldOutScores
+        Each estimator's score, and how far it is behind the best.
+
+    Examples
+    --------
+    >>> data = iu.generate(iu.PiecewiseRate([0, 4, 8], [10, 30]), 50, rng=1)
+    >>> estimators = {
+    ...     "flat": lambda part: iu.fit_piecewise(part, [0, 8]),
+    ...     "steps": lambda part: iu.fit_piecewise(part, [0, 4, 8]),
+    ... }
+    >>> iu.score_held_out(data, estimators).best
+    'steps'
     """
     _checks.instance(data, "data", ArrivalData, "an ArrivalData, such as read_arrivals returns")
     if data.n_periods < 2:

@@ -28,6 +28,11 @@ class LinearRate(Rate):
         The last rate equals the first, and is not a parameter of its own.
     **details
         `covariance`, `unit` and the other keywords of `Rate`.
+
+    Examples
+    --------
+    >>> float(iu.LinearRate([0, 10], [0, 20])(2.5))
+    5.0
     """
 
     method = "linear"
@@ -51,10 +56,12 @@ class LinearRate(Rate):
 
     @property
     def rates(self) -> Array:
+        """The rate at each knot."""
         return self.theta[self._basis.owners]
 
     @cached_property
     def polynomial(self) -> PPoly:
+        """The rate over its window, as a `scipy.interpolate.PPoly`."""
         slopes = np.diff(self.rates) / np.diff(self.knots)
         return PPoly.construct_fast(np.array([slopes, self.rates[:-1]]), self.knots.copy())
 
@@ -93,6 +100,17 @@ def fit_linear(
         Make the rate end where it starts.
     covariance
         As in `fit_piecewise`.
+
+    Returns
+    -------
+    LinearRate
+        For steps use `fit_piecewise`, and for a smooth curve `fit_spline`.
+
+    Examples
+    --------
+    >>> data = iu.generate(iu.LinearRate([0, 8], [10, 50]), 50, rng=1)
+    >>> iu.fit_linear(data, pieces=1).rates.round(-1).tolist()
+    [10.0, 50.0]
     """
     fit, cyclic = fitting.Fitting(data, covariance), fitting.flag(cyclic, "cyclic")
     knots = fit.given_or_equal_edges(edges, pieces, at_most=700)

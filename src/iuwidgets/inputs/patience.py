@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from .. import _checks
 from .._checks import Array
+from .._notes import Note, Option
 from ..data.arrival_data import ArrivalData
 from ..errors import InputError
 from .distributions import Distribution, fit_distribution
@@ -21,9 +22,25 @@ def fit_patience(data: ArrivalData, family: str = "auto") -> Distribution:
 
     Parameters
     ----------
+    data
+        Arrivals with their `waits` and `abandoned`. People who gave up with no wait are left out,
+        and a note counts them.
     family
         A parametric family. "auto" is the exponential, unless 30 or more gave up and the Weibull
         has the better BIC.
+
+    Returns
+    -------
+    Distribution
+        A `Queue` reads it as the input "patience".
+
+    Examples
+    --------
+    >>> log = iu.ArrivalData.from_times(
+    ...     [[1, 2, 3]], (0, 4), waits=[[0.1, 0.2, 0.3]], abandoned=[[False, True, False]]
+    ... )
+    >>> round(iu.fit_patience(log).mean, 2)
+    0.6
     """
     _checks.instance(data, "data", ArrivalData, "an ArrivalData, such as read_arrivals returns")
     _checks.choice(family, "family", ("auto", *FAMILIES))
@@ -31,7 +48,7 @@ def fit_patience(data: ArrivalData, family: str = "auto") -> Distribution:
     if served.all():
         raise InputError(
             "Nobody gave up after waiting, so patience cannot be estimated. Leave it out, or "
-            'assume one, as in Distribution("exponential", [mean]).'
+            "assume a mean patience."
         )
     fit = fit_distribution(waits, "exponential" if family == "auto" else family, censored=served)
     left = fit.uncensored_size
@@ -61,10 +78,8 @@ def fit_patience(data: ArrivalData, family: str = "auto") -> Distribution:
 def waits_and_served(data: ArrivalData) -> tuple[Array, NDArray[np.bool_]]:
     """The waits of those who queued, and which of them ended in service."""
     if data.waits is None or data.abandoned is None:
-        raise InputError(
-            "Patience needs each arrival's wait and whether it gave up, as in "
-            'read_arrivals(file, wait="queue time", abandoned={"outcome": "HANG"}).'
-        )
+        needs = "Patience needs each arrival's wait and whether it gave up. Use {wait} and {left}."
+        raise InputError(Note("no waits", needs, wait=Option("wait"), left=Option("abandoned")))
     waits, step = data.waits, data.resolution or 0
     # On a coarse clock a wait of zero is a short wait, not a sign of never having queued.
     if step and (waits > 0).any() and step > waits[waits > 0].mean() / 10:

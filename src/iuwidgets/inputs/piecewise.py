@@ -9,6 +9,7 @@ from scipy.interpolate import PPoly
 
 from .. import _checks
 from .._checks import Array
+from .._notes import Note, Option
 from ..data.arrival_data import ArrivalData
 from ..errors import InputError
 from . import breakpoints, clock, fitting
@@ -24,6 +25,11 @@ class PiecewiseRate(Rate):
         Increasing times, and the rate between each and the next.
     **details
         `covariance`, `unit` and the other keywords of `Rate`.
+
+    Examples
+    --------
+    >>> iu.PiecewiseRate([8, 12, 17], [20, 12])([9, 13]).tolist()
+    [20.0, 12.0]
     """
 
     method = "piecewise"
@@ -37,10 +43,12 @@ class PiecewiseRate(Rate):
 
     @property
     def rates(self) -> Array:
+        """The rate between each edge and the next."""
         return self.theta
 
     @cached_property
     def polynomial(self) -> PPoly:
+        """The rate over its window, as a `scipy.interpolate.PPoly`."""
         return PPoly.construct_fast(self.theta[None].copy(), self.edges.copy())
 
     def basis(self, t: ArrayLike) -> Array:
@@ -84,6 +92,19 @@ def fit_piecewise(
     max_pieces
         The most pieces to choose. By default 12 for a day and 48 for a week, which keeps a bias
         test small; for equal intervals, 96 a day.
+
+    Returns
+    -------
+    PiecewiseRate
+        Steps suit a rate that jumps, and keep a bias test small. For a smooth rate use
+        `fit_spline`; `score_held_out` compares the two on your data.
+
+    Examples
+    --------
+    >>> data = iu.generate(iu.PiecewiseRate([0, 4, 8], [10, 30]), 50, rng=1)
+    >>> rate = iu.fit_piecewise(data, pieces=2)
+    >>> rate.edges.tolist(), rate.rates.round().tolist()
+    ([0.0, 4.0, 8.0], [10.0, 30.0])
     """
     fit = fitting.Fitting(data, covariance)
     if edges is None:
@@ -113,5 +134,6 @@ def _choose_edges(
     choose = breakpoints.equal_intervals if equal else breakpoints.change_points
     edges = choose(data, pieces, max_pieces)
     if pieces is None and len(edges) - 1 == max_pieces:
-        notes.append(f"The limit of {max_pieces} pieces was reached. Raise max_pieces for more.")
+        reached = "The limit of {most} pieces was reached. For more, raise {option}."
+        notes.append(Note("most pieces", reached, most=max_pieces, option=Option("max_pieces")))
     return edges

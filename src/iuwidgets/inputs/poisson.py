@@ -38,8 +38,12 @@ class PoissonCheck:
         The one-sided test that the totals are overdispersed.
     p_value
         Both tests together: twice the smaller p-value. Each p-value is 1 if `testable` is false.
-    testable, rejected, verdict
-        Whether the data can test it, whether `p_value` is below `size`, and that in a sentence.
+
+    Examples
+    --------
+    >>> data = iu.generate(iu.PiecewiseRate([0, 4, 8], [10, 30]), 50, rng=1)
+    >>> round(iu.check_poisson(data).overall_dispersion, 1)
+    1.0
     """
 
     edges: Array
@@ -64,22 +68,27 @@ class PoissonCheck:
 
     @property
     def n_periods(self) -> int:
+        """The number of periods compared."""
         return len(self.counts)
 
     @property
     def testable(self) -> bool:
+        """Whether the data hold enough to compare periods."""
         return self.degrees_of_freedom > 0
 
     @property
     def rejected(self) -> bool:
+        """Whether `p_value` is below `size`."""
         return self.p_value < self.size
 
     @property
     def overdispersed(self) -> bool:
+        """Whether it is rejected because the counts vary too much."""
         return self.rejected and (self.overall_dispersion > 1 or self.total_p_value < self.size / 2)
 
     @property
     def verdict(self) -> str:
+        """The outcome and its evidence, in a sentence."""
         if self.n_periods == 1:
             return "One period cannot test whether arrivals are Poisson: observe at least two."
         if not self.testable and self.counts.sum(axis=0).max() > 1:
@@ -118,6 +127,17 @@ def check_poisson(
         The intervals to count in; by default about 24 a day.
     size
         The chance of rejecting arrivals that are Poisson.
+
+    Returns
+    -------
+    PoissonCheck
+        If it rejects because days differ, `fit_busyness` models that.
+
+    Examples
+    --------
+    >>> busy = iu.generate(iu.PiecewiseRate([0, 8], [50]), 30, busyness_cv=0.2, rng=1)
+    >>> iu.check_poisson(busy).overdispersed
+    True
     """
     _checks.instance(data, "data", ArrivalData, "an ArrivalData, such as read_arrivals returns")
     size = _checks.probability(size, "size")

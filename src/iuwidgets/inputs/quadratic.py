@@ -26,6 +26,12 @@ class QuadraticRate(Rate):
         The two ends have the same value and slope. Otherwise the rate is level at both.
     **details
         `covariance`, `unit` and the other keywords of `Rate`.
+
+    Examples
+    --------
+    >>> rate = iu.QuadraticRate([0, 1, 2], [10, 20])
+    >>> round(float(rate(1)), 2), round(float(rate.integral(1)), 2)
+    (15.0, 10.0)
     """
 
     method = "quadratic"
@@ -42,10 +48,12 @@ class QuadraticRate(Rate):
 
     @property
     def means(self) -> _checks.Array:
+        """The mean rate between each edge and the next."""
         return self.theta
 
     @cached_property
     def polynomial(self) -> PPoly:
+        """The rate over its window, as a `scipy.interpolate.PPoly`."""
         return quadratic_rate(self.edges, self.theta, self.cyclic)
 
     def _title(self) -> str:
@@ -65,7 +73,21 @@ def fit_quadratic(
 ) -> QuadraticRate:
     """Smooth a piecewise-constant fit into a `QuadraticRate` with the same interval means.
 
-    The arguments are those of `fit_linear`.
+    Parameters
+    ----------
+    data, edges, pieces, cyclic, covariance
+        As in `fit_linear`.
+
+    Returns
+    -------
+    QuadraticRate
+        It keeps each interval's count exactly. `fit_spline` instead smooths the counts too.
+
+    Examples
+    --------
+    >>> data = iu.generate(iu.PiecewiseRate([0, 4, 8], [10, 30]), 50, rng=1)
+    >>> iu.fit_quadratic(data, pieces=2).means.round().tolist()
+    [10.0, 30.0]
     """
     fit, cyclic = fitting.Fitting(data, covariance), fitting.flag(cyclic, "cyclic")
     edges = fit.given_or_equal_edges(edges, pieces)

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks
 from .._checks import Array
+from .._notes import Note
 from ..errors import InputError
 from .distributions import Distribution, fit_distribution
 from .families import NAMED
@@ -152,7 +153,11 @@ def rank_families(
         place = next((i for i, row in enumerate(rows) if row.fault), len(rows))
         rows.insert(place, FamilyScore(EMPIRICAL))
     best = fits[rows[0].family]
-    notes = [f"Not fitted, {name}: {why}" for name, why in refusals.items() if not best.is_text]
+    notes: list[str] = [
+        Note("not fitted", "Not fitted, {name}: {why}", name=name, why=why)
+        for name, why in refusals.items()
+        if not best.is_text
+    ]
     notes += best.cautions
     if (size := best.uncensored_size) < 30 and len(rows) > 2:
         notes.insert(0, f"With only {size} values, most families fit and the order is uncertain.")

@@ -20,13 +20,19 @@ from .base import Input, checked_covariance
 
 
 class Rate(Input):
-    """An arrival rate λ(t) over a window.
+    """An arrival rate λ(t) over a window. Call it with times to get the rate at them.
 
     Beyond the window the rate repeats every `cycle`, and is zero between one window's end and the
-    next one's start.
+    next one's start. ``factor * rate`` scales it, and it stays scaled when it is refitted.
+
+    Every rate's constructor takes `covariance`, `unit`, `cycle`, `data`, `covariance_kind`,
+    `notes` and `settings` as keywords. `type(rate)(**rate.arguments)` rebuilds a fit without
+    fitting it again.
 
     Attributes
     ----------
+    theta, names, covariance
+        The parameters, what they are called, and their sampling covariance.
     window, cycle, unit
         As in `ArrivalData`.
     data
@@ -41,9 +47,11 @@ class Rate(Input):
     settings
         The estimator's keyword options, as plain values, that `refit` uses.
 
-    Every rate's constructor takes `covariance`, `unit`, `cycle`, `data`, `covariance_kind`,
-    `notes` and `settings` as keywords. `type(rate)(**rate.arguments)` rebuilds a fit without
-    fitting it again.
+    Examples
+    --------
+    >>> rate = iu.PiecewiseRate([0, 4, 8], [10, 30])
+    >>> float(rate(5)), float(rate.integral(8)), float((1.5 * rate)(5))
+    (30.0, 160.0, 45.0)
     """
 
     method: str = "custom"
@@ -94,6 +102,7 @@ class Rate(Input):
 
     @property
     def covariance(self) -> Array:
+        """The sampling covariance of `theta`. It is zero for a rate that is given."""
         if self._covariance is None:
             # A view of one zero, so that a given rate with thousands of pieces stays small.
             return np.broadcast_to(0.0, (len(self.theta), len(self.theta)))
@@ -112,6 +121,7 @@ class Rate(Input):
         return (np.reshape(moved, (len(moved), len(t))) - here).T / step
 
     def __call__(self, t: ArrayLike) -> Any:
+        """The rate λ(t), at one time or an array of them."""
         _, within, is_open = self._fold(t)
         return np.where(is_open, self._inside(within), 0.0)[()]
 
@@ -141,6 +151,7 @@ class Rate(Input):
 
     @property
     def unobserved(self) -> Array:
+        """The stretches that no period watched, as rows of start and end."""
         if self.data is None:
             return np.empty((0, 2))
         return watching.unobserved(self.data, self.window)

@@ -9,6 +9,7 @@ from scipy.interpolate import PPoly
 
 from .. import _checks
 from .._checks import Array
+from .._notes import Note, Option
 from ..core.averaged_spline import AveragedSpline
 from ..core.bsplines import Basis, cubic_basis
 from ..core.penalised_likelihood import Likelihood, maximise, sensitivity
@@ -51,6 +52,12 @@ class SplineRate(Rate):
     knots, spacing
         All the knots, three of them beyond each end of the window, and the gap between them.
         B-spline k is positive from `knots[k]` to `knots[k + 4]`.
+
+    Examples
+    --------
+    >>> rate = iu.SplineRate([0, 6, 0, 0], (0, 1))
+    >>> rate([0, 1]).round(2).tolist()
+    [4.0, 1.0]
     """
 
     method = "spline"
@@ -90,10 +97,12 @@ class SplineRate(Rate):
 
     @property
     def coefficients(self) -> Array:
+        """The coefficient of each B-spline."""
         return self.theta[self._basis.owners]
 
     @property
     def n_basis(self) -> int:
+        """The number of B-splines."""
         return len(self.knots) - 4
 
     @property
@@ -118,6 +127,7 @@ class SplineRate(Rate):
 
     @cached_property
     def polynomial(self) -> PPoly:
+        """The rate over its window, as a `scipy.interpolate.PPoly`."""
         c = self.coefficients
         powers = _CARDINAL @ [c[:-3], c[1:-2], c[2:-1], c[3:]]
         scale = self.spacing ** np.arange(3, -1, -1)
@@ -190,6 +200,19 @@ def fit_spline(
         keeps the observed mean number of arrivals, and widens the band to allow for bias.
     covariance
         As in `fit_piecewise`. It is the sandwich of Morgan (2018, (5.3.7)), at a fixed penalty.
+
+    Returns
+    -------
+    SplineRate
+        The usual choice for a smooth rate. For one that jumps use `fit_piecewise`.
+
+    Examples
+    --------
+    >>> data = iu.generate(iu.LinearRate([0, 8], [10, 50]), 50, rng=1)
+    >>> rate = iu.fit_spline(data, n_basis=8)
+    >>> low, high = rate.band(4)
+    >>> bool(low < 30 < high)
+    True
     """
     fit, cyclic = fitting.Fitting(data, covariance), fitting.flag(cyclic, "cyclic")
     n_basis = _checks.whole(n_basis, "n_basis", at_least=4, at_most=_MAX_BASIS)
@@ -206,14 +229,12 @@ def fit_spline(
         c, inverse, bias = average.fit(likelihood, penalty)
     matrix, effective_df = fit.sandwich(likelihood, c, inverse)
     if (days := clock.days_spanned(data)) > 1 and n_basis < 12 * days:
-        fit.notes.append(
-            f"{n_basis} B-splines are few for {days} days. A larger n_basis, such as "
-            f"{usual_basis(data)} for a knot an hour, may show more detail."
-        )
+        few = "{n} B-splines are few for {days} days. A knot an hour, {option}, may show more."
+        hourly = Option("n_basis", usual_basis(data))
+        fit.notes.append(Note("few splines", few, n=n_basis, days=days, option=hourly))
     elif given is None and effective_df > 0.75 * len(c) and 4 < len(c) < _MAX_BASIS:
-        fit.notes.append(
-            "The fit uses most of its B-splines. A larger n_basis may show more detail."
-        )
+        full = "The fit uses most of its B-splines. A larger {option} may show more detail."
+        fit.notes.append(Note("few splines", full, option=Option("n_basis")))
     settings = {"n_basis": n_basis, "penalty": given, "cyclic": cyclic, "criterion": criterion}
     watched = likelihood.areas > 0, np.arange(len(c), dtype=float)
     return SplineRate(

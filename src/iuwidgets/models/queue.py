@@ -64,6 +64,24 @@ class Queue:
         The most people in the system, waiting or being served. Anyone who finds it full is lost.
         Equal to `servers`, it leaves no waiting room, as in Erlang's loss system.
 
+    Notes
+    -----
+    - Any input with another name gets a `DataWarning`. Day factors are independent.
+    - Someone who gives up is late only if the time that they stayed passed the threshold.
+    - In a shift with no servers, customers wait for the next staffed one. With an empty start,
+      arrivals after the last staffed shift are refused. Under carry-over the rate and shifts
+      repeat every `rate.cycle`, and the last shift stays until the first is back.
+    - The whole waits of those who remain at closing count, but time averages stop there.
+    - Under carry-over, more work than the servers can do is an `InputError` unless people give up
+      or are turned away. If only some resamples or design points are so, it is a `DataWarning`,
+      and their outputs are too low.
+    - A period with no arrivals gives 0, with a warning if that is over 1% of periods. A negative
+      draw is taken as 0, with a warning if that is over 0.1% of draws.
+    - These are refused before anything runs: over 2 million customers in a replication with its
+      warm-up, or 10 million on the busiest possible day; over 10,000 periods of warm-up; over
+      200,000 million customers in a run.
+    - The loop is compiled on first use, in about ten seconds, and then cached on disk.
+
     Examples
     --------
     >>> inputs = iu.Inputs(
@@ -100,7 +118,8 @@ class Queue:
             _checks.whole(self.capacity, "capacity")
         threshold = _checks.number(self.threshold, "threshold", at_least=0)
         if threshold and self.measure != "late_fraction":
-            raise InputError(f'threshold is for measure="late_fraction", not {self.measure!r}.')
+            options = {"threshold": Option("threshold"), "late": Option("measure", "late_fraction")}
+            raise InputError(Note("threshold", "{threshold} is only for {late}.", **options))
 
     @property
     def label(self) -> str:
@@ -159,17 +178,19 @@ class Queue:
             return tuple(notes)
         length = demand.rate.window[1] - demand.rate.window[0]
         if demand.means.max() > length / 20:
-            notes.append(
+            quieter = (
                 "The queue starts each period empty. Stays are long, so it is quieter at first "
-                'than a system that carries its customers over, as start="carry_over" does.'
+                "than a system that carries its customers over, as {option} does."
             )
+            notes.append(Note("empty start", quieter, option=Option("start", "carry_over")))
         servers = self.servers.mean if isinstance(self.servers, Schedule) else self.servers
         nobody_leaves = not demand.patience and self.capacity == math.inf
         if nobody_leaves and demand.customers @ (demand.means / length).clip(max=1) > servers:
-            notes.append(
+            overload = (
                 "More work arrives than the servers can do in a period, and the last shift stays "
                 "until it is done. Check that the rate and the service share one time unit."
             )
+            notes.append(Note("overload", overload))
         return tuple(notes)
 
     @property
@@ -194,10 +215,11 @@ class Queue:
         if self._carries and all(
             _carry_over.is_overloaded(point, self._shifts([point.rate])) for point in points
         ):
-            raise InputError(
-                f"{_carry_over.OVERLOADED} Add servers, give the input 'patience', or use "
-                'start="empty"; and check that the rate and the service share one time unit.'
+            remedy = (
+                f"{_carry_over.OVERLOADED} Add servers, let people give up with 'patience', or use "
+                "{option}; and check that the rate and the service share one time unit."
             )
+            raise InputError(Note("no typical period", remedy, option=Option("start", "empty")))
 
     def __repr__(self) -> str:
         if isinstance(self.servers, Schedule):

@@ -36,13 +36,27 @@ def staffing(
     utilisation
         The share of its time that a server should be busy. Above 1 it understaffs.
     edges
-        The shifts. The default is hours for a day or a week, and otherwise 24 equal shifts;
-        without `lag`, a piecewise constant rate has one shift for each piece.
+        The shifts. The default is hours if the window is 6 to 168 whole hours, and otherwise 24
+        equal shifts. Without `lag`, a piecewise constant rate has one shift for each piece.
     lag
         False takes the load as λ(t) E[S], as if each service were done on arrival. True takes
         the offered load E[Λ(t) − Λ(t − S)] (Eick, Massey and Whitt 1993): the mean number in
         service if nobody waited, from an empty start as in `Queue`. The default is True when the
         mean service time is over a quarter of an equal shift, or 15 minutes in a day.
+
+    Returns
+    -------
+    Schedule
+        The simplest rule, and the papers'. `staff_to_load` allows for large shifts needing less
+        slack, and `staff_for` simulates until a target is met.
+
+    Examples
+    --------
+    >>> inputs = iu.Inputs(
+    ...     arrivals=iu.PiecewiseRate([0, 4, 8], [40, 90]), service=iu.Distribution("constant", 0.1)
+    ... )
+    >>> iu.staffing(inputs, 0.5, lag=False).servers.tolist()
+    [8, 18]
     """
     demand = Demand.of(inputs)
     rate = demand.rate
@@ -74,12 +88,29 @@ def staff_to_load(
 
     Parameters
     ----------
+    inputs
+        With the inputs `arrivals` and `service`, and perhaps `busyness`.
     grade
         With 1, roughly a fifth of customers have to wait; with 2, about one in forty.
     edges
-        The shifts. The default is the clock's hours, or 24 equal shifts in under six hours.
+        The shifts. The default is the clock's hours for a window of 6 to 168 hours, and otherwise
+        24 equal shifts. Less than half an hour at either end joins the hour beside it.
     start
         As in `Queue`. With "carry_over", those still there from earlier periods count.
+
+    Returns
+    -------
+    Schedule
+        A quick roster that needs no simulation. For a fixed utilisation use `staffing`, and to
+        meet a target for waits use `staff_for`.
+
+    Examples
+    --------
+    >>> inputs = iu.Inputs(
+    ...     arrivals=iu.PiecewiseRate([0, 4, 8], [40, 90]), service=iu.Distribution("constant", 0.1)
+    ... )
+    >>> iu.staff_to_load(inputs, grade=0.9, edges=[0, 4, 8]).servers.tolist()
+    [6, 12]
     """
     demand = Demand.of(inputs)
     grade, shifts = _checks.number(grade, "grade"), shift_edges(edges, demand.rate)

@@ -265,10 +265,6 @@ class _AlongCurve:
         return float(self.batch(inputs, 1, rng)[0])
 
 
-def has_curve(scenario: Scenario) -> bool:
-    return scenario.has_curve
-
-
 def response_curve(
     scenario: Scenario,
     size: int | None = None,

@@ -16,9 +16,19 @@ DAY = (0, 24)
 
 
 def peaked_rate(height: float = 5, duration: float = 5) -> Rate:
-    """A daily wave with a peak at 15:00 of the given height (κ) and duration in hours (ξ).
+    """Return a synthetic day's rate: a wave with a peak at 15:00.
 
     λ(t) = 3 + 2 sin(2π(t − 8)/24) + κ exp(−½((t − 15)/(ξ/4))²)
+
+    Parameters
+    ----------
+    height, duration
+        The peak's height κ, and its duration ξ in hours.
+
+    Examples
+    --------
+    >>> round(float(iu.peaked_rate(height=10)(15)), 1)
+    14.9
     """
     height = _checks.number(height, "height", at_least=0)
     duration = _checks.number(duration, "duration", above=0)
@@ -26,7 +36,18 @@ def peaked_rate(height: float = 5, duration: float = 5) -> Rate:
 
 
 def drawn_rate(heights: ArrayLike) -> Rate:
-    """A smooth rate through evenly spaced heights, the first at 00:00 and the last at 24:00."""
+    """Return a smooth day's rate that passes through the given heights.
+
+    Parameters
+    ----------
+    heights
+        Rates at evenly spaced times, the first at 00:00 and the last at 24:00.
+
+    Examples
+    --------
+    >>> round(float(iu.drawn_rate([1, 9, 3])(12)), 3)
+    9.0
+    """
     heights = _checks.array(heights, "heights", negative=False)
     if len(heights) < 2:
         raise InputError("heights needs at least two values, for 00:00 and 24:00.")
@@ -62,7 +83,19 @@ SHAPE_TITLES = {name: title for name, (title, _) in _SHAPES.items()}
 
 
 def true_rate(name: str = "peak") -> Rate:
-    """One of "peak", "spike", "wave", "humps", "night", "steps" and "flat"."""
+    """Return a ready-made synthetic rate over 24 hours, to generate from and to fit.
+
+    Parameters
+    ----------
+    name
+        "peak", "spike", "wave", "humps", "night", "steps" or "flat". For other shapes use
+        `peaked_rate` or `drawn_rate`.
+
+    Examples
+    --------
+    >>> float(iu.true_rate("flat").integral(24))
+    96.0
+    """
     return _shape(_checks.choice(name, "name", _SHAPES))
 
 

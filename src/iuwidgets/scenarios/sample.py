@@ -19,6 +19,11 @@ def sample_csv() -> bytes:
 
     A weekday is Poisson with two humps and about 375 calls, and a day at the weekend has 60% of
     that rate. Talk times are gamma with shape 2 and a mean of 6 minutes.
+
+    Examples
+    --------
+    >>> iu.read_arrivals(iu.sample_csv()).n_periods
+    28
     """
     rng, humps = np.random.default_rng(2025), true_rate("humps")
     weekday = FunctionRate(lambda t: 5 * humps(t), DAY)
