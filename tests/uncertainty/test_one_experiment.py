@@ -5,6 +5,7 @@ import random
 
 import numpy as np
 import pytest
+from studies import DAY, OCCUPANCY
 
 import iuwidgets as iu
 
@@ -152,3 +153,17 @@ def test_compare_takes_one_experiment_of_each_model_when_differences_would_take_
     gap = iu.compare(models, inputs, rng=0).difference("b", "a")
     assert models["a"].runs < 4500
     assert agrees(gap, [2**2 * 25 / 50] * 10)
+
+
+def test_a_function_that_wraps_a_queue_or_draws_from_a_samples_values_gets_differences():
+    x = np.random.default_rng(0).exponential(0.5, 100)
+    inputs = iu.Inputs(arrivals=DAY, service=iu.fit_distribution(x, "empirical"))
+    load = DAY.integral(24) / 24
+
+    def by_hand(inputs, rng):
+        return load * inputs["service"].samples.mean()
+
+    for model in by_hand, lambda inputs, rng: OCCUPANCY(inputs, rng):
+        found = iu.input_uncertainty(model, inputs, replications=100, rng=0)
+        assert found.gradient_methods == ("differences",)
+        assert found.sd == pytest.approx(load * x.std() / 10, rel=0.1)

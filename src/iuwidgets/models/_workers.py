@@ -15,7 +15,6 @@ from typing import TypeAlias
 import numpy as np
 
 from .._checks import Array
-from .._progress import Report
 from ..errors import InputError
 from ._jobs import Job, Tables
 
@@ -168,24 +167,3 @@ def _executor_failure(task: Task, error: Exception) -> InputError:
             "gives the same results."
         )
     return InputError(f"The executor failed {job.where(first, count)} ({cause}). {remedy}")
-
-
-class Run:
-    """`Tasks` as `in_a_row` calls it."""
-
-    def __init__(
-        self,
-        replications: int,
-        points: int,
-        report: Report,
-        workers: int | None,
-        executor: Executor | None,
-    ) -> None:
-        self.replications, self.total = replications, points * replications
-        self.report, self.options = report, (workers, executor)
-
-    def tick(self, share: float = 0) -> None:
-        self.report(int(share * self.total), self.total)
-
-    def __call__(self, jobs: Sequence[Job], *, threads: bool) -> Array:
-        return Tasks(jobs, self.replications, self.tick).run(*self.options, threads=threads)[""]

@@ -140,11 +140,3 @@ def _scoring_steps(service: Distribution) -> Array | None:
     with np.errstate(all="ignore"):
         steps = service.unit_covariance @ service.score(_quantiles.table(service)).T
     return steps if np.isfinite(steps).all() else None
-
-
-# The names below stay until their users have moved to Runner.
-_check_size = check_size
-
-
-def _queue_jobs(queue: Any, points: Any, keys: Any, labels: Any, run: Any) -> Any:
-    return queue_jobs(queue, points, keys, labels, run.total, run.tick)

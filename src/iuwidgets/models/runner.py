@@ -23,6 +23,7 @@ from ._demand import Demand
 from ._jobs import USED_RNG, BatchJob, Job, ModelJob, Tables, draw_key, point_key
 from ._queue_runs import check_size, queue_jobs
 from ._workers import Tasks
+from .in_a_row import in_a_row
 from .outputs import MissingOutput, OneOutput, several_outputs
 from .queue import Queue, is_plain
 
@@ -253,8 +254,6 @@ class Runner(ExitStack):
         self, points: Sequence[Inputs], periods: int, seed: int, *, fewest_runs: int = 4
     ) -> Array:
         """A queue's outputs on common random numbers, points × independent runs × periods."""
-        from .in_a_row import in_a_row
-
         runs = check_size(periods, 2 * len(points)) * len(points)
         keys, labels = self.keys(1, seed), [""] * len(points)
         jobs = queue_jobs(self.model, points, keys, labels, runs, self.tick)

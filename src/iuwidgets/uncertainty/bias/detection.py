@@ -16,20 +16,18 @@ from ...core.bias import allowed_variance, contrast, rounding
 from ...core.response_surface import fit_surface, lack_of_fit, paired_lack_of_fit, term_weights
 from ...errors import InputError
 from ...inputs.inputs import Inputs
-from ...models.outputs import MissingOutput, Outputs
+from ...models.outputs import Outputs
 from ...models.replications import Model
 from ...models.runner import Runner, optional, require_inputs
 from ..caveats import input_notes
 from ..directions import estimator_bias
-from ..result import about, gathered, picked
-from ..variance import InputUncertainty, by_taylor
+from ..result import about, gathered
+from ..variance import InputUncertainty
 from ..variance.gradient import ONE_EXPERIMENT
 from .experiment import Experiment
 from .result import BiasTest
 from .sizing import FEWEST_REPLICATIONS, SLOW_RUNS, USUAL_WIDTH, solve_coupled, solve_independent
-
-RELEVANT_SHARE = 0.3  # of the input variance, that the square of a relevant bias makes up
-NOMINAL_REPLICATIONS, FEWEST_NOMINAL = 1000, 200
+from .target import Target
 
 
 def bias_test(
@@ -148,7 +146,7 @@ def bias_test(
             experiment.points(width)
         # 2. Size it to detect the smallest bias that matters.
         runner.expect(slow * (SLOW_RUNS + ONE_EXPERIMENT * (spread is None)))
-        target = _Target(runner, experiment.inputs, relevant_bias, spread, size, power)
+        target = Target(runner, experiment.inputs, relevant_bias, spread, size, power)
         planned: dict[str, float] = {}
         if width is not None and n is not None:
             power = 0.0  # None was asked for, so none can be missed.
@@ -191,73 +189,6 @@ def bias_test(
     return gathered(runner, results)
 
 
-class _Target:
-    """The bias that the test is to detect in each output: given, or from its input variance."""
-
-    def __init__(
-        self, runner: Runner, inputs: Inputs, given: Any, spread: Any, size: float, power: float
-    ) -> None:
-        self.runner, self.inputs, self.size, self.power = runner, inputs, size, power
-        named = given if isinstance(given, Mapping) else {}
-        self.given = {x: _checks.number(named[x], "relevant_bias", above=0) for x in named}
-        self.for_all = None if named else optional(_checks.number, given, "relevant_bias", above=0)
-        if spread is None and self.for_all is None:
-            n, each_side = (
-                (NOMINAL_REPLICATIONS, None) if runner.has_batch else (None, FEWEST_NOMINAL)
-            )
-            spread = by_taylor(runner, inputs, n, None, each_side)
-        spread = picked(spread, runner.output)
-        each = spread.values() if isinstance(spread, Outputs) else [spread] * (spread is not None)
-        self.spreads: dict[str, InputUncertainty] = {}
-        for found in each:
-            _checks.instance(found, "spread", InputUncertainty, "a result of input_uncertainty")
-            if not np.array_equal(found.inputs.parametrised().theta, inputs.theta):
-                raise InputError("spread was computed for other inputs. Leave it out.")
-            self.spreads[found.output or ""] = found
-        for name in self.given.keys() - {*self.spreads, *runner.names}:
-            raise MissingOutput(name, self.spreads)
-
-    def covers(self, name: str) -> bool:
-        return self.for_all is not None or name in self.spreads
-
-    def bias(self, name: str) -> float:
-        if given := self.given.get(name, self.for_all):
-            return given
-        spread = self.spreads[name]
-        return math.sqrt(RELEVANT_SHARE * max(spread.variance, spread.variance_error))
-
-    @property
-    def is_zero(self) -> bool:
-        return not (self.for_all or any(map(self.bias, self.spreads)))
-
-    def allowed(self, name: str, freedom: float = math.inf) -> float:
-        """The most that Var b̂ may be. An output with next to nothing to detect sets no limit."""
-        faint = {x for x, found in self.spreads.items() if found._is_faint} - self.given.keys()
-        ignored = name in faint and len(faint) < len(self.spreads) and not self.for_all
-        if ignored or not (self.covers(name) and self.bias(name)):
-            return math.inf
-        return allowed_variance(self.bias(name), self.size, self.power, freedom)
-
-    def output_variances(self) -> dict[str, float]:
-        if max((x.replications for x in self.spreads.values()), default=0) >= FEWEST_NOMINAL:
-            return {name: spread.output_variance for name, spread in self.spreads.items()}
-        tables = self.runner.run_all([self.inputs], NOMINAL_REPLICATIONS, ["the fitted inputs"])
-        return {name: float(outputs.var(ddof=1)) for name, outputs in tables.items()}
-
-    def notes(self, name: str) -> list[str]:
-        spread = None if self.given.get(name, self.for_all) else self.spreads[name]
-        if spread is None or spread.variance > spread.variance_error:
-            return []
-        message = (
-            "The input variance is too small to tell from noise, so the relevant bias comes from "
-            "its standard error. Use {option} to say what matters."
-            if self.bias(name)
-            else "The response shows no input variance, so the relevant bias is zero and no power "
-            "can be planned. Use {option} to say what matters."
-        )
-        return [Note("no_relevant_bias", message, option=Option("relevant_bias"))]
-
-
 def _analysis(experiment: Experiment, outputs: Array, width: float, common: bool) -> dict[str, Any]:
     """½ tr(ΩH) and ∇η·(E θ̂ − θ) are each a weighted sum of the design's mean outputs."""
     x, y = experiment.design.points, outputs.mean(axis=1)
@@ -291,7 +222,7 @@ def _check_runs(replications: int, points: int, most: int) -> None:
 
 
 def _caveats(result: BiasTest, power: float, limiting: str, slow: bool) -> list[str]:
-    notes = []
+    notes: list[str] = []
     if result.design.is_compact:
         notes.append(
             "This compact design measures the bias in full, but the fitted surface has only "
@@ -299,11 +230,15 @@ def _caveats(result: BiasTest, power: float, limiting: str, slow: bool) -> list[
         )
     if slow and result.relevant_bias and result.power < power - 0.005:
         error = result.planned_standard_error or result.standard_error
-        more = error**2 / allowed_variance(result.relevant_bias, result.size, power)
+        times = error**2 / allowed_variance(result.relevant_bias, result.size, power)
+        message = (
+            "The test kept to {runs:,} runs, in case the model is slow, which bought a power of "
+            "{bought:.2f}. For {power:g}, use {more}"
+        ) + (" and {design}." if result.design.is_compact else ".")
+        values = {"runs": result.outputs.size, "bought": result.power, "power": power}
+        more = Option("replications", math.ceil(times * result.replications))
         notes.append(
-            f"The test kept to {result.outputs.size:,} runs, in case the model is slow, which "
-            f"bought a power of {result.power:.2f}. For {power:g}, give it about "
-            f"{math.ceil(more * result.replications):,} replications at each point."
+            Note("power", message, **values, more=more, design=Option("design", "compact"))
         )
     elif result.width == result.max_width and result.power < power - 0.005:
         notes.append(
