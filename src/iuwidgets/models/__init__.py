@@ -1,5 +1,6 @@
 """Simulation models, and running their replications."""
 
+from .outputs import Outputs
 from .profiles import Profile
 from .queue import Queue
 from .recorded import replay, replay_profile
@@ -10,6 +11,7 @@ from .trace import QueueTrace, trace_queue
 
 __all__ = [
     "Model",
+    "Outputs",
     "Profile",
     "Queue",
     "QueueTrace",
