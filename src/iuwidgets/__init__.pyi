@@ -77,6 +77,7 @@ from .models import simulate as simulate
 from .models import staff_to_load as staff_to_load
 from .models import staffing as staffing
 from .models import trace_queue as trace_queue
+from .models.outputs import Outputs as Outputs
 from .scenarios.rates import drawn_rate as drawn_rate
 from .scenarios.rates import peaked_rate as peaked_rate
 from .scenarios.rates import true_rate as true_rate

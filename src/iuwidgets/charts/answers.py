@@ -47,7 +47,7 @@ def backtest_chart(test: Backtest, *, independent: bool = False) -> Chart:
     limits = test.independent_limits if independent else test.limits
     held = test.independent_held if independent else test.held
     marks = trial_marks(starts, test.ahead, output.scale * limits, output.scale * test.followed)
-    y = output.axis(test.limits, test.independent_limits, test.followed, zero=True)
+    y = output.axis(limits, test.followed, zero=True)
     title = f"{held.sum():,} of {len(held):,} intervals held the next {counted(test.ahead, 'day')}"
     return Chart(title, _dates(starts[0], starts[-1] + test.ahead), y, tuple(marks), test.headline)
 
