@@ -1,6 +1,6 @@
 """Start the app's kernels by forking a process that has already loaded the libraries.
 
-That process serves no page and holds nobody's data. Each kernel is a process of its own, as ever.
+That process serves no page and holds nobody's data. Each kernel is still a process of its own.
 """
 
 import contextlib
@@ -20,7 +20,7 @@ _KERNEL = [sys.executable, "-m", "ipykernel_launcher"]
 
 
 class _Kernel(psutil.Process):
-    """As much of a Popen as Jupyter uses, for a process that is not this one's child."""
+    """A forked kernel, with the methods of Popen that Jupyter calls. It is not our own child."""
 
     stdin = stdout = stderr = None
 
@@ -36,7 +36,7 @@ class _Kernel(psutil.Process):
 
 
 class ForkingProvisioner(LocalProvisioner):
-    """Falls back on Jupyter's own way for any other kernel, or if the parent has gone."""
+    """Forks Python kernels. Other kernels start as usual, as do all if the parent has ended."""
 
     _parent: ClassVar["subprocess.Popen[str] | None"] = None
     process: Any

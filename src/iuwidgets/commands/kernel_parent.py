@@ -1,6 +1,6 @@
 """The process that forking.py has kernels forked from. It ends when the server does.
 
-It reads an order a line, and answers each with the new kernel's process id.
+Each line of its input is a request for a kernel, in JSON. It replies with the kernel's process id.
 """
 
 import gc
@@ -46,7 +46,7 @@ def _load() -> None:
 
 
 def _fork_for_each_order(answers: TextIO) -> dict[str, Any]:
-    """Returns only in a child, with its order."""
+    """Fork once for each line of input. Only a child returns, with the request that made it."""
     signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     print("ready", file=answers, flush=True)
     for line in sys.stdin:

@@ -13,7 +13,7 @@ from ..errors import InputError
 LESSON_FOLDER = "iuwidgets-lessons"
 _PREPARING = "Preparing the simulator..."
 _WARM_UP = "from iuwidgets.models.queue import warm_up; warm_up()"
-# A page that closes ends its kernel at once. This catches the pages that could not say goodbye.
+# A page that closes ends its kernel at once. This is for those that crash or lose the network.
 CULL_SECONDS = 120
 _BUSY_SECONDS = 300
 # When a class arrives at once, Voila's four seconds run out and leave pages blank.
@@ -21,6 +21,7 @@ EXECUTOR_OPTIONS = {"iopub_timeout": _BUSY_SECONDS, "startup_timeout": _BUSY_SEC
 
 
 def voila_options() -> dict[str, Any]:
+    """Voila's settings for the app, whether it runs alone or under a Jupyter server."""
     return {
         # Voila's own template fetches icon fonts from the network.
         "template": "iuwidgets",
@@ -37,6 +38,7 @@ def voila_options() -> dict[str, Any]:
 
 
 def serve_app(*, host: str, port: int | None, browser: bool) -> None:
+    """Serve the app under Voila until interrupted. With no `port`, a free one is taken."""
     _use_this_python()
     from traitlets.config import Config
     from voila.app import Voila
@@ -73,6 +75,7 @@ def serve_app(*, host: str, port: int | None, browser: bool) -> None:
 
 
 def serve_lab(folder: Path, *, port: int | None, browser: bool) -> None:
+    """Serve the folder under JupyterLab, on loopback, opening at the first lesson."""
     _use_this_python()
     print(_PREPARING, file=sys.stderr, flush=True)
     _warm_up()
@@ -91,7 +94,7 @@ def serve_lab(folder: Path, *, port: int | None, browser: bool) -> None:
 
 
 def set_xsrf_cookie(request: Any, notebook: Any, cwd: str) -> None:
-    """Voila sets none itself, and then refuses a closing page's request to end its kernel."""
+    """Set the XSRF cookie, which a closing page needs to end its kernel. Voila sets none."""
     request.xsrf_token  # noqa: B018
 
 

@@ -62,11 +62,12 @@ class Task:
 
     def _slip(self, found: Sequence[Array]) -> str | None:
         """The hint of the known mistake that gives these figures on every case that ran."""
+        # Both sides are noisy, and a slip may have noise in a figure that should have none.
+        noises = [1.5 * np.maximum(case.noise, np.median(case.noise)) for case in self.cases]
         for hint, slip in self.slips.items():
             guarded = Guarded(slip, self.solution, self.returns, timed=False)
-            pairs = zip(self.cases, found, strict=False)
-            # Both sides are noisy, and the slip's figures may be the larger ones.
-            if all(_same(got, case.run(guarded), 1.5 * np.max(case.noise)) for case, got in pairs):
+            theirs = (case.run(guarded) for case in self.cases)
+            if all(map(_same, found, theirs, noises)):
                 return hint
         return None
 

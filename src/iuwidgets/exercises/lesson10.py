@@ -62,7 +62,7 @@ TASKS = {
             ([[4.0, 10, 30]] * 2, 0.9),
             (_LOADS, 0.9),
             (_LOADS, 0.5),
-            (_LOADS[:5] / 7, 0.75),
+            (_LOADS[:5] / 7, 0.25),
             ([[0.3, 4.05, 6.2, 0, 120.4]] * 3, 0.99),
         ),
         "Take each column's quantile with np.quantile(..., axis=0), add its root, and round up.",

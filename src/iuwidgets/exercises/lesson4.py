@@ -108,9 +108,9 @@ TASKS = {
         # finish. The last case shows a limit on the number of candidates.
         [
             _case(lambda t: (1 + t**2) / 5, "the rate (1 + t²)/5", 2, 3, 1000),
-            _case(lambda t: 0.8 - t / 10, "the rate 0.8 − t/10", 0.8, 1.5, 3000),
-            _case(lambda t: 3 * (abs(t - 2.25) > 0.75), "the rate 3, 0, 3 by thirds", 5, 4.5, 300),
-            _case(lambda t: 400 + 4 * t, "the rate 400 + 4t", 500, 24, 1),
+            _case(lambda t: 0.2 - t / 50, "the rate 0.2 − t/50", 0.2, 3.2, 3000),
+            _case(lambda t: 3 * (abs(t - 2.25) >= 0.75), "the rate 3, 0, 3 by thirds", 5, 4.5, 300),
+            _case(lambda t: 260 + 2 * t, "the rate 260 + 2t", 360, 48, 1),
         ],
         "Draw gaps with mean 1 / highest. Keep each candidate with probability rate(t) / highest. "
         "Go on until the clock passes `end`, however many candidates that takes.",

@@ -70,7 +70,7 @@ def _case(observations: list[float], resamples: int) -> Case:
 
 
 def _pile(title: str, errors: Array, *more: Mark) -> Chart:
-    """The errors of many studies, which one study tries to foresee."""
+    """A histogram of the errors of many studies, with more marks over it."""
     heights, edges = np.histogram(errors, 40, density=True)
     real = bars(
         edges[:-1], edges[1:], 0, heights, "data", "Many studies, each with new data", opacity=0.4

@@ -29,8 +29,8 @@ def _ratios(dispersion: Function | None, intervals: Annotated[int, 1, 24] = 8) -
     x = Axis("Time of day", 0, 24, named=tuple((h, f"{h:02}:00") for h in range(0, 25, 6)))
     y = Axis.around("Variance ÷ mean", *found, [4], zero=True)
     for i, title in enumerate(kinds):
-        freedom = len(counts[i]) - 1
-        low, high = chdtri(freedom, [0.975, 0.025]) / freedom
+        dof = len(counts[i]) - 1
+        low, high = chdtri(dof, [0.975, 0.025]) / dof
         marks: list[Mark] = [bars(0, 24, low, high, "data", "Poisson, 19 times in 20", opacity=0.2)]
         if found:
             marks.append(Points((edges[1:] + edges[:-1]) / 2, found[i], "fit", "Yours", size=5))
