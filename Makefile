@@ -47,4 +47,4 @@ $(VENV)/.app: $(INSTALLED) | $(VENV)/.python
 
 $(VENV)/.test $(VENV)/.docs $(VENV)/.bench: $(VENV)/.%: $(INSTALLED) | $(VENV)/.python
 	$(PIP_INSTALL) ".[$*]"
-	touch $@ $(VENV)/.app
+	touch $@ $(VENV)/.app $(VENV)/.docs

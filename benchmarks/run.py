@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 SPEED = ("simulation", "spline_speed", "reading", "explorers", "classroom")
-ACCURACY = ("rates", "published", "beyond", "staffing", "real_systems")
+ACCURACY = ("rates", "published", "beyond", "networks", "staffing", "real_systems", "coming_days")
 
 
 def main(names):

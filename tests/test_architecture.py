@@ -1,6 +1,7 @@
 """The layers of docs/background/architecture.md, and the public names."""
 
 import ast
+import graphlib
 import importlib
 import sys
 from pathlib import Path
@@ -22,9 +23,12 @@ MODULES = [
 ]
 
 
-def imported(module):
+def imported(module, *, for_types=True):
     """Every dotted name that a module imports, even inside a function."""
-    for node in ast.walk(ast.parse((PACKAGE / module).read_text(encoding="utf-8"))):
+    tree = ast.parse((PACKAGE / module).read_text(encoding="utf-8"))
+    if not for_types:
+        tree.body = [x for x in tree.body if not ast.unparse(x).startswith("if TYPE_CHECKING")]
+    for node in ast.walk(tree):
         if isinstance(node, ast.Import):
             yield from (alias.name.split(".") for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -45,6 +49,17 @@ def test_each_layer_imports_only_those_before_it():
             if layer in COMPUTING and name[0] in DRAWING:
                 wrong.append((str(module), name[0]))
     assert wrong == []
+
+
+def test_no_modules_import_each_other():
+    """A package's own `__init__` is left out, since it only gathers its modules' names."""
+    files = {("iuwidgets", *path.with_suffix("").parts): path for path in MODULES}
+    needs = {
+        name: files.keys()
+        & {tuple(x[:end]) for x in imported(path, for_types=False) for end in (None, -1)}
+        for name, path in files.items()
+    }
+    assert len(list(graphlib.TopologicalSorter(needs).static_order())) == len(files)
 
 
 def test_the_core_needs_only_numpy_and_scipy():

@@ -9,12 +9,13 @@ from driving import run_script
 ROOT = Path(__file__).parents[1]
 PAGES = {
     path.relative_to(ROOT).as_posix(): path.read_text(encoding="utf-8")
-    for path in [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+    for path in [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 }
 EXAMPLES = {
     name: code
     for name, text in PAGES.items()
-    if (code := re.findall(r"(?ms)^```python\n(.*?)^```", text))
+    # The contributing guide's code is for pasting into the package.
+    if name != "CONTRIBUTING.md" and (code := re.findall(r"(?ms)^```python\n(.*?)^```", text))
 }
 
 

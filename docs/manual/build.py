@@ -7,7 +7,7 @@ written beside them.
 
 import argparse
 import html
-import inspect
+import json
 import os
 import re
 import shutil
@@ -30,7 +30,9 @@ LINK = re.compile(r"\]\((?!https?:)([^)#]+)")
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--quick", action="store_true", help="run no lessons, and keep old figures")
+    parser.add_argument(
+        "--quick", action="store_true", help="keep the live figures of the last build"
+    )
     quick = parser.parse_args().quick
     shutil.rmtree(SOURCE, ignore_errors=True)
     if not quick:
@@ -39,8 +41,8 @@ def main():
     for page in [*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")]:
         path = page.relative_to(ROOT)
         write(path, with_figures(with_links(page), path, quick))
-    for file in [*ROOT.glob("docs/pictures/*.[pg][ni][gf]"), *lessons()]:
-        copy(file)
+    for lesson in lessons():
+        write(lesson.relative_to(ROOT), without_set_up(lesson))
     core = [listing(file) for file in sorted((ROOT / CORE).glob("[!_]*.py"))]
     append("docs/background/architecture.md", contents(core))
     names = reference.write(SOURCE / "reference")
@@ -48,7 +50,6 @@ def main():
     append("index.md", sidebar(names))
 
     options = ["-q", "-E", "-W", "--keep-going", "-d", str(SOURCE / ".doctrees"), "-c", str(HERE)]
-    options += ["-D", f"nb_execution_mode={'off' if quick else 'force'}"]
     status = build_main([*options, str(SOURCE), str(SITE)])
     print("The manual has warnings." if status else f"The manual is at {SITE / 'index.html'}")
     return status
@@ -58,6 +59,13 @@ def lessons():
     numbered = ROOT.glob("notebooks/[0-9]*.ipynb")
     ordered = sorted(numbered, key=lambda path: int(path.name.split("-")[0]))
     return [*ordered, ROOT / "notebooks" / "core.ipynb"]
+
+
+def without_set_up(lesson):
+    notebook = json.loads(lesson.read_bytes())
+    cells = notebook["cells"]
+    notebook["cells"] = [cell for cell in cells if "colab" not in cell["metadata"].get("tags", [])]
+    return json.dumps(notebook)
 
 
 def write(path, text):
@@ -76,7 +84,7 @@ def copy(file, suffix=""):
 
 
 def with_links(page):
-    """The page's text. A link to a file that is not a page of the manual becomes a download."""
+    """The page's text. A linked file that is not a page is copied, as a picture or a download."""
 
     def moved(found):
         target = (page.parent / found[1]).resolve()
@@ -115,7 +123,7 @@ def with_figures(text, path, quick):
 def listing(file):
     """Write a page that shows one file of the core, and return its path."""
     path = CORE / f"{file.stem}.md"
-    code = inspect.cleandoc(file.read_text(encoding="utf-8"))
+    code = file.read_text(encoding="utf-8").strip()
     write(path, f"# core/{file.name}\n\n````python\n{code}\n````\n")
     return path.as_posix()
 

@@ -21,13 +21,8 @@ copybutton_exclude = ".gp, .go"
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 4
 
-nb_execution_in_temp = True
-nb_execution_timeout = 600
-nb_execution_raise_on_error = True
-nb_output_stderr = "remove"
-# A lesson shows each explorer's settled picture, since the manual has no kernel.
-nb_mime_priority_overrides = [("html", "application/vnd.jupyter.widget-view+json", None)]
-nb_ipywidgets_js = {}
+# The lessons keep their outputs and pictures, and nbval checks them.
+nb_execution_mode = "off"
 
 default_role = "py:obj"
 add_module_names = False
