@@ -91,7 +91,7 @@ def test_a_report_on_a_table_of_rates(days, tmp_path):
     (tmp_path / "calls.csv").write_text("period,arrival rate\n8-9am,20\n9-10am,40\n")
     flags = "--mean-service=3 --servers=inf --measure=mean_in_system"
     page, table = report(flags + f" --days={days}" * bool(days), tmp_path)
-    assert ("treated as exact" in page.text.split("The model, and why")[0]) == (days is None)
+    assert ("treated as exact" in page.text.split("How many servers?")[0]) == (days is None)
     if days:
         # About 3 minutes for each of a Poisson total of 60 a day, spread over two hours.
         sd = np.sqrt(60 / days) * 0.05 / 2

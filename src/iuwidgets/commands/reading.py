@@ -78,19 +78,17 @@ def with_flags(message: object, prefix: str = "--") -> str:
 
 def _as_flags(prefix: str, option: Option) -> str:
     """An option as it would be typed in a shell, with each value that it suggests."""
-    from ..widgets.your_data.wording import NAMES, as_typed, is_for_reading, without_control
+    from ..widgets.your_data import wording
 
-    if not is_for_reading(option):
-        name = without_control(option) or NAMES[option.name][2]
-        plain = option.name in ("measure", "replications", "start", "rate") and option.values
-        return " or ".join(f"{name}={value}" for value in option.values) if plain else name
-
-    name = prefix + option.name.replace("_", "-")
+    name, values = prefix + option.name.replace("_", "-"), option.values
+    if not wording.is_for_reading(option):
+        name = wording.without_control(option) or wording.NAMES[option.name][2]
+        values *= option.name in wording.SAME_VALUES
 
     def given(value: Any) -> str:
-        texts = [str(value).lower() if isinstance(value, bool) else as_typed(value)]
+        texts = [str(value).lower() if isinstance(value, bool) else wording.as_typed(value)]
         if option.name in _SEVERAL and isinstance(value, tuple | list | dict):
             texts = texts[0].split("; ") if isinstance(value, dict) else list(map(str, value))
         return " ".join(f"{name}={shlex.quote(each)}" for each in texts)
 
-    return " or ".join(map(given, option.values)) or name
+    return " or ".join(map(given, values)) or name

@@ -24,6 +24,7 @@ from ..frame.settings import Settings
 from ..frame.worker import Progress
 from .record import DEFAULTS, Record
 from .stage import Stage
+from .wording import STARTS
 
 ROSTER_EXAMPLE = "such as 5, or 08:00 5; 12:00 7"
 _AUTO = {"auto": "As the data suggest"}
@@ -35,7 +36,6 @@ _STAFFINGS = {
     "roster": "Your roster",
     "unlimited": "Unlimited",
 }
-_STARTS = {**_AUTO, "empty": "Empty", "carry_over": "With those left from the last"}
 _PATIENCE = {**_AUTO, "off": "Never", "assumed": "After an assumed time"}
 
 
@@ -135,7 +135,7 @@ def model_controls(s: Settings, record: Record) -> Iterator[Part]:
         shown=s.patience == "assumed",
         sets={"patience": "assumed"},
     )
-    yield Choice("start", "Each period starts", _STARTS, folded=True)
+    yield Choice("start", "Each period starts", _AUTO | STARTS, folded=True)
     label, n = (
         "Replications, in every step (n)",
         record.changed({"replications": None})["replications"],

@@ -28,6 +28,9 @@ NAMES = {
     "day": ("Decision", "Weekday or date", "--on"),
     "ahead": ("Decision", "Days ahead", "--ahead"),
 }
+# The options whose values are given as in Python. Others, such as times, have other units.
+SAME_VALUES = "measure", "start", "replications", "ahead"
+STARTS = {"empty": "Empty", "carry_over": "With those left from the last"}
 _STAGE_OF = {
     "file": "File",
     "service_file": "File",
@@ -84,9 +87,8 @@ def on_the_page(message: object, step: str = "") -> str:
             return instead
         else:
             stage, label, _ = NAMES[option.name]
-            menu = {name: about[0] for name, about in MEASURES.items()}
-            # Other values of a study's options are in Python's units, and not in the control's.
-            texts = [text for text in texts if text in menu or option.name == "replications"]
+            menu = STARTS | {name: about[0] for name, about in MEASURES.items()}
+            texts *= option.name in SAME_VALUES
         values = " or ".join(f"“{menu.get(text, text)}”" for text in texts)
         where = f" in {stage}" if stage not in ("", _STAGE_OF.get(step)) else ""
         return f"{values} for “{label}”{where}" if values else f"“{label}”{where}"
