@@ -70,6 +70,21 @@ def staffing(rule="np.ceil(q + np.sqrt(q))", load="np.quantile(loads, assurance,
     return f"q = {load}\nreturn {rule}"
 
 
+def trials(
+    starts="range(m, len(waits) - h + 1, h)",
+    past="waits[t - m : t]",
+    half="1.96 * p.std(ddof=1) * np.sqrt(1 / h + 1 / m)",
+    followed="waits[t : t + h].mean()",
+    centre="p.mean()",
+):
+    return f"""
+        rows = []
+        for t in {starts}:
+            p = {past}
+            rows.append(({centre} - {half}, {centre} + {half}, {followed}))
+        return rows"""
+
+
 HONEST = "1.96 * np.sqrt(y.var(ddof=1) / n + v)"
 COUNTS = "np.histogram(times, edges)[0]"
 WATCHED = "(days * np.diff(edges))"
@@ -186,6 +201,16 @@ RIGHT = {
             "[math.ceil(x + math.sqrt(x)) for x in q]",
             "[sorted(x)[math.ceil(assurance * len(x)) - 1] for x in loads.T]",
         ),
+    ],
+    "11.A": [
+        trials(),
+        trials(half="stats.norm.ppf(0.975) * stats.sem(p) * math.sqrt(1 + m / h)"),
+        trials("[m + h * k for k in range((len(waits) - m) // h)]", "pd.Series(waits[:t]).tail(m)"),
+        """
+        windows = np.lib.stride_tricks.sliding_window_view(waits, m + h)[::h]
+        mean, sd = windows[:, :m].mean(1), windows[:, :m].std(1, ddof=1)
+        half = 1.96 * sd * (1 / h + 1 / m) ** 0.5
+        return np.c_[mean - half, mean + half, windows[:, m:].mean(1)]""",
     ],
 }
 
@@ -390,5 +415,24 @@ WRONG = {
         staffing(load="np.percentile(loads, assurance, axis=0)"): "counts to 100",
         staffing(load="loads.max(0)"): "",
         staffing(load="loads.mean(0) + stats.norm.ppf(assurance) * loads.std(0)"): "",
+    },
+    "11.A": {
+        trials(past="waits[t - m : t + h]"): "has seen the days",
+        trials(past="waits[t - m : t + 1]"): "first day",
+        trials(past="waits[:t]"): "last m days",
+        trials(past="waits[:m]"): "",
+        trials(past="waits"): "",
+        trials(half="1.96 * p.std(ddof=1) / np.sqrt(m)"): "long-run mean",
+        trials(half="1.96 * p.std(ddof=1) / np.sqrt(h)"): "",
+        trials(half="1.96 * p.std() * np.sqrt(1 / h + 1 / m)"): "ddof",
+        trials(half="1.96 * waits.std(ddof=1) * np.sqrt(1 / h + 1 / m)"): "",
+        trials(half="2 * p.std(ddof=1) * np.sqrt(1 / h + 1 / m)"): "",
+        trials(centre="np.median(p)"): "",
+        trials(followed="waits[t]"): "",
+        trials(followed="waits[t : t + h + 1].mean()"): "",
+        trials("range(m, len(waits) - h, h)"): "last trial",
+        trials("range(m, len(waits), h)"): "",
+        trials("range(m, len(waits) - h + 1)"): "Move on h days",
+        trials("range(m, len(waits) - h + 1, m)"): "",
     },
 }

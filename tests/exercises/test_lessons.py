@@ -1,12 +1,11 @@
 """The notebooks' structure, their solutions, and the truth of what they say. nbval runs them."""
 
 import base64
-import html
 import itertools
 import json
 import re
-from pathlib import Path
 
+import driving
 import matplotlib.pyplot as plt
 import nbformat
 import numpy as np
@@ -122,19 +121,7 @@ def test_a_lesson_has_every_part(path):
 
 def on_screen(explorer):
     """The labels of an explorer's controls, options and figures, and the scripts' own words."""
-    static = Path(iu.__file__).parent / "widgets" / "static"
-    labels = {
-        text for js in static.glob("*.js") for text in re.findall(r'"(.*?)"', js.read_text("utf-8"))
-    }
-
-    def gather(widget):
-        labels.add(html.unescape(getattr(widget, "description", "")))
-        labels.update(option[0] for option in getattr(widget, "options", ()))
-        labels.update(title for _, title in getattr(widget, "steps", ()))
-        for child in getattr(widget, "children", ()):
-            gather(child)
-
-    gather(explorer.wait())
+    labels = driving.labels(explorer.wait())
     if not isinstance(explorer, iu.widgets.DataExplorer):
         labels.update(name for name, _ in explorer._settled().figures)
     return labels

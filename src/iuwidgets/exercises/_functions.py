@@ -62,8 +62,11 @@ class Task:
 
     def _slip(self, found: Sequence[Array]) -> str | None:
         """The hint of the known mistake that gives these figures on every case that ran."""
-        # Both sides are noisy, and a slip may have noise in a figure that should have none.
-        noises = [1.5 * np.maximum(case.noise, np.median(case.noise)) for case in self.cases]
+        # Both sides are noisy, and a slip's figure may be far larger than the right one, or than 0.
+        noises = [
+            1.5 * np.maximum(case.noise, np.median(case.noise)) + np.any(case.noise) * abs(got) / 20
+            for case, got in zip(self.cases, found, strict=False)
+        ]
         for hint, slip in self.slips.items():
             guarded = Guarded(slip, self.solution, self.returns, timed=False)
             theirs = (case.run(guarded) for case in self.cases)
