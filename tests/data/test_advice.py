@@ -55,6 +55,7 @@ FILES = [
     log([1, 2], THICK[:50]),
     log([1, 2], NIGHT),
     hourly([1], [8, 9, 10, 12, 13]),
+    hourly([1, 2]).replace("\n", ",240\n").replace("calls,240", "calls,TMO (s)"),
     hourly([1, 2, 3]).replace("02 09:00,2", "02 09:00,"),
     hourly([20, 21, 22, 23]).replace("09:00,21", "09:00,0").replace("10:00,21", "10:00,0"),
     written({"x": V.came.dt.day, "time": V.came.dt.time}),

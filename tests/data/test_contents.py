@@ -34,12 +34,23 @@ def again(data):
         {"päivä": np.array(["ma", "ti", "ke"])[DAY % 3]},
         {"Weekday": np.array(["Mon", "Tue", "Wed"])[DAY % 3]},
         {"x": DAY + 1},
+        {"x": DAY + 45790},
+        {"Hari": [f"hari {d}".upper() if i % 4 else f"Hari {d}." for i, d in enumerate(DAY)]},
         {"Session": DAY, "Month": np.where(DAY < 3, "May", "June"), "WorkingDay": DAY % 3 < 2},
         {"Day type": np.where(DAY < 4, "work", "rest"), "Durchgang": DAY + 1},
     ],
 )
 def test_a_column_that_changes_when_the_clock_restarts_is_the_day(days):
     same_arrivals(read(written(days | {"Jam Tiba": V.came.dt.time})), V)
+
+
+def test_days_in_reverse_or_named_once():
+    name = pd.Series(np.array(list("abcdef"))[DAY])
+    for frame in (
+        pd.DataFrame({"Gün": name, "Saat": V.came.dt.time})[::-1],
+        pd.DataFrame({"Gün": name.mask(name.duplicated()), "Saat": V.came.dt.time}),
+    ):
+        assert read(written(frame)).totals.tolist() == [15] * 6
 
 
 def test_a_till_is_not_the_day():
@@ -87,6 +98,7 @@ def test_a_lapse_in_the_record_is_no_outcome():
     [
         ("Lama_Tunggu_menit", "Lama_Layanan_menit"),
         ("Anstehen (Minuten)", "Bedienung (Minuten)"),
+        ("等待时间(分钟)", "服务时间(分钟)"),
         ("minutos en fila", "minutos en caja"),
     ],
 )
@@ -120,7 +132,7 @@ def test_na_is_a_code_only_among_codes_like_it(codes, total):
     assert read("\n".join(["case,at", *rows]), id="case").total == total
 
 
-@pytest.mark.parametrize(("key", "form"), [("Issue key", "HD-{}"), ("Vorgang", "V{:04}")])
+@pytest.mark.parametrize(("key", "form"), [("Issue key", "HD-{}"), ("Vorgang", "{:04x}-7f")])
 def test_a_key_on_every_row_means_that_rows_are_arrivals(key, form):
     columns = {"Reporter Id": [f"u{i // 3}" for i in V.index], "Created": V.came}
     data = same_arrivals(read(written({key: list(map(form.format, V.index))} | columns)), V)
@@ -316,6 +328,7 @@ def test_a_day_ends_when_the_place_is_shut(window):
         assert data.window == window
         assert data.labels == ("2025-09-05", "2025-09-06", "2025-09-12", "2025-09-13")
         assert_allclose(data.times, hours)
+    assert_allclose(read(written({"Natt": evening.day, "Tid": at.time})).times, hours)
     assert read(written({"at": at}), opens="00:00").n_periods == 6
 
 

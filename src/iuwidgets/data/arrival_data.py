@@ -64,7 +64,16 @@ class ArrivalData:
     questions
         What would let more be read, such as the unit of a column that looks like a duration.
     origin
-        The file's name and columns, or None if the data were not read from a table.
+        The file's `name`, `columns`, `duration_columns` and `sheets`, and the columns `used`; or
+        None if the data were not read from a table.
+
+    Examples
+    --------
+    >>> data = iu.ArrivalData.from_times([[9.5, 14.25], [8.0]])
+    >>> data.n_periods, data.total
+    (2, 3)
+    >>> data.counts([0, 12, 24]).tolist()
+    [[1, 1], [1, 0]]
     """
 
     window: tuple[float, float]
@@ -106,9 +115,37 @@ class ArrivalData:
     ) -> "ArrivalData":
         """Data from one array of arrival times for each observed period.
 
-        `durations` is a flat sample of service times, or one array for each period with a value
-        for each arrival. `waits` and `abandoned` always have a value for each arrival, by period
-        or end to end. Such values are sorted with their times, and NaN marks an unknown one.
+        Parameters
+        ----------
+        times
+            One array for each period, in any order. For counts, use `from_counts`.
+        window
+            The start and end of observation in each period.
+        durations
+            A flat sample of service times, or one array for each period with a value for each
+            arrival. Such values are sorted with their times, and NaN marks an unknown one.
+        waits, abandoned
+            Each arrival's time in the queue and whether it gave up, by period or end to end.
+        whole_stays
+            Whether the durations include the waits.
+        resolution
+            The step that the durations were rounded to.
+        observed
+            For each period, the (start, end) stretches that were watched, if not the whole window.
+        unit
+            "h", "min", "s" or "". Left out, it is hours for the window (0, 24) or (0, 168).
+        dates
+            The date of each period, or that of the first if they follow one another.
+
+        Returns
+        -------
+        ArrivalData
+
+        Examples
+        --------
+        >>> data = iu.ArrivalData.from_times([[9.5], [8.0]], (8, 17), dates="2024-04-01")
+        >>> data.labels
+        ('2024-04-01', '2024-04-02')
         """
         start, end = window = _checks.window(window)
         if isinstance(times, str) or not isinstance(times, Iterable):
@@ -168,7 +205,30 @@ class ArrivalData:
         unit: str | None = None,
         dates: Any = None,
     ) -> "ArrivalData":
-        """Data from a table of counts, periods × intervals."""
+        """Data from a table of counts.
+
+        Parameters
+        ----------
+        counts
+            Whole numbers, periods × intervals. For arrival times, use `from_times`.
+        edges
+            Where the intervals begin and end.
+        durations
+            A flat sample of service times.
+        mean_durations
+            The mean service time behind each count, or NaN, as in an interval report.
+        observed, unit, dates
+            As in `from_times`.
+
+        Returns
+        -------
+        ArrivalData
+
+        Examples
+        --------
+        >>> iu.ArrivalData.from_counts([[3, 5], [4, 8]], [8, 12, 16]).totals.tolist()
+        [8, 12]
+        """
         edges = _checks.edges(edges)
         table = _checks.array(counts, "counts (periods × intervals)", ndim=2, negative=False)
         if len(table) == 0 or table.shape[1] != len(edges) - 1:
@@ -219,6 +279,7 @@ class ArrivalData:
 
     @property
     def n_periods(self) -> int:
+        """The number of periods."""
         return len(self.totals if self.times is None else self.times)
 
     @property
@@ -230,6 +291,7 @@ class ArrivalData:
 
     @property
     def total(self) -> int:
+        """The number of arrivals in all the periods."""
         return int(self.totals.sum())
 
     @property
@@ -257,18 +319,37 @@ class ArrivalData:
         return step and step * hour
 
     def exposure(self, edges: ArrayLike) -> Array:
-        """The time that was watched between the edges, periods × intervals."""
+        """The time that was watched between the edges.
+
+        Parameters
+        ----------
+        edges
+            Where the intervals begin and end.
+
+        Returns
+        -------
+        numpy.ndarray
+            Periods × intervals. Dividing `counts` by it gives rates.
+        """
         edges = _checks.edges(edges)
         if self.observed is None:
             return np.tile(np.diff(edges.clip(*self.window)), (self.n_periods, 1))
         return np.array([time_within(stretches, edges) for stretches in self.observed])
 
     def counts(self, edges: ArrayLike) -> NDArray[np.int64]:
-        """Arrivals between the edges, periods × intervals.
+        """The number of arrivals between the edges.
 
-        An interval holds its start but not its end, unless the window, or a watched stretch,
-        ends there too.
-        Edges that would split a recorded count are refused.
+        Parameters
+        ----------
+        edges
+            Where the intervals begin and end, within the window. An interval holds its start but
+            not its end, unless the window or a watched stretch ends there too. Edges that would
+            split a recorded count are refused.
+
+        Returns
+        -------
+        numpy.ndarray
+            Periods × intervals.
         """
         edges = _checks.edges(edges)
         start, end = self.window
@@ -301,9 +382,19 @@ class ArrivalData:
         return np.diff(cumulative[:, index], axis=1)
 
     def select(self, periods: ArrayLike, *, own_durations: bool = False) -> "ArrivalData":
-        """The periods with these indices, repeats allowed.
+        """Some of the periods, by their indices. To leave out dates, use `without`.
 
-        All the durations are kept, unless `own_durations` asks for only those of these periods.
+        Parameters
+        ----------
+        periods
+            Indices from 0, in any order, and repeats allowed.
+        own_durations
+            Keep only these periods' service times in `durations`, and not all of them.
+
+        Returns
+        -------
+        ArrivalData
+            With the same `doubts`, but no `notes` or `warnings`.
         """
         try:
             index = np.atleast_1d(np.arange(self.n_periods)[np.asarray(periods)])
@@ -344,7 +435,17 @@ class ArrivalData:
         )
 
     def without(self, periods: Any) -> "ArrivalData":
-        """The data without these dates or labels, and without their durations."""
+        """The data without some periods, and without their durations.
+
+        Parameters
+        ----------
+        periods
+            A date or a label, or a list of them. To choose by index, use `select`.
+
+        Returns
+        -------
+        ArrivalData
+        """
         labels = self.labels or tuple(f"period {i + 1}" for i in range(self.n_periods))
         given = map(str, several(periods))
         unwanted = [text if text in labels else iso_date(text) or text for text in given]

@@ -13,8 +13,8 @@ SECONDS = {"ms": 0.001, "s": 1.0, "min": 60.0, "h": 3600.0, "d": 86400.0}
 UNIT_LABELS = {"s": "seconds", "min": "minutes", "h": "hours", "d": "days", "ms": "milliseconds"}
 _SPELLINGS = {
     "ms": "ms msec millis millisecond milliseconds",
-    "s": "s sec secs second seconds sek seg sekunden sekunder segundos secondes secondi detik",
-    "min": "min mins minute minutes minuten minuter minutos minuti minuty menit dakika",
+    "s": "s sec secs second seconds sek seg sekunden sekunder segundos secondes secondi detik 秒",
+    "min": "min mins minute minutes minuten minuter minutos minuti minuty menit dakika мин 分 分钟",
     "h": "h hr hrs hour hours std stunden horas heures uren",
     "d": "d day days",
 }

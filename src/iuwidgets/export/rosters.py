@@ -158,7 +158,8 @@ def roster_from_text(
     """
     if len(_checks.instance(text, "text", str, "text")) > _MOST_CHARACTERS:
         raise InputError(f"That is too long for a roster. {_FORMS}")
-    lines = list(filter(None, (tidy(line.partition("#")[0]) for line in text.splitlines())))
+    # A spreadsheet's "#N/A" is no comment.
+    lines = list(filter(None, map(tidy, re.sub("#(?![A-Z/]{3}).*", "", text).splitlines())))
     if len(lines) > 1 and any(map(_is_header, lines)):
         table = read_table("\n".join(lines).encode(errors="replace"), "the roster", None, None)
     else:
@@ -178,7 +179,7 @@ def _typed_rows(lines: list[str]) -> list[list[str]]:
         parts = re.split("[,;]", lines[0])
         if all(len(_cells(part)) > 1 or re.search(_TO, part) for part in parts):
             lines = parts
-        if len(lines) == 1 and not re.search(rf"{_TO}|\d:|\d ?[ap]\.?m", lines[0]):
+        if len(lines) == 1 and not re.search(rf"{_TO}|\d:|\d ?[ap]\.?m|noon|night", lines[0]):
             return [["servers"], *([cell] for cell in _cells(lines[0]))]
     rows: list[list[str]] = []
     for line in [line for line in lines if not re.match(TOTAL, line)]:
@@ -194,6 +195,7 @@ def _typed_rows(lines: list[str]) -> list[list[str]]:
 
 
 def _cells(line: str) -> list[str]:
+    line = re.sub("(?i)midnight", "12am", re.sub(r"(?i)\bnoon", "12pm", line))
     line = re.sub(r"(?i)(?<=\d) ?([ap])\.?m\b\.?", r"\1m", line.replace('"', ""))
     line = re.sub(r"(?i)(?<=\d) (servers?|staff|agents?|people)$", "", re.sub(_TO, "-", line))
     line = re.sub(r"(?<=\d),(?=\d)", ".", line) if re.search("[;\t]", line) else line
@@ -203,7 +205,10 @@ def _cells(line: str) -> list[str]:
 def _schedule(table: Table, window: tuple[float, float], day: str | bool | None) -> Schedule:
     check_count(len(table), _MOST_SHIFTS, "shifts")
     values = [c for c in table.columns if table.share(c, _VALUE) >= 0.5 > table.share(c, _DATE)]
-    times, staff = _columns(table, values or list(table.columns[-1:]))
+    values += named(table.of_kind("blank"), "staff")
+    if len(values) < 2 and not any(re.search(_TO, table[column][0]) for column in values):
+        values = list(dict.fromkeys([*values, *table.columns[-1:] * (not named(values, "staff"))]))
+    times, staff = _columns(table, values)
     hours, servers = _hours(times, window), _servers(table, staff)
     days = {} if day is False else _days(table, staff, values, servers)
     if window == (0, 168) and times and days and set(days) <= set(WEEKDAYS):
@@ -228,7 +233,8 @@ def _columns(table: Table, values: list[str]) -> tuple[list[list[str]], list[str
 
     Headings decide where they can. Other columns are taken in the order start, end and servers.
     """
-    staff = list(filter(weekdays_in, values)) or named(values, "staff", but=("start", "end"))
+    staff = [column for column in values if len(column) > 2 and weekdays_in(column)]
+    staff = staff or named(values, "staff", but=("start", "end"))
     free = [c for c in values if c not in staff and not suggests(c, "label", "day")]
     spans = [c for c in free if any(re.search(_TO, cell) for cell in table.samples[c])]
     clocks = [column for column in free if table.share(column, r"(?i).*\d(:\d\d| ?[ap]m).*")]
@@ -237,8 +243,15 @@ def _columns(table: Table, values: list[str]) -> tuple[list[list[str]], list[str
     likely += free if staff or len(free) > 1 else []
     starts = [column for column in likely if column not in ends][:1]
     rest = [c for c in free if c not in starts + ends and not suggests(c, "hour", "duration")]
-    if rest and not (ends or spans) and (staff or len(rest) > 1 or rest[0] in clocks):
-        ends = [rest.pop(0)]
+    if rest and not (ends or spans):
+        is_end = bool(staff) or len(rest) > 1 or rest[0] in clocks
+        # Under a heading that says nothing, the numbers have to bear out their place.
+        if starts and rest[0] not in clocks and not rest[0].startswith("column "):
+            start, other = table.frame([starts[0], rest[0]]).map(_number).to_numpy().T
+            if is_end != ((start < other) & (other <= 24)).all():
+                said = f"The roster does not show what {quoted(rest[0])} holds."
+                raise InputError(f"{said} Head its columns start, end and servers.")
+        ends = [rest.pop(0)] if is_end else []
     times = table.frame(starts + ends).to_numpy().T.tolist()
     if spans:
         pairs = [[*re.split(_TO, text, maxsplit=1), ""] for text in times[0]]
@@ -288,6 +301,8 @@ def _hours(times: list[list[str]], window: tuple[float, float]) -> Array:
     fractions = {text.partition(".")[2] for text in texts if "." in text}
     if is_clock and fractions - {"00", "25", "50"} and all(map(_MINUTES.fullmatch, fractions)):
         texts = [text.replace(".", ":") for text in texts]
+    if is_clock and "3" in fractions and fractions <= {"3", "15", "45"}:
+        raise InputError("In the roster, does .3 mean half past? Write such times as 9:30 or 9:18.")
     if on_the_clock(window) and all(re.fullmatch(r"[012]?\d[0-5]\d|0", text) for text in texts):
         texts = [f"{text[:-2] or 0}:{text[-2:]:0>2}" for text in texts]
     clocks = np.array(list(map(clock_span, texts, texts[len(times[0]) :]))).T / 3600
@@ -296,13 +311,16 @@ def _hours(times: list[list[str]], window: tuple[float, float]) -> Array:
     if not np.isfinite(hours).all():
         bad = quoted(texts[np.isfinite(hours).argmin()])
         raise InputError(f"{bad} in the roster is not a time. {_FORMS}")
+    if window[1] > 6 and is_clock and hours.max() <= 1 and max(map(len, fractions), default=0) > 2:
+        hours *= 24  # A spreadsheet holds a time as a fraction of a day.
     plain = all(re.fullmatch(r"([1-9]|1[0-2])(:\d\d|\.\d+)?", text) for text in texts)
     return (_afternoons(*hours, window) if plain and is_clock else hours)[: len(times)]
 
 
 def _afternoons(starts: Array, ends: Array, window: tuple[float, float]) -> Array:
     """Times from 1 to 12 are on a twelve-hour clock if they go backwards, as in "9-1" and "1-5"."""
-    if not ((np.diff(starts) < 0) & (starts[1:] < 7)).any() and not (ends < starts).any():
+    backwards = ((np.diff(starts) < 0) & (starts[1:] < 7)).any() or (ends < starts).any()
+    if not backwards and ends.max() >= window[0]:
         return np.array([starts, ends])
     # A start that falls back to before 7 is in the afternoon, and so is one that follows on.
     later = (starts < 7) & (starts < starts[0])

@@ -26,14 +26,40 @@ def write_rates(
 ) -> Path:
     """Write a rate table: each interval's start, end, mean rate and expected arrivals.
 
-    `edges` are a piecewise-constant rate's own by default. For a curve they make intervals of a
-    quarter of an hour, or 96 equal ones, and each has the same area as the curve.
+    Parameters
+    ----------
+    rate
+        A fitted or given rate.
+    path
+        The CSV file to write, whole or not at all. `rates_csv` gives the text instead.
+    edges
+        By default a piecewise-constant rate's own. For a curve they make intervals of a quarter of
+        an hour, or 96 equal ones, and each has the same area as the curve.
+
+    Returns
+    -------
+    pathlib.Path
+        The file, which `read_rates` reads back.
+
+    Examples
+    --------
+    >>> path = iu.write_rates(iu.PiecewiseRate([0, 8, 24], [2, 5]), "rates.csv")
+    >>> iu.read_rates(path).rates.tolist()
+    [2.0, 5.0]
     """
     return write_text(path, [rates_csv(rate, edges=edges)])
 
 
 def rates_csv(rate: Rate, *, edges: ArrayLike | None = None) -> str:
-    """The text that `write_rates` writes."""
+    """The text that `write_rates` writes, for the same `rate` and `edges`.
+
+    Examples
+    --------
+    >>> print(iu.rates_csv(iu.PiecewiseRate([0, 8, 24], [2, 5])))
+    start_h,end_h,rate_per_h,expected
+    0.0,8.0,2.0,16.0
+    8.0,24.0,5.0,80.0
+    """
     _checks.instance(rate, "rate", Rate, "a rate, such as fit_piecewise returns")
     if edges is None and isinstance(rate, PiecewiseRate):
         cuts, means = rate.edges, rate.rates
@@ -58,14 +84,41 @@ def write_arrivals(data: ArrivalData, path: "str | os.PathLike[str]") -> Path:
     """Write arrivals with a row for each, or counts with a row for each interval.
 
     `time` is within the period, `clock` runs on through the periods, and `gap` is the time on that
-    clock since the previous arrival, or since 0. Durations, waits, who gave up and the stretches
-    observed have columns if they are known. `read_arrivals` reads the file back.
+    clock since the previous arrival, or since 0. Durations (headed `stay` if they include the
+    wait), mean durations, waits, who gave up, the stretches observed and the reader's doubts have
+    columns if there are any.
+
+    Parameters
+    ----------
+    data
+        Observed or generated arrivals.
+    path
+        The CSV file to write, whole or not at all. `arrivals_csv` gives the text instead.
+
+    Returns
+    -------
+    pathlib.Path
+        The file, which `read_arrivals` reads back.
+
+    Examples
+    --------
+    >>> path = iu.write_arrivals(iu.ArrivalData.from_times([[9.5, 14.0], [8.0]]), "arrivals.csv")
+    >>> iu.read_arrivals(path).totals.tolist()
+    [2, 1]
     """
     return write_text(path, _arrival_lines(data))
 
 
 def arrivals_csv(data: ArrivalData) -> str:
-    """The text that `write_arrivals` writes."""
+    """The text that `write_arrivals` writes, for the same `data`.
+
+    Examples
+    --------
+    >>> print(iu.arrivals_csv(iu.ArrivalData.from_counts([[3, 5]], [0, 12, 24])))
+    period,label,start_h,end_h,count
+    1,,0.0,12.0,3
+    1,,12.0,24.0,5
+    """
     return "".join(_arrival_lines(data))
 
 

@@ -24,18 +24,28 @@ MANY = 300
 
 
 class ServiceByTime(Input):
-    """Someone who arrives from `edges[j]` to `edges[j + 1]` is served for a time from `blocks[j]`.
+    """Service times whose distribution depends on the time of arrival. `fit_service` fits one.
 
     The first and last blocks reach beyond the edges. The parameters are those of the blocks, in
     order, and the blocks are taken to be estimated independently.
 
     Parameters
     ----------
+    edges, blocks
+        Someone who arrives from `edges[j]` to `edges[j + 1]` is served for a time drawn from the
+        `Distribution` `blocks[j]`. There may be up to 168 blocks.
     shares
         The share of the customers in each block, which weights `mean` and `variance`. By default
         it is that of the blocks' observations, or else of their widths.
     data
         The arrivals that it was fitted to.
+
+    Examples
+    --------
+    >>> blocks = [iu.Distribution("exponential", [mean]) for mean in (0.1, 0.3)]
+    >>> service = iu.ServiceByTime([8, 12, 16], blocks)
+    >>> int(service.block_of(13)), round(service.mean, 2)
+    (1, 0.2)
     """
 
     def __init__(
@@ -101,6 +111,7 @@ class ServiceByTime(Input):
 
     @property
     def variance(self) -> float:
+        """The variance over all customers, within and between the blocks."""
         within = np.array([block.variance for block in self.blocks])
         return float(self.shares @ (within + (self.means - self.mean) ** 2))
 
@@ -109,8 +120,10 @@ class ServiceByTime(Input):
         return np.searchsorted(self.edges[1:-1], _checks.array(t, "t", ndim=None), side="right")
 
     def sample(self, n: int, rng: Seed = None) -> Array:
-        """n independent draws for customers of any time of day, so that it can stand in for a
-        `Distribution`. For someone who arrives at t, draw from `blocks[block_of(t)]`.
+        """An array of `n` independent draws for customers of any time of day, seeded by `rng`.
+
+        It can then stand in for a `Distribution`. For someone who arrives at t, draw from
+        `blocks[block_of(t)]`.
         """
         n, rng = _checks.whole(n, "n", at_least=0, at_most=MOST_DRAWS), _checks.generator(rng)
         owners, draws = rng.choice(len(self.blocks), n, p=self.shares), np.empty(n)
@@ -139,8 +152,10 @@ class ServiceByTime(Input):
         return self.factor * ServiceByTime(self.edges, blocks, data=observations)
 
     def select(self, indices: ArrayLike) -> "ServiceByTime | None":
-        """The observations are numbered across the blocks in turn, so any run of them is spread
-        over the day. A block that is left with too few for its family keeps its present fit.
+        """The fit to the observations with these indices, or None if it keeps no observations.
+
+        They are numbered across the blocks in turn, so any run of them is spread over the day.
+        A block that is left with too few for its family keeps its present fit.
         """
         if any(block.samples is None for block in self.blocks):
             return None
@@ -183,12 +198,30 @@ def fit_service(
 
     Parameters
     ----------
+    data
+        Arrivals with their service times. For a plain list of times, use `fit_distribution`.
+        Counts with a mean service time for each interval give exponential blocks, whose means are
+        weighted by the counts, and a note that the spread is assumed.
     edges
-        Where the distribution may change. Left out, there are up to 12 blocks in a day, each with
-        at least 100 service times, or one block if tests at 1% find no difference between them.
+        Where the distribution may change. Left out, a day is cut into 12 blocks, and neighbours
+        are joined until each has 100 service times. They become one block unless the Kruskal-Wallis
+        or the Alexander-Govern test, at 1% together, finds a difference. Interval means start from
+        24 blocks, and are not tested.
     family
         One of `fit_distribution`'s. "auto" uses 300 or more service times as they are, and takes
         the best of `rank_families` for fewer, or for ones rounded to over a quarter of their mean.
+
+    Returns
+    -------
+    ServiceByTime
+        Its `notes` say why it has those blocks.
+
+    Examples
+    --------
+    >>> data = iu.ArrivalData.from_counts([[10, 30]], [8, 9, 10], mean_durations=[[0.1, 0.2]])
+    >>> service = iu.fit_service(data, [8, 9, 10])
+    >>> service.means.tolist(), round(service.mean, 3)
+    ([0.1, 0.2], 0.175)
     """
     _checks.instance(data, "data", ArrivalData, "an ArrivalData, such as read_arrivals returns")
     _checks.choice(family, "family", ("auto", *FAMILY_NAMES))

@@ -26,7 +26,8 @@ _CAME, _LEFT = (
 def key_column(table: Reading) -> str | None:
     """A column that gives every row a key of its own, and does not just number the rows."""
     for column in table.free("text", "number")[:50]:
-        keyed = table.share(column, r"[^\W\d]+[-_#/ ]?\d+") == 1 or suggests(column, "case")
+        coded = table.kinds[column] == "text" and table.share(column, r"\S*\d\S*") > 0.9
+        keyed = coded or suggests(column, "case")
         counter = suggests(column, "row") or words(column) in (["id"], ["no"], ["nr"])
         if keyed and not counter and len(table) > 3 and table.is_unique(column):
             return column

@@ -14,7 +14,7 @@ from ..limits import MAX_COUNT_CELLS, check_cells
 from ..options import OF_ARRIVALS
 from ..questions import AmbiguityError, HoldsRates, listed, quoted, told
 from ..table.column import Mask
-from ..table.names import named, suggests
+from ..table.names import is_length, named, suggests
 from ..units import DAY
 from .cases import key_column
 from .durations import duration_columns, likely_durations
@@ -45,6 +45,7 @@ def count_columns(table: Reading, moments: Moments, known: Mask) -> list[str]:
         column
         for column in table.free("number")
         if column not in table.all_given(*OF_ARRIVALS) and not numbers_rows(table, column)
+        if not is_length(column)
         if not suggests(column, "label", "duration", "date", "day", "time", "gap")
         or named([column], "count", but=("duration",))
         or re.fullmatch(r"(?i)(lane|line|server|agent|type|level|priority)\W?_?\d+", column)
@@ -133,5 +134,7 @@ def _mean_service(table: Reading, moments: Moments, counts: Array) -> Array | No
     each = hours / np.where(both, counts, np.nan)
     steadier = both.sum() >= 8 and np.log(each[both]).std() < np.log(hours[both]).std() / 2
     total = not suggests(column, "mean") and (steadier or re.search("(?i)total|sum", column))
-    table.note(f"Took {quoted(column)} as the {'total' if total else 'mean'} of each interval.")
+    said = f"Took {quoted(column)} as each interval's {'total' if total else 'mean'} service time."
+    sure = table.options.duration or suggests(column, "duration")
+    (table.note if sure else table.doubt)(said, "If it is not, use `duration=False`.")
     return each if total else hours

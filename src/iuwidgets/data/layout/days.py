@@ -12,7 +12,7 @@ from ..questions import counted, listed, quoted
 from ..table.column import Index
 from ..table.kinds import is_flag, month_number, weekday_number
 from ..table.names import named, suggests, words
-from ..units import date_label
+from ..units import DAY, date_label
 
 SPREADSHEET_EPOCH = -25569
 
@@ -57,6 +57,8 @@ def read_days(table: Reading, times: Array | None = None) -> Days | None:
     if not labels:
         return None
     column = labels[0] if labels[0] in runs else table.only(labels, "date", "the day")
+    if table.share(column, r"4\d{4}") == 1:
+        return _dates_in(table, column)
     table.used["date"] = column
     if not (dates or _says_day(table, column) or suggests(column, "session")):
         said = f"Took {quoted(column)} as the day, since it changes when the clock starts again."
@@ -79,14 +81,23 @@ def _says_day(table: Reading, column: str) -> bool:
 
 def _restarting(table: Reading, columns: list[str], times: Array) -> dict[str, bool]:
     """The columns that change just where the times fall back, and whether their values recur."""
-    restarts = np.diff(times) < -(np.fmax.reduce(times) - np.fmin.reduce(times)) / 10
+    hours = np.unique(times[times >= 0] // 3600)
+    opening = hours[np.diff(hours, prepend=hours[-1:] - 24).argmax()] if len(hours) else 0
     found = {}
-    for column in columns if 0 < restarts.sum() < len(times) / 4 else ():
-        codes, texts = table[column].distinct()
-        changes = np.diff(codes) != 0
-        if (changes & restarts).sum() >= 0.8 * (changes | restarts).sum():
-            found[column] = changes.sum() >= len(texts)
+    # The rows may run backwards, and a night starts again in the evening.
+    for steps in np.diff(times), np.diff((times - 3600 * opening) % DAY):
+        steps *= 1 if (steps > 0).sum() >= (steps < 0).sum() else -1
+        restarts = steps < np.fmin.reduce(steps, initial=0) / 10
+        for column in columns if 0 < restarts.sum() < len(times) / 4 else ():
+            changes = np.diff(codes := _loosely(table, column)) != 0
+            if (changes & restarts).sum() >= 0.8 * (changes | restarts).sum():
+                found[column] = changes.sum() > codes.max()
     return dict(sorted(found.items(), key=lambda pair: pair[1]))
+
+
+def _loosely(table: Reading, column: str) -> Index:
+    """A number for each different name, whatever its letter case, spaces and points."""
+    return table[column].distinct(lambda text: re.sub("[ .]", "", text.lower()))[0]
 
 
 def holds_dates(table: Reading, column: str) -> bool:
@@ -120,8 +131,9 @@ def _days_named(table: Reading, columns: list[str], *, in_runs: bool) -> Days:
     """Rows that agree in these columns are one day; or, `in_runs`, only neighbours that do."""
     known = np.all([table.codes(column) >= 0 for column in columns], axis=0)
     rows = table.frame(columns)[known]
+    loose = [_loosely(table, column)[known] for column in columns]
     number = np.full(len(table), np.nan)
-    keys = rows.groupby(columns, sort=False).ngroup().to_numpy()
+    keys = rows.groupby(loose, sort=False).ngroup().to_numpy()
     number[known] = np.cumsum(np.diff(keys, prepend=keys[:1]) != 0) if in_runs else keys
     firsts = rows.iloc[np.unique(number[known], return_index=True)[1]]
     turns = zip(firsts.to_numpy(), firsts.groupby(columns).cumcount() + 1, strict=True)

@@ -69,10 +69,10 @@ def _by_service(table: Reading, column: str, unserved: Mask | None) -> list[str]
     """The few values that mark nine in ten of the unserved, and hardly anyone else."""
     # A single run of rows with no service times is a lapse in the record.
     scattered = unserved is not None and np.diff(unserved, prepend=False).sum() > 2
-    if unserved is None or not scattered or len(set(table.samples[column])) > 12:
+    if unserved is None or not scattered or len(set(table.samples[column])) > 60:
         return []
     codes, texts = table[column].distinct()
     marks = np.bincount(codes, unserved) >= 0.9 * np.bincount(codes)
-    marks &= [not is_blank(text) for text in texts]
+    marks &= (np.bincount(codes) > 1) & [not is_blank(text) for text in texts]
     enough = marks[codes][unserved].mean() >= 0.9 and not marks.all() and unserved.sum() >= 3
     return [text for text, mark in zip(texts, marks, strict=True) if mark and enough]

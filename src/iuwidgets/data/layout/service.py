@@ -88,7 +88,7 @@ def _likely_lengths(table: Reading, columns: list[str]) -> tuple[list[str], list
     if options.duration is None and options.duration_unit and not clock_columns(table, "end"):
         served = [_duration_column(table, columns)]
     # Some people do not wait at all, but nobody is served in no time.
-    zeros = [column for column in served if table.share(column, "[0:.,]+")]
+    zeros = [column for column in served if table.share(column, "[0:.,]+([eE].*)?")]
     unnamed = not (waited or named_durations(served)) and options.wait is options.duration is None
     if unnamed and (len(served), len(zeros)) == (2, 1):
         served, waited = [column for column in served if column not in zeros], zeros

@@ -37,6 +37,7 @@ def name_unused(table: Reading, moments: Moments, data: ArrivalData) -> None:
     ]
     if data.durations is None and data.mean_durations is None:
         spans = [column for column in spans if not suggests(column, "queue")]
+        spans.sort(key=lambda column: table.share(column, "[0:.,]+"))
         offer("duration", spans, "For service times, use `duration=?`.")
     elif data.times is not None and data.waits is None:
         offer("wait", spans, "For waits, use `wait=?`.")

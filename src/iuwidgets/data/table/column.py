@@ -83,16 +83,15 @@ class Cells:
         """Where a cell is and what it holds, to begin a message."""
         return f"Row {row_label(self.rows[i])} has {quoted(self[i])} under {quoted(self.name)}"
 
-    def distinct(self, translation: Any = None) -> tuple[Index, list[str]]:
-        """Which of the different texts each cell holds, and those texts."""
+    def distinct(self, change: Callable[[str], str] = str) -> tuple[Index, list[str]]:
+        """Which of the different texts each cell holds, and those texts, after any `change`."""
         import pandas as pd
 
         numbers: dict[str, int] = {}
         codes = np.empty(len(self), dtype=np.int64)
         for first in range(0, len(self), _BLOCK):
             text = self.text[self.starts[first] : self.starts[first : first + _BLOCK + 1][-1] - 1]
-            text = text.translate(translation) if translation else text
-            local, found = pd.factorize(np.array(text.split("\n"), dtype=object))
+            local, found = pd.factorize(np.array(change(text).split("\n"), dtype=object))
             renumbered = [numbers.setdefault(each, len(numbers)) for each in found]
             codes[first : first + _BLOCK] = np.array(renumbered)[local]
         return codes, list(numbers)
@@ -109,7 +108,7 @@ class Cells:
 
     @cached_property
     def _shapes(self) -> tuple[Index, list[str]]:
-        return self.distinct(_ZEROS)
+        return self.distinct(lambda text: text.translate(_ZEROS))
 
     @property
     def blank(self) -> Mask:

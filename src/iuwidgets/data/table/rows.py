@@ -115,7 +115,9 @@ def _drop_remarks(table: Table) -> None:
     filled, totals, skipped = np.zeros((3, len(table)), dtype=bool)
     for j, column in enumerate(table.columns):
         filled |= np.diff(table[column].starts) > 1
-        totals |= j < 3 and table[column].matching(TOTAL)
+        # Every word for a total has one of these letters, and most columns of times have none.
+        if j < 3 and any(letter in table.texts[column] for letter in "aAuU"):
+            totals |= table[column].matching(TOTAL)
     timed = {"stamp", "clock", "range"} & set(table.kinds.values())
     chosen, mostly_totals = (
         np.flatnonzero((suspects | totals) & filled)[-60_000:],
