@@ -3,9 +3,11 @@
 python benchmarks/real_systems.py [PART ...] [--effort 0.1]
 """
 
+import multiprocessing
 import time
 import warnings
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
 
@@ -101,11 +103,34 @@ def check(effort: float) -> None:
     table(f"Alarms in {repeats} systems", header, (row(k, *case) for k, case in enumerate(cases)))
 
 
+def peaks(rows: int) -> list[float]:
+    """This process's peak megabytes after a study, and then after staffing with assurance."""
+    import resource  # Unix only.
+
+    rng, found = np.random.default_rng(SEED), []
+    times = [rng.uniform(8, 20, n) for n in rng.poisson(rng.gamma(100, 30, rows // 3000))]
+    durations = [rng.lognormal(-3, 0.8, len(day)) for day in times]
+    result = iu.study(iu.ArrivalData.from_times(times, durations=durations), rng=rng)
+    found.append(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000)
+    iu.staff_for(result.inputs, target=0.2, threshold=1 / 120, assurance=0.9, rng=rng)
+    return [*found, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000]
+
+
+def memory(effort: float) -> None:
+    def row(rows: int) -> list[str]:
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+            study, staffed = fresh.submit(peaks, rows).result()
+        return [f"{rows:,}", f"{study:,.0f}", f"{staffed:,.0f}", f"{staffed / study:.2f}"]
+
+    sizes = [rows for rows in (60_000, 600_000, 6_000_000) if rows <= 6_000_000 * effort]
+    table("Peak memory, MB", ["Rows", "`study`", "Then `staff_for`", "Ratio"], map(row, sizes))
+
+
 def main(arguments: Sequence[str] | None = None) -> None:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", iu.DataWarning)
         parts = {"coverage": partial(coverage, KINDS, 0), "unseen": partial(coverage, UNSEEN, 20)}
-        run_parts(__doc__, {**parts, "check": check}, arguments)
+        run_parts(__doc__, {**parts, "check": check, "memory": memory}, arguments)
 
 
 if __name__ == "__main__":

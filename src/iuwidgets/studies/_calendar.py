@@ -53,7 +53,8 @@ class Calendar:
 
     @property
     def has_enough_weeks(self) -> bool:
-        return bool(len(self.days) >= max(FEWEST_WEEKS * self.open.sum(), 10))
+        """Whether it has the fewest weeks, but for a holiday or two."""
+        return bool(len(self.days) >= max(FEWEST_WEEKS * self.open.sum() - 2, 10))
 
     def need_weeks(self) -> None:
         if not self.has_enough_weeks:
