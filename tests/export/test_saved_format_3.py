@@ -72,6 +72,11 @@ def test_damaged_files(old, new, words):
         iu.inputs_from_json(text.replace(old, new))
 
 
+def test_a_given_categorical_with_weights_is_saved_as_probabilities():
+    weighted = iu.Inputs(x=iu.Distribution("categorical", [0.5, 0.5]).at([1, 3]))
+    assert iu.inputs_from_json(iu.inputs_to_json(weighted)).theta.tolist() == [0.25, 0.75]
+
+
 def test_a_scipy_distribution_of_ones_own_is_refused():
     with pytest.raises(iu.InputError, match="Only those SciPy"):
         iu.inputs_to_json(iu.Inputs(x=stats.rv_histogram(np.histogram(TIMES), density=False)))

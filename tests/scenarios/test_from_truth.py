@@ -56,6 +56,16 @@ def test_several_outputs_share_their_runs_and_each_has_its_truths():
         repeat_study(mine)
 
 
+def test_an_output_that_is_seldom_defined_says_so():
+    def model(inputs, rng):
+        return {"always": 1, "seldom": 1 if rng.random() < 0.01 else np.nan}
+
+    mine = Scenario.from_truth(model, SHOP, title="Rare", runs=400)
+    assert mine.for_output("always").true_variance() == 0
+    with pytest.raises(iu.InputError, match="Too few runs gave seldom"):
+        mine.for_output("seldom").true_variance()
+
+
 def test_a_day_factor_adds_to_the_variance_of_a_fitted_total():
     true = iu.Inputs(arrivals=iu.LinearRate([0, 1, 2], [10, 30, 10]), busyness=iu.Busyness(0.04))
 

@@ -201,7 +201,7 @@ def _distribution_record(each: Distribution) -> dict[str, Any]:
         "kind": "distribution",
         "family": each.family,
         "parameter": each.parameter,
-        "theta": each.theta[:size],
+        "theta": each.theta[:size] if each.categories is None else each.effects,
         "sample_size": each.sample_size,
         "covariance": _compact(each.covariance[:size, :size]),
         "notes": each.notes,

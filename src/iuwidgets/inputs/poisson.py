@@ -95,7 +95,8 @@ class PoissonCheck:
             return "No time of day was watched twice, so nothing tests for Poisson arrivals."
         if not self.testable:
             return "There are too few arrivals to test whether they are Poisson."
-        p = "p < 0.001" if self.p_value < 0.001 else f"p = {self.p_value:.3f}"
+        p = f"p = {self.p_value:.3f}" if self.p_value < 0.999 else "p > 0.999"
+        p = "p < 0.001" if self.p_value < 0.001 else p
         evidence = (
             f"variance / mean is {self.overall_dispersion:,.2f} within intervals and "
             f"{self.total_dispersion:,.2f} for whole periods ({p})"

@@ -220,8 +220,4 @@ class Rate(Input):
 
 
 def checked_rate(rate: object, name: str) -> Rate:
-    if not isinstance(rate, Rate):
-        raise InputError(
-            f"{name} must be a rate, such as fit_spline returns, not {type(rate).__name__}."
-        )
-    return rate
+    return _checks.instance(rate, name, Rate, "a rate, such as fit_spline returns")  # type: ignore[type-abstract]

@@ -17,6 +17,7 @@ from .._progress import Progress
 from ..core.distribution_fits import beta_with_moments, tilt
 from ..errors import InputError
 from ..inputs import Distribution, Inputs, Rate
+from ..models.responses import KnownResponse
 from .scenario import Scenario, one_output
 from .sources import NormalMean
 
@@ -130,7 +131,7 @@ class ResponseCurve:
     def model(self) -> "_AlongCurve":
         """A simulation of that one input, with this response and the scenario's noise."""
         known: Any = self.scenario
-        return _AlongCurve(self, known._pick(known._truth.noise(None)) ** 0.5)
+        return _AlongCurve(self, known._pick(known._truth.noise(None)))
 
     def _count(self, size: int) -> int:
         return self.scenario._source.count(self.name, size)  # type: ignore[union-attr]
@@ -254,15 +255,12 @@ class _Mean:
 
 
 @dataclass(frozen=True, eq=False)
-class _AlongCurve:
+class _AlongCurve(KnownResponse):
     curve: ResponseCurve
-    sd: float
+    noise: float
 
-    def batch(self, inputs: Inputs, replications: int, rng: np.random.Generator) -> Array:
-        return rng.normal(self.curve(inputs.theta[0]), self.sd, replications)
-
-    def __call__(self, inputs: Inputs, rng: np.random.Generator) -> float:
-        return float(self.batch(inputs, 1, rng)[0])
+    def surface(self, *theta: Array) -> Array:
+        return self.curve(theta[0])
 
 
 def response_curve(

@@ -1,5 +1,6 @@
 """A study that can be run again at any sample size."""
 
+import math
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -322,13 +323,20 @@ class Scenario:
         replications = _checks.whole(replications, "replications")
         sizes = sample_sizes(sizes, self.size.minimum, size, self.size.maximum)
         noise = one._pick(self._truth.noise(progress))
+        found = [self._truth.errors(self._size(m), progress) for m in sizes]
+        variance, bias, error = (
+            np.array([one._pick(each, index) for each in found])
+            for index in [(1, 0), (0, 0), (0, 1)]
+        )
         return ErrorBudget(
             **about(one, self.true_inputs),
             size=size,
             sizes=sizes,
             replications=replications,
-            input_variance=np.array([one.true_variance(m, progress=progress) for m in sizes]),
-            bias_squared=np.array([one.true_bias(m) ** 2 for m in sizes]),
+            input_variance=variance,
+            bias_squared=(bias**2 - error**2).clip(
+                min=0
+            ),  # Squaring adds the variance of its noise.
             simulation_variance=np.full(len(sizes), noise / replications),
             exact=self._truth.moments is not None,
             notes=() if self._truth.moments else (_INTERPOLATED,),
@@ -350,11 +358,14 @@ class Scenario:
     def _pick(self, found: Mapping[str, Any], index: Any = ()) -> Any:
         """This scenario's figure from each output's array, or a dict of them if it has several."""
         figures = {name: float(np.asarray(each)[index]) for name, each in found.items()}
-        if self._output is None:
-            return figures if "" not in figures and self.outputs else next(iter(figures.values()))
-        if self._output not in figures:
+        if "" not in figures and self.outputs:
+            return figures
+        figure = figures.get(self._output) if self._output else next(iter(figures.values()))
+        if figure is None:
             raise InputError(f"response must return a dict that holds {self._output!r}.")
-        return figures[self._output]
+        if math.isnan(figure):
+            raise InputError(f"Too few runs gave {self.output_label} a value to find its truth.")
+        return figure
 
     def _size(self, size: Any) -> int:
         if size is None:
