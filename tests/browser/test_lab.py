@@ -1,6 +1,7 @@
 """`iuwidgets lab`: a lesson and the launcher's tiles under JupyterLab."""
 
 import json
+import shutil
 
 import pytest
 from browsing import iuwidgets, offline_lab, until, write_notebook
@@ -91,15 +92,20 @@ def test_an_explorer_that_cannot_be_drawn_says_what_to_run(lab, tab):
         tab.slider("Days observed").press("End")
     assert not advice.is_visible()
 
-    # On a busy machine anywidget gives up after two seconds. Here it does so at once.
+    # On a busy machine anywidget gives up after two seconds. It then draws the view, but drops all
+    # that the kernel sends to it. Here it gives up at once.
     tab.page.add_init_script(IMPATIENT)
     tab.page.reload()
+    tab.page.locator(".iu-error:visible", has_text="has not answered").wait_for()
+    tab.slider("Days observed").press("Home")
+    tab.page.locator(".iu-view[data-state=stale]").wait_for()
+    assert any("Failed to initialize" in fault for fault in tab.faults)
+
+    # The same notebook with another kernel, as on the next day.
+    shutil.copy(lab.folder / "saved.ipynb", lab.folder / "later.ipynb")
+    open_notebook(tab, lab, "later.ipynb")
     advice.wait_for()
-    tab.page.get_by_text("| Idle").wait_for()
-    until(lambda: any("Failed to initialize" in fault for fault in tab.faults))
     tab.faults.clear()
-    assert advice.is_visible()
-    assert tab.page.locator(".iu-view").count() == 0
 
 
 def test_the_launcher_opens_an_app_and_the_lesson_that_is_there(lab, tab):

@@ -50,7 +50,7 @@ def test_on_a_phone_the_picture_goals_and_error_are_in_sight_of_the_control(app,
 
     tab.page.set_viewport_size({"width": 390, "height": 740})
     tab.open(f"{app.url}?page=servers&step={len(TOPICS['servers'].steps)}")
-    chart = tab.page.locator(".iu-plot").first
+    chart = tab.page.locator(".iu-view .iu-plot").first
     chart.evaluate("(e) => e.scrollIntoView()")
     field = enter(tab, "roster", "9 9 x")
     error = tab.settle().page.locator(".iu-view .iu-error:visible")
@@ -72,13 +72,13 @@ def test_back_and_forward_walk_the_topics(app, tab):
 
     tab.open(app.url).page.locator(".iu-card", has_text="Precise but wrong").click()
     with shows("precise and still wrong").changing():
-        tab.slider("Replications").press("End")
-    tab.page.wait_for_url("**replications=10000&**")
+        tab.slider("Observations").press("Home")
+    tab.page.wait_for_url("**size=5&**")
     tab.button("Next topic").click()
     shows("How many pieces").page.reload()
     shows("How many pieces").page.go_back()
     shows("precise and still wrong")
-    until(lambda: tab.slider("Replications").get_attribute("aria-valuetext") == "10,000")
+    until(lambda: tab.slider("Observations").get_attribute("aria-valuetext") == "5")
     tab.page.go_back()
     shows("How wrong is your simulation?").page.go_forward()
     shows("precise and still wrong").page.go_forward()

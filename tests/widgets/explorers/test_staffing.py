@@ -51,7 +51,10 @@ def test_a_roster_opens_from_a_file_and_a_bad_one_changes_nothing(erlang):
     open_roster(erlang, [memoryview(b"start,agents\n00:00,15\n07:30,16\n")])
     assert erlang.result.model.servers([1, 8]).tolist() == [15, 16]
     before = erlang.settings
-    for buffers, cause in ([memoryview(b"start,agents\n08:00,lots")], "lots"), ([], "too large"):
+    for buffers, cause in (
+        ([memoryview(b"start,agents\n08:00,lots")], "unchanged"),
+        ([], "too large"),
+    ):
         open_roster(erlang, buffers)
         assert cause in erlang._view.status["refusal"][1]
         assert erlang.settings == before

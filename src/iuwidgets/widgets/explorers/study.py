@@ -15,8 +15,9 @@ from ...charts.output import Output
 from ...errors import InputError
 from ...export import inputs_to_json
 from ...inputs import Inputs
-from ...models import Queue, simulate
+from ...models import Queue
 from ...models.queue import MEASURES, warm_up
+from ...models.runner import Runner
 from ...scenarios import Scenario
 from ...uncertainty import InputUncertainty
 from ...uncertainty.bias import Experiment
@@ -246,15 +247,16 @@ def _options(s: Settings) -> dict[str, Any]:
 
 
 def _seconds_a_run(model: Any, inputs: Inputs) -> float:
-    simulate(model, inputs, 1, rng=0, progress=False)  # The first run may compile.
-    runs = 1
-    while True:
-        start = time.perf_counter()
-        simulate(model, inputs, runs, rng=0, progress=False)
-        took = time.perf_counter() - start
-        if took > 0.004 or runs > 10_000:
-            return took / runs
-        runs *= 8
+    with Runner(model, 0, progress=False) as runner:
+        runner.tables([inputs], 1)  # The first run may compile.
+        runs = 1
+        while True:
+            start = time.perf_counter()
+            runner.tables([inputs], runs)
+            took = time.perf_counter() - start
+            if took > 0.004 or runs > 10_000:
+                return took / runs
+            runs *= 8
 
 
 @cache

@@ -9,7 +9,8 @@ class Outbox {
     Object.assign(this, { model, changed, waiting: [], sent: null, silent: false });
   }
 
-  get busy() { return Boolean(this.sent); }
+  // A probe only asks whether the explorer can be heard, and changes nothing.
+  get busy() { return this.moves.some((move) => !move.probe); }
 
   // The moves that the explorer has yet to acknowledge, oldest first.
   get moves() { return [this.sent, ...this.waiting].filter(Boolean).map(([message]) => message); }

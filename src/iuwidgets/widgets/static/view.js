@@ -1,7 +1,7 @@
 // An explorer: its controls, charts, figures and sentence, ways to take them away, and any story.
 
 const ENDED = "The kernel has stopped, so this is the last picture and its controls do nothing. Run the cell again.";
-const SILENT = "The kernel has not answered, so this picture is of earlier settings. It may be busy with another cell. If not, run this cell again or reload the page.";
+const SILENT = "The kernel has not answered, so this picture may be out of date. If it is not busy with other work, reload the page.";
 
 function save(name, bytes) {
   // VS Code ignores a click on a link that is not in the page.
@@ -128,7 +128,7 @@ function render({ model, el }) {
     else bar.removeAttribute("value");
     sentence.setAttribute("aria-busy", Boolean(doing.textContent));
     // The app says for itself when its kernel has gone.
-    const lost = el.closest("[data-voila] .iu-app") ? "" : ended ? ENDED : outbox.silent ? SILENT : "";
+    const lost = ended ? (el.closest("[data-voila] .iu-app") ? "" : ENDED) : outbox.silent ? SILENT : "";
     const grown = errors[1].hidden && Boolean(lost || message);
     for (const error of errors) {
       error.textContent = lost || (message ?? "");
@@ -181,7 +181,11 @@ function render({ model, el }) {
   const listening = new AbortController(), { signal } = listening;
   whenChanged(document.body, { attributes: true }, () => requestAnimationFrame(redraw), signal);
   for (const type of ["pointerdown", "keydown", "input"]) root.addEventListener(type, () => ghost.wake(), { capture: true });
-  whenInside(el, ".iu-frame", (frame) => watchKernel(frame, (gone) => { ended = gone; showStatus(); }, signal), signal);
+  whenInside(el, ".iu-frame", (frame) => {
+    watchKernel(frame, (gone) => { ended = gone; showStatus(); }, signal);
+    // After a slow start anywidget still draws this view, but drops all that is sent to it.
+    send({ type: "ready", probe: true });
+  }, signal);
   return () => {
     listening.abort();
     clearTimeout(outbox.timer);
