@@ -192,6 +192,16 @@ def everything_on() -> Iterator[Row]:
     yield faster(work, "SimPy", ours / 4000, theirs / 21, 300, same)
 
 
+def limited_room() -> Iterator[Row]:
+    """The cost of a capacity, with one so large that the answers must be the same."""
+    plain, roomy = CENTRE.model, iu.Queue(CENTRE.model.servers, capacity=100)
+    run = partial(iu.simulate, inputs=INPUTS, replications=2000, rng=1, workers=1)
+    (ours, limited), (theirs, free) = best(partial(run, roomy), partial(run, plain))
+    same = agree("mean wait in s", 3600 * limited.mean(), 3600 * free.mean(), 0)
+    work = "Call-centre day, with room for 100"
+    yield faster(work, "No limit", ours / 2000, theirs / 2000, 0, same)
+
+
 def crowded() -> Iterator[Row]:
     """M/M/300 at 97%, which keeps the loop on its slowest path. Erlang C is the check."""
     mean, hours = INPUTS["service"].mean, 100
@@ -320,7 +330,16 @@ def bias() -> Iterator[Row]:
         yield faster(work, "independent replications", ours, theirs, target, same)
 
 
-PARTS = call_centre_day, everything_on, two_workers, large_day, crowded, arrivals, bias
+PARTS = (
+    call_centre_day,
+    everything_on,
+    limited_room,
+    two_workers,
+    large_day,
+    crowded,
+    arrivals,
+    bias,
+)
 
 
 def main() -> None:
