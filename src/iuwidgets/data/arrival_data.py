@@ -13,9 +13,10 @@ from .._checks import Array
 from ..errors import InputError
 from .observed import Stretches, checked_stretches, time_within
 from .questions import Origin, Question, counted, listed, several
-from .units import SECONDS, iso_date, rounding_step
+from .units import SECONDS, clock_label, iso_date, rounding_step
 
-_EACH_ARRIVAL = ("arrival_durations", "waits", "abandoned")
+_EACH_PERIOD = "times", "recorded_counts", "period_durations", "mean_durations", "observed", "labels"
+_EACH_ARRIVAL = "arrival_durations", "waits", "abandoned"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -148,11 +149,9 @@ class ArrivalData:
         ('2024-04-01', '2024-04-02')
         """
         start, end = window = _checks.window(window)
-        if isinstance(times, str) or not isinstance(times, Iterable):
-            raise InputError("times must be a list with one array of times for each period.")
         periods, orders = [], []
-        for number, period in enumerate(times, start=1):
-            if np.isscalar(period):
+        for number, period in enumerate(several(times), start=1):
+            if not isinstance(period, Iterable) or isinstance(period, str):
                 raise InputError(
                     "times must hold one array for each period. For a single period, pass [times]."
                 )
@@ -254,9 +253,7 @@ class ArrivalData:
             mean_durations=None if mean_durations is None else _means(mean_durations, table),
             observed=checked_stretches(observed, window, [np.empty(0)] * len(table)),
         )
-        if data.observed is not None and len(
-            odd := np.argwhere(table * (data.exposure(edges) == 0))
-        ):
+        if len(odd := np.argwhere(table * (data.exposure(edges) == 0))):
             raise InputError(
                 f"Period {odd[0, 0] + 1} has a count from {edges[odd[0, 1]]:g}, when it was not "
                 "observed. Make that count 0, or correct observed."
@@ -405,34 +402,19 @@ class ArrivalData:
                 f"periods must be one or more indices from 0 to {self.n_periods - 1}, "
                 f"not {_checks.shown(periods)}."
             )
-        own = self.period_durations and tuple(self.period_durations[i] for i in index)
-        durations = self.durations
-        if own_durations and durations is not None:
-            if own is None:
-                raise InputError(
-                    "These durations do not belong to periods. Leave out own_durations, or read "
-                    "them from the arrivals' own file."
-                )
-            durations = _durations(np.concatenate(own))
+        chosen: dict[str, Any] = {"notes": (), "warnings": ()}
         cuts = np.append(0, self.totals.cumsum())
-        each: dict[str, Any] = {
-            name: _frozen(np.concatenate([values[cuts[i] : cuts[i + 1]] for i in index]))
-            for name in _EACH_ARRIVAL
-            if (values := getattr(self, name)) is not None
-        }
-        return replace(
-            self,
-            **each,
-            observed=self.observed and tuple(self.observed[i] for i in index),
-            durations=durations,
-            period_durations=own,
-            times=None if self.times is None else tuple(self.times[i] for i in index),
-            recorded_counts=None if self.recorded_counts is None else self.recorded_counts[index],
-            mean_durations=None if self.mean_durations is None else self.mean_durations[index],
-            labels=None if self.labels is None else tuple(self.labels[i] for i in index),
-            notes=(),
-            warnings=(),
-        )
+        for name, values in vars(self).items():
+            if name in _EACH_PERIOD and values is not None:
+                is_tuple = isinstance(values, tuple)
+                chosen[name] = tuple(values[i] for i in index) if is_tuple else values[index]
+            elif name in _EACH_ARRIVAL and values is not None:
+                chosen[name] = _frozen(np.concatenate([values[cuts[i] : cuts[i + 1]] for i in index]))
+        if own_durations and self.durations is not None:
+            if self.period_durations is None:
+                raise InputError("These durations do not belong to periods. Omit own_durations.")
+            chosen["durations"] = _durations(np.concatenate(chosen["period_durations"]))
+        return replace(self, **chosen)
 
     def without(self, periods: Any) -> "ArrivalData":
         """The data without some periods, and without their durations.
@@ -462,6 +444,8 @@ class ArrivalData:
     def __repr__(self) -> str:
         periods = counted(self.n_periods, "period")
         window = f"{self.window[0]:g} to {self.window[1]:g} {self.unit}".rstrip()
+        if self.cycle == 24 < self.window[1]:
+            window = " to ".join(clock_label(3600 * hours) for hours in self.window)
         form = "times" if self.edges is None else f"counts in {len(self.edges) - 1} intervals"
         durations = "" if self.durations is None else f", with {len(self.durations):,} durations"
         head = f"{self.total:,} arrivals in {periods}, {window}, as {form}{durations}"
@@ -479,19 +463,6 @@ def for_fitting(durations: Array, resolution: float | None) -> Array:
     """The known durations, with those rounded to zero at the middle of what they may have been."""
     known = durations[~np.isnan(durations)]
     return _frozen(np.where(known == 0, (resolution or 0) / 4, known))
-
-
-def timed_work(data: ArrivalData, edges: Array) -> tuple[Array, Array]:
-    """The arrivals whose interval has a mean duration, and their total work, between the edges.
-
-    Both are periods × intervals. A recording interval belongs where its middle is.
-    """
-    assert data.edges is not None
-    assert data.mean_durations is not None
-    counts = data.counts(data.edges) * ~np.isnan(data.mean_durations)
-    middles = (data.edges[:-1] + data.edges[1:]) / 2
-    owner = np.searchsorted(edges[1:-1], middles)[:, None] == np.arange(len(edges) - 1)
-    return counts @ owner.astype(float), (counts * np.nan_to_num(data.mean_durations)) @ owner
 
 
 def _means(values: Any, counts: Array) -> Array:

@@ -33,7 +33,7 @@ def bank_calls(**options: Any) -> ArrivalData:
 
     Examples
     --------
-    >>> iu.bank_calls(weekdays="Mon").n_periods  # doctest: +SKIP
+    >>> iu.bank_calls(weekdays="Mon").n_periods
     31
     """
     try:

@@ -36,6 +36,7 @@ _FORMS = (
 _VALUE = r"(?i)[-.]?\d.*|inf|∞|unlimited"
 _TO = r"(?i)(?<=[\dmh])(?: *(?:to|bis|à|a) +| *to *| +- +|- *)(?<!\de-)(?=\d)"
 _DATE = r".*(\d{4}-\d\d-|\d[./]\d+[./]\d|\d [A-Za-z]{3}\w* \d{4}).*"
+_DAY = r"(?i)(week)?(day|tag|jour|d[ií]a|sheet)\W*(no|number)?$"
 _MINUTES = re.compile("[0-5][05]")
 _HEADINGS = "start", "end", "finish", "time", "hour", "staff"
 
@@ -205,9 +206,9 @@ def _cells(line: str) -> list[str]:
 def _schedule(table: Table, window: tuple[float, float], day: str | bool | None) -> Schedule:
     check_count(len(table), _MOST_SHIFTS, "shifts")
     values = [c for c in table.columns if table.share(c, _VALUE) >= 0.5 > table.share(c, _DATE)]
-    values += named(table.of_kind("blank"), "staff")
-    if len(values) < 2 and not any(re.search(_TO, table[column][0]) for column in values):
-        values = list(dict.fromkeys([*values, *table.columns[-1:] * (not named(values, "staff"))]))
+    # A column that is headed as servers may name them instead, but it is not empty or alone.
+    alone = table.of_kind("blank") if len(table.columns) > 1 else table.columns
+    values += [column for column in alone if suggests(column, "staff") and column not in values]
     times, staff = _columns(table, values)
     hours, servers = _hours(times, window), _servers(table, staff)
     days = {} if day is False else _days(table, staff, values, servers)
@@ -235,7 +236,8 @@ def _columns(table: Table, values: list[str]) -> tuple[list[list[str]], list[str
     """
     staff = [column for column in values if len(column) > 2 and weekdays_in(column)]
     staff = staff or named(values, "staff", but=("start", "end"))
-    free = [c for c in values if c not in staff and not suggests(c, "label", "day")]
+    free = [c for c in values if c not in staff and not suggests(c, "label")]
+    free = [column for column in free if not re.match(_DAY, column)]
     spans = [c for c in free if any(re.search(_TO, cell) for cell in table.samples[c])]
     clocks = [column for column in free if table.share(column, r"(?i).*\d(:\d\d| ?[ap]m).*")]
     ends = [] if spans else named(free, "end", "finish", but=())[:1]
@@ -256,8 +258,9 @@ def _columns(table: Table, values: list[str]) -> tuple[list[list[str]], list[str
     if spans:
         pairs = [[*re.split(_TO, text, maxsplit=1), ""] for text in times[0]]
         times = [[pair[0] for pair in pairs], [pair[1] for pair in pairs]]
-    if not (staff := staff or rest[-1:]) and len(times) < 2:
-        raise InputError(f"The roster gives neither ends nor servers. {_FORMS}")
+    staff = staff or rest[-1:]
+    if (not staff and len(times) < 2) or (not times and len(table.columns) > len(staff)):
+        raise InputError(f"The roster does not give both times and a number of servers. {_FORMS}")
     return times, staff
 
 
@@ -273,9 +276,7 @@ def _days(table: Table, staff: list[str], values: list[str], servers: Array) -> 
     # Other names may be days too, if the same shift of several servers comes under two of them.
     times = [column for column in values if column not in staff]
     again = table.frame(times).duplicated().any() and servers.max() > 1
-    called = [
-        c for c in table.columns if table.share(c, _DATE) or named([c], "day", but=("staff",))
-    ]
+    called = [c for c in table.columns if table.share(c, _DATE) or re.match(_DAY, c)]
     for column in called or (labels if again else []):
         codes, names = table[column].distinct()
         return {name: np.where(codes == i, servers.sum(0), -1) for i, name in enumerate(names)}

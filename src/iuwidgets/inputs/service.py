@@ -10,17 +10,23 @@ from scipy.linalg import block_diag
 
 from .. import _checks
 from .._checks import Array, Seed
-from .._notes import Note, Option
-from ..data.arrival_data import ArrivalData, for_fitting, time_unit, timed_work
+from ..data.arrival_data import ArrivalData, for_fitting, time_unit
+from ..data.questions import refusal, told
 from ..errors import InputError
 from . import clock
 from .base import Input
 from .distributions import FAMILY_NAMES, MOST_DRAWS, Distribution, fit_distribution
+from .families import FAMILIES
 from .ranking import rank_families
 
 MOST_BLOCKS = 168
 FEWEST_IN_A_BLOCK = 100
 MANY = 300
+_SPREAD_ASSUMED = told(
+    "The data give only the mean service time in each interval, so its spread is assumed: "
+    "exponential, with a standard deviation equal to the mean.",
+    kind="spread assumed",
+)
 
 
 class ServiceByTime(Input):
@@ -160,10 +166,8 @@ class ServiceByTime(Input):
         if any(block.samples is None for block in self.blocks):
             return None
         sizes = np.array([block.sample_size for block in self.blocks])
-        owner, place = (
-            np.repeat(np.arange(len(sizes)), sizes),
-            np.concatenate([*map(np.arange, sizes)]),
-        )
+        owner = np.repeat(np.arange(len(sizes)), sizes)
+        place = np.concatenate([*map(np.arange, sizes)])
         chosen = np.argsort((place + 0.5) / sizes[owner], kind="stable")[np.asarray(indices)]
         blocks = list(self.origin.blocks)
         for j, block in enumerate(self.origin.blocks):
@@ -227,10 +231,8 @@ def fit_service(
     _checks.choice(family, "family", ("auto", *FAMILY_NAMES))
     if _has_only_means(data):
         if family not in ("auto", "exponential"):
-            raise InputError(
-                f"The data hold only mean service times, which cannot fit a {family} distribution."
-            )
-        return _fit_means(data, _blocks_of_means(data) if edges is None else _checked_edges(edges))
+            raise InputError(f"The data hold only mean service times, which cannot fit a {family}.")
+        return _fit_means(data, None if edges is None else _checked_edges(edges))
     edges, note = _choose_edges(data) if edges is None else (_checked_edges(edges), "")
     parts = durations_by_block(data, edges)
     blocks = [fit_block(part, family, data.resolution, sum(map(len, parts))) for part in parts]
@@ -244,27 +246,25 @@ def _has_only_means(data: ArrivalData) -> bool:
     return means is not None and data.durations is None
 
 
-def _blocks_of_means(data: ArrivalData) -> Array:
-    edges = clock.grid(data, 24 * clock.days_spanned(data))
-    return _merged_blocks(edges, timed_work(data, edges)[0].sum(axis=0))
+def _timed_work(data: ArrivalData, edges: Array) -> tuple[Array, Array]:
+    """In each block, the arrivals whose interval has a mean service time, and their total work."""
+    own, means = np.asarray(data.edges), np.asarray(data.mean_durations)
+    counts = data.counts(own) * ~np.isnan(means)
+    block, size = np.searchsorted(edges[1:-1], (own[:-1] + own[1:]) / 2), len(edges) - 1
+    work = np.nansum(counts * means, axis=0)
+    return np.bincount(block, counts.sum(axis=0), size), np.bincount(block, work, size)
 
 
-def _fit_means(data: ArrivalData, edges: Array) -> ServiceByTime:
+def _fit_means(data: ArrivalData, edges: Array | None) -> ServiceByTime:
     """Exponential service times whose mean in each block is weighted by the arrivals."""
-    sizes, work = (each.sum(axis=0) for each in timed_work(data, edges))
+    if edges is None:
+        edges = _merged_blocks(hours := clock.hours(data), _timed_work(data, hours)[0])
+    sizes, work = _timed_work(data, edges)
     _refuse_empty(data, edges, sizes)
-    blocks = [
-        Distribution("exponential", [total / size], sample_size=int(size))
-        for size, total in zip(sizes, work, strict=True)
-    ]
+    pairs = zip(work / sizes, sizes, strict=True)
+    blocks = [Distribution("exponential", [mean], sample_size=int(size)) for mean, size in pairs]
     fit = ServiceByTime(edges, blocks, data=data)
-    fit.notes = (
-        Note(
-            "spread assumed",
-            "The data give only the mean service time in each interval, so its spread is assumed: "
-            "exponential, with a standard deviation equal to the mean.",
-        ),
-    )
+    fit.notes = (_SPREAD_ASSUMED,)
     return fit
 
 
@@ -292,20 +292,15 @@ def fit_block(x: Array, family: str, resolution: float | None, in_all: int) -> D
         return fit_distribution(x, family, resolution=step)
     if in_all >= MANY and coarseness <= 0.25:
         return fit_distribution(x, "empirical", resolution=step)
-    return rank_families(x, resolution=step).best
+    return rank_families(x, resolution=step, families=FAMILIES).best
 
 
 def durations_by_block(data: ArrivalData, edges: Array) -> list[Array]:
     """The known service times of those who arrived in each block."""
     _checks.instance(data, "data", ArrivalData, "an ArrivalData, such as read_arrivals returns")
     if data.durations is None:
-        raise InputError(
-            Note(
-                "no service times",
-                "The data hold no service times. Read them from the file with {option}.",
-                option=Option("duration"),
-            )
-        )
+        remedy = "If the file has them, read them with `duration=`."
+        raise refusal("The data hold no service times.", remedy, kind="no service times")
     if len(edges) == 2:
         return [data.durations]
     if (timed := _timed(data)) is None:
