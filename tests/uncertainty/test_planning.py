@@ -51,7 +51,7 @@ def test_plans_that_cannot_be_made():
     for spread, target, costs, message in [
         (SPREAD, 0, None, "above 0"),
         (SPREAD, 1, {"a": 1}, "one cost for each of: a, b"),
-        (bootstrap, 1, None, "needs contributions"),
+        (bootstrap, 1, None, "does not divide its total"),
         (mixed, 1, None, "leave an s.d. of 2"),
     ]:
         with pytest.raises(iu.InputError, match=message):
