@@ -14,7 +14,7 @@ def copied_link(tab):
 
 def put(tab, name, value):
     """Give a control a value by typing, choosing or ticking, or else with the arrow keys."""
-    box = tab.page.locator(f".iu-name-{name}")
+    box = tab.settle().page.locator(f".iu-name-{name}")
     if not box.is_visible():
         tab.button("More settings").click()
     text = ",".join(map(str, value)) if isinstance(value, list) else str(value)
@@ -44,13 +44,12 @@ def walk_to_a_win(tab, page, at_each=lambda tab: None):
             tab.page.locator(".iu-choices button").nth(step.guess.right).press("Enter")
             assert tab.settle().page.inner_text(".iu-verdict").startswith("✓")
         assert "…" not in tab.page.locator(".iu-quote").all_inner_texts()
-        assert not tab.button("Reset").is_visible()
-        assert tab.page.locator(".iu-error:visible").count() == 0
+        assert tab.page.locator(":is(.iu-error, .iu-reset):visible").count() == 0, step.title
         if not step.challenge:
             at_each(tab)
             tab.button("Next").click()
-    assert not is_won(tab)
+    assert not is_won(tab), page.name
     for name, value in step.challenge.solution.items():
         put(tab, name, value)
-    assert is_won(tab)
+    assert is_won(tab), page.name
     at_each(tab)

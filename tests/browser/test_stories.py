@@ -8,8 +8,6 @@ from iuwidgets.course import TOPICS
 
 pytestmark = pytest.mark.slow
 
-TOLD = [name for name, page in TOPICS.items() if page.has_story]
-
 
 @pytest.fixture(scope="module")
 def app(browser):
@@ -29,21 +27,18 @@ def in_sight(tab, query):
     }""")
 
 
-def test_the_first_screen_has_the_question_the_setting_and_the_picture(app, tab):
+def test_every_story_opens_in_sight_and_leads_to_a_challenge_that_its_controls_win(app, tab):
     tab.open(app.url).page.locator(".iu-cover canvas[width]").nth(len(TOPICS) - 1).wait_for()
     for page in TOPICS:
         tab.page.get_by_label("Topic").select_option(page)
         tab.page.wait_for_url(f"**/?page={page}*")
-        for width in (1280, 400):
+        for width in (400, 1280):
             tab.settle().page.set_viewport_size({"width": width, "height": 720})
             for query in ("h2", ".iu-words p, .iu-setting p", ".iu-view canvas"):
                 box = tab.page.locator(query).filter(visible=True).first.bounding_box()
                 assert 0 < box["y"] < 720 - min(box["height"], 150), (page, width, query)
-
-
-@pytest.mark.parametrize("name", TOLD)
-def test_next_leads_to_a_challenge_that_its_controls_win(app, tab, name):
-    walk_to_a_win(tab.open(f"{app.url}?page={name}"), TOPICS[name])
+        if TOPICS[page].has_story:
+            walk_to_a_win(tab, TOPICS[page])
 
 
 def test_a_guess_comes_before_anything_gives_it_away_and_the_words_follow_the_picture(app, tab):

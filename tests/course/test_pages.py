@@ -4,13 +4,16 @@ import re
 from xml.etree import ElementTree
 
 import pytest
+from driving import run_script
 
 import iuwidgets as iu
-from iuwidgets.commands.courses import check_pages
+from iuwidgets.commands.cli import main
+from iuwidgets.commands.courses import prepare
 from iuwidgets.course import TOPICS
 from iuwidgets.course.folder import BUILT_IN, read_course
 from iuwidgets.course.markdown import read_page
 from iuwidgets.widgets.pages.checking import _holds
+from iuwidgets.widgets.pages.covers import kept_covers
 
 MODEL = """import iuwidgets as iu
 
@@ -59,7 +62,7 @@ set: {size: 80}
 
 ```yaml
 controls: [size]
-stops: {size: [20, 2000]}
+stops: {size: [20, 1000]}
 ```
 
 ### Goals
@@ -69,7 +72,7 @@ stops: {size: [20, 2000]}
 Data did it.
 
 ```yaml
-solution: {size: 2000}
+solution: {size: 1000}
 ```
 
 # Further reading
@@ -104,7 +107,8 @@ def edit(file, old, new):
 
 
 def check(course):
-    check_pages(read_course(course, BUILT_IN).pages.values())
+    [page] = (x for x in read_course(course, BUILT_IN).pages.values() if x.name not in TOPICS)
+    prepare(page)
 
 
 def test_a_page_is_read_whole_with_any_line_ending(course):
@@ -115,7 +119,7 @@ def test_a_page_is_read_whole_with_any_line_ending(course):
     assert (first.guess.choices, first.guess.right) == (["Nothing", "Halve it"], 1)
     assert last.challenge.goals[0].conditions == [("Input uncertainty (s.d.)", "<=", "0.05")]
     sizes = [page.changes(1), page.changes(1, guessed=True), page.changes(2, solved=True)]
-    assert sizes == [{"size": 20}, {"size": 80}, {"size": 2000}]
+    assert sizes == [{"size": 20}, {"size": 80}, {"size": 1000}]
     check(course)
 
 
@@ -148,16 +152,16 @@ def test_a_page_is_read_whole_with_any_line_ending(course):
         ("set: {size: 80}", "hide: [Nothing]", "no mark 'Nothing'"),
         ("### What do 80 do?\n\n- [ ]", "### What do 80 do?\n\n- [x]", "with one x"),
         ("It is {{Input uncertainty (s.d.)}}", "It is {{Input error}}", "'Input error'"),
-        ("{size: [20, 2000]}", "{size: [20, 0]}", "size must lie between"),
-        ("{size: [20, 2000]}", "{size: many}", "must be a list"),
-        ("{size: [20, 2000]}", "{seed: 1 to 999999999}", "at most 20,000"),
+        ("{size: [20, 1000]}", "{size: [20, 0]}", "size must lie between"),
+        ("{size: [20, 1000]}", "{size: many}", "must be a list"),
+        ("{size: [20, 1000]}", "{seed: 1 to 999999999}", "at most 20,000"),
         ("(s.d.) <= 0.05", "(s.d.) is small", "A goal is words and a test"),
         ("(s.d.) <= 0.05", "(s.d.) <= small", "A goal is words and a test"),
         ("(s.d.) <= 0.05", "(sd) <= 0.05", "no figure or setting"),
         ("<= 0.05", "<= 0.001", "solution does not meet"),
         (
             "## Challenge\n\n```yaml\n",
-            "## Challenge\n\n```yaml\nset: {size: 2000}\n",
+            "## Challenge\n\n```yaml\nset: {size: 1000}\n",
             "already won",
         ),
         ("## More\n\nWords.", "## More\n\n{{size}}", "Only the steps can quote"),
@@ -269,3 +273,17 @@ def test_a_link_cannot_name_a_course(course, app, monkeypatch):
 )
 def test_a_goal_reads_a_figure_as_a_student_does(figure, sign, limit, holds):
     assert _holds(figure, sign, limit) is holds
+
+
+def test_the_code_on_show_runs_in_the_courses_folder(course, app, monkeypatch):
+    explorer = app("page=job").explorer
+    monkeypatch.chdir(course)
+    assert run_script(explorer.code)["result"].interval() == explorer.result.interval()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", ["network", "failure", "fax"])
+def test_new_writes_a_course_that_has_no_mistake(name, tmp_path):
+    assert main(["new", str(tmp_path), "--example", name]) == 0
+    check(tmp_path)
+    assert list(kept_covers([read_page(tmp_path / f"{name}.md")])) == [name]

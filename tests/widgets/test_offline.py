@@ -74,3 +74,10 @@ def test_a_bad_request_is_refused_before_anything_is_written(make, tmp_path, pat
     with pytest.raises(iu.InputError, match=cause):
         make("PoissonExplorer").to_html(tmp_path / path, stops)
     assert list(tmp_path.iterdir()) == []
+
+
+def test_stops_that_the_app_would_refuse_hold_its_words(make, tmp_path):
+    stops = {"roster": {"Typed badly": "9 9 x"}}
+    file = make("StaffingExplorer", size=3).to_html(tmp_path / "figure.html", stops)
+    [pack] = held(file)["packs"].values()
+    assert zlib.decompress(base64.b64decode(pack)).count(b'"failed"') == 1

@@ -5,12 +5,12 @@ import multiprocessing
 import os
 import shlex
 import sys
-from collections.abc import Iterable
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
+from typing import Any
 
 from ..course import EXAMPLES, copy_missing
-from ..course.folder import BUILT_IN, VARIABLE, Course
+from ..course.folder import PAGES, VARIABLE, Course
 from ..course.page import Page
 from ..errors import InputError
 
@@ -34,32 +34,30 @@ def add_course_flag(command: argparse.ArgumentParser) -> None:
     )
 
 
-def check_pages(pages: Iterable[Page]) -> None:
-    """Compute every step of the pages that are not built in, and draw their covers."""
+def prepare(page: Page) -> tuple[int, dict[str, Any]]:
+    """Check a page, unless it is built in. Returns its count of scenes on a site, and its cover."""
     from ..widgets.offline.grids import story_grids
     from ..widgets.pages.checking import check_story
     from ..widgets.pages.covers import draw_cover, kept_covers
     from ..widgets.pages.story import idle_story
 
-    for page in _own(pages):
-        print(f"Checking {page.path.name}...", file=sys.stderr, flush=True)
-        with idle_story(page) as story:
+    with idle_story(page) as story:
+        if _is_own(page):
+            print(f"Checking {page.path.name}...", file=sys.stderr, flush=True)
             check_story(story)
-            story_grids(story)
-            if not kept_covers([page]):
-                draw_cover(story)
+        count = sum(map(len, story_grids(story).values()))
+        return count, kept_covers([page]).get(page.name) or draw_cover(story)
 
 
 def check_apart(course: Course) -> None:
-    """`check_pages` in a process of its own, so that a server holds none of the libraries."""
-    if own := _own(course.pages.values()):
+    """Check a course in a process of its own, so that a server holds none of the libraries."""
+    if own := list(filter(_is_own, course.pages.values())):
         with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-            pool.submit(check_pages, own).result()
+            list(pool.map(prepare, own))
 
 
-def _own(pages: Iterable[Page]) -> list[Page]:
-    ours = {page.path for page in BUILT_IN.pages.values()}
-    return [page for page in pages if page.path not in ours and page.has_story]
+def _is_own(page: Page) -> bool:
+    return page.has_story and page.path.parent != PAGES
 
 
 def _new(args: argparse.Namespace) -> None:

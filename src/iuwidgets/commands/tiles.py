@@ -23,7 +23,7 @@ _TITLES = {
     "7-call-centre": "7 The call centre",
     "9-does-the-model-match": "9 Does the model match?",
     "10-how-many-servers": "10 How many servers?",
-    "11-will-it-hold": "11 Will it hold next month?",
+    "11-will-it-hold-next-month": "11 Will it hold next month?",
     "tour": "Tour of iuwidgets",
 }
 _SANDBOX = ["allow-same-origin", "allow-scripts", "allow-downloads", "allow-modals", "allow-popups"]

@@ -15,6 +15,7 @@ from .page import Page
 
 # How `--course`, or a host, tells each kernel. Voila gives a link no way to set it.
 VARIABLE = "IUWIDGETS_COURSE"
+PAGES = Path(__file__).with_name("pages")
 
 
 @dataclass(frozen=True)
@@ -81,4 +82,4 @@ def _order(page: Page) -> tuple[int, str]:
     return int("0" + re.split(r"\D", page.number)[0]), page.number
 
 
-BUILT_IN = read_course(Path(__file__).with_name("pages"), Course("", "", {}))
+BUILT_IN = read_course(PAGES, Course("", "", {}))

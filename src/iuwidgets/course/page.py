@@ -131,6 +131,9 @@ class Page:
                 layers.append(each.guess.settings)
             if each.challenge and solved and number == step:
                 layers.append(each.challenge.solution)
-        # The last name is kept as well as the last value, since it knows its line.
-        latest = {name: (name, value) for layer in layers for name, value in layer.items()}
-        return dict(latest.values())
+        return merged(*layers)
+
+
+def merged(*layers: Values) -> dict[str, Any]:
+    """The union of mappings, with the last of each name as well as its value: it knows its line."""
+    return dict({name: (name, x) for layer in layers for name, x in layer.items()}.values())

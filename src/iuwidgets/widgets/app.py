@@ -71,6 +71,7 @@ class App(Panel):
         self._pages: dict[str, w.VBox] = {}
         self._narrators: dict[str, Any] = {}
         self._painter = Worker(self._show_covers)
+        # The stories that were opened only to have their covers drawn.
         self._sitters: list[Any] | None = None
         self._navigation = _Navigation()
         self._navigation.observe(lambda change: self._open(change["new"]), "page")
@@ -206,21 +207,23 @@ class App(Panel):
         if self._sitters is not None:
             return
         covers, self._sitters = kept_covers(self._course.pages.values()), []
-        self._navigation.covers = json.dumps(covers, separators=(",", ":"))
+        self._show_covers(Update(covers))
         for page in (page for page in self._course.pages.values() if page.name not in covers):
             from .pages.story import Story
 
             with self._reporting():
                 self._sitters.append(Story(page))
-        sitters = self._sitters
-        if sitters:
-            self._painter.submit(
-                lambda _: (covers.update({x.page.name: draw_cover(x)}) or covers for x in sitters)
-            )
+
+        def job(progress: Any) -> Iterator[dict[str, Any]]:
+            for story in self._sitters or ():
+                covers[story.page.name] = draw_cover(story)
+                yield dict(covers)
+
+        self._painter.submit(job)
 
     def _show_covers(self, update: Update) -> None:
         if update.answer is not None:
-            self._navigation.covers = json.dumps(dict(update.answer), separators=(",", ":"))
+            self._navigation.covers = json.dumps(update.answer, separators=(",", ":"))
         if update.error is not None:
             self._navigation.message = str(update.error)
 

@@ -40,9 +40,7 @@ def _site(args: argparse.Namespace) -> None:
     if args.seeds is not None and not 1 <= args.seeds <= _MOST_SEEDS:
         raise InputError(f"--seeds must lie between 1 and {_MOST_SEEDS:,}, not {args.seeds}.")
     views = [{"seed": f"1 to {args.seeds}"}] if args.seeds else []
-    pages = {
-        name: replace(x, views=[*x.views, *views]) for name, x in pages.items() if name in asked
-    }
+    pages = {k: replace(x, views=[*x.views, *views]) for k, x in pages.items() if k in asked}
     from .build import build
 
     folder = args.folder.expanduser()

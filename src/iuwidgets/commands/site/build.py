@@ -19,9 +19,8 @@ from ...models._workers import available_cpus
 from ...widgets.offline import documents
 from ...widgets.offline.grids import story_grids
 from ...widgets.offline.scenes import Studio
-from ...widgets.pages.covers import draw_cover, kept_covers
 from ...widgets.pages.story import explained, idle_story
-from ..courses import check_pages
+from ..courses import prepare
 from . import folder
 
 # What a page's script is given, and its packs of scenes by name.
@@ -37,12 +36,9 @@ def build(place: Path, course: Course, jobs: int | None = None, *, single: bool 
     files = {} if single else dict(documents.shared_files())
     names = [*course.pages, *([] if single else ["index"])]
     folder.check(place, [*(f"{name}.html" for name in names), *files])
-    check_pages(course.pages.values())
-    covers, counts = kept_covers(course.pages.values()), {}
+    counts, covers = {}, {}
     for name, page in course.pages.items():
-        with idle_story(page) as story:
-            counts[name] = sum(map(len, story_grids(story).values()))
-            covers[name] = covers.get(name) or draw_cover(story)
+        counts[name], covers[name] = prepare(page)
     jobs = min(jobs or available_cpus(), len(counts))
     # The pages with the fewest pictures have the slowest ones, so they start first.
     pages = [course.pages[name] for name in sorted(counts, key=counts.__getitem__)]

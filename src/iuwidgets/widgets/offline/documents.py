@@ -13,37 +13,7 @@ from ..frame.view import View
 
 FILES = "iuwidgets-files"
 
-_DOCUMENT = """<!doctype html>
-<html lang="en">
-<head>
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<title>{title}</title>
-<link rel="icon" href="data:,">
-{styles}
-</head>
-<body>
-<main class="iu-app widget-box">
-<noscript><p class="iu-error">This page needs JavaScript to draw its pictures.</p></noscript>
-<div class="iu-navigation"></div>
-<div class="iu-stage"></div>
-{foot}
-</main>
-<script type="application/json" id="iu-page">{data}</script>
-{script}
-</body>
-</html>
-"""
-
 _READING = '<div class="iu-explainer"><div class="widget-html-content">{}</div></div>'
-_FOOTER = """<footer class="iu-full" id="full">
-<p>These pages hold pictures that were computed beforehand, so they have only some of the controls,
-with a few stops each. <strong>The full explorer</strong> has every control, dragging, and a page
-for your own data. It needs Python. Get the iuwidgets source, and any course folder, from whoever
-gave you these pages. In the source's folder run <code>pip install .</code> and then
-<code>iuwidgets app</code>, with <code>--course FOLDER</code> for a course. Links work there too:
-put the part from <code>?</code> onwards after the address that it opens.</p>
-</footer>"""
 
 
 @cache
@@ -73,10 +43,10 @@ def site_page(course: Course, data: Mapping[str, Any]) -> str:
     """The front page, or a page that loads its scenes from the folder beside it."""
     styles, script = shared_files()
     page = course.pages.get(data["page"])
-    return _DOCUMENT.format(
+    return static("site.html").format(
         title=html.escape(f"{page.title if page else course.title} · iuwidgets"),
         styles=f'<link rel="stylesheet" href="{styles}">',
-        foot=(_READING.format(page.reading) if page else "") + _FOOTER,
+        foot=(_READING.format(page.reading) if page else "") + static("site-footer.html"),
         data=literal({**data, "course": course.described(), "folder": FILES}),
         script=f'<script src="{script}"></script>',
     )
@@ -85,7 +55,7 @@ def site_page(course: Course, data: Mapping[str, Any]) -> str:
 def single_file(data: Mapping[str, Any], packs: Mapping[str, str]) -> str:
     """An explorer, with any story, in a file that needs nothing beside it."""
     styles, script = shared_files().values()
-    return _DOCUMENT.format(
+    return static("site.html").format(
         title=html.escape(data["question"]),
         styles=f"<style>{styles}</style>",
         foot="",

@@ -8,7 +8,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from ...course.page import blaming
+from ...course.page import blaming, merged
 from ...errors import InputError
 from ..frame.settings import Settings
 from ..pages.story import Story
@@ -93,7 +93,7 @@ def make_grid(
             values = [control.checked(value, name) for value in own]
             values += [x[name] for x in (start, *needed) if name in x and x[name] not in values]
             listed[name] = list(dict.fromkeys(values))
-    thinned = [x for x in offer if _is_usual(offer[x]) and start.controls[x].kind == "slider"]
+    thinned = [x for x in offer if str(offer[x]) == USUAL and start.controls[x].kind == "slider"]
     room = _SCENES / math.prod(len(listed[name]) for name in offer if name not in thinned)
     for name in thinned:
         count = min(max(round(room ** (1 / len(thinned))), 3), _MOST_STOPS)
@@ -101,9 +101,10 @@ def make_grid(
     stops = {name: _worded(start, name, offer[name], values) for name, values in listed.items()}
     menus = [name for name in offer if isinstance(offer[name], Mapping)]
     grid = Grid((*needed, start)[0], start, stops, menus)
-    with blaming(path, next(iter(offer), "")):
+    with blaming(path, max(stops, key=lambda name: len(stops[name]), default="")):
         if len(grid) > _MOST_SCENES:
             raise InputError(f"These stops make {len(grid):,} pictures, of at most 20,000.")
+        # A stop that suits the start may not suit another stop, as a size may not suit a scenario.
         list(grid.cells())
     return grid
 
@@ -126,11 +127,10 @@ def story_grids(story: Story) -> dict[str, Grid]:
             sliders = [name for name in story.sliders if start.shown(name)]
             others = step.challenge.solution if step.challenge else sliders
             # The first control is the likeliest to be moved, and its scenes are loaded together.
-            names = [
-                x for x in (*step.controls, *step.stops, *others) if x in start and x != "seed"
-            ]
+            ordered = *step.controls, *step.stops, *others
+            names = [name for name in ordered if name in start and name != "seed"]
             names += ["seed"] if {"seed", drawing_button(start)} & {*step.controls} else []
-            offer = _with_usual(story, dict.fromkeys(names, USUAL) | dict(step.stops))
+            offer = _with_usual(story, merged(dict.fromkeys(names, USUAL), step.stops))
             grids[place] = make_grid(start, offer, before, after, path=page.path)
             if not step.guess:
                 break
@@ -143,17 +143,14 @@ def _with_usual(story: Story, offer: Mapping[str, Any]) -> dict[str, Any]:
     return {k: usual.get(k, x) if x == USUAL else x for k, x in offer.items() if x != []}
 
 
-def _is_usual(stops: Any) -> bool:
-    return isinstance(stops, str) and stops == USUAL
-
-
 def _is_stops(value: Any) -> bool:
     return isinstance(value, list | dict) or value == USUAL or bool(_RANGE.fullmatch(str(value)))
 
 
 def _first(start: Settings, name: str, stops: Any) -> Any:
+    """Where a view opens: at the page's own value if that is a stop, or else at the first."""
     values = _listed(start, name, stops) if name in start else [None]
-    return start[name] if start.get(name, "") in values else values[0]
+    return start[name] if start.get(name, "") in values else next(iter(values), None)
 
 
 def _listed(start: Settings, name: str, stops: Any) -> list[Any]:

@@ -3,12 +3,13 @@
 import json
 from collections import OrderedDict
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 from ...charts.marks import Handles
+from ...errors import InputError
 from ..frame.scene import Scene, SteadyAxes
-from ..frame.script import Memory
 from ..frame.settings import Settings
 from .grids import Grid
 from .packing import packed
@@ -22,7 +23,7 @@ class Studio:
 
     def __init__(self, explorer: Any, tick: Callable[[], object]) -> None:
         self._explorer, self._tick = explorer, tick
-        self._memory: Memory = OrderedDict()
+        self._memory: Any = OrderedDict()
         self._made: dict[str, Scene] = {}
         self.packs: dict[str, str] = {}
 
@@ -37,13 +38,17 @@ class Studio:
 
     def _encoded(self, grid: Grid, cell: Settings) -> dict[str, Any]:
         """A cell's scene, on the axes that it would have if reached straight from the start."""
+        self._tick()
         axes = SteadyAxes()
         unsteady = {name: x for name, x in cell.items() if not cell.controls[name].steady}
-        if unsteady.items() <= dict(grid.before).items():
-            axes.hold(self._scene(grid, grid.before))
-        axes.hold(self._scene(grid, grid.start.keeping(dict(grid.start) | unsteady)))
-        scene = json.loads(axes.hold(self._scene(grid, cell)).encoded())
-        self._tick()
+        way = [grid.before] if unsteady.items() <= dict(grid.before).items() else []
+        for settings in (*way, grid.start.keeping(dict(grid.start) | unsteady)):
+            with suppress(InputError):
+                axes.hold(self._scene(grid, settings))
+        try:
+            scene = json.loads(axes.hold(self._scene(grid, cell)).encoded())
+        except InputError as error:  # The app would refuse these settings too, in these words.
+            return {"failed": self._explorer._worded(error)}
         unused = [name for name in grid.stops if not cell.shown(name)]
         return {**scene, "files": ["script.py"], "unused": unused}
 
@@ -54,11 +59,9 @@ class Studio:
         now = self._computed(settings.changed({"tried": [settings[next(iter(grid.stops))]]}))
         every = self._computed(settings.changed({"tried": grid.tries}))
         (rates, own), dots = now.charts, every.charts[1]
-        assert own is not None
-        assert dots is not None
         return replace(now, charts=[rates, replace(dots, description=own.description)])
 
-    def _computed(self, settings: Settings) -> Scene:
+    def _computed(self, settings: Settings) -> Any:
         if (key := repr(settings)) not in self._made:
             scene = self._explorer._final_scene(settings, self._memory)
             charts = [

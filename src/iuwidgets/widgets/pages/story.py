@@ -1,5 +1,6 @@
 """A page with its explorer: the settings at each place in the story."""
 
+import runpy
 import sys
 import traceback
 from collections.abc import Iterator, Mapping
@@ -7,7 +8,6 @@ from contextlib import contextmanager
 from dataclasses import asdict
 from functools import cache
 from pathlib import Path
-from types import ModuleType
 from typing import Any
 
 from ... import widgets
@@ -31,6 +31,11 @@ class Story:
         except Exception as error:
             named = (name for name in page.settings if name in str(error))
             refuse(page.path, next(named, page.scenario or page.explorer), explained(error, page))
+        if given and page.has_story and self.explorer._origin.get("scenario") is given[0]:
+            # "Show the code" then runs in the course's folder.
+            file, _, name = page.scenario.partition(":")
+            line = f"import runpy\nscenario = runpy.run_path({file!r})[{name or 'scenario'!r}]"
+            self.explorer._origin.given("scenario", given[0], line)
         self.opening: Settings = getattr(self.explorer, "_settings", None)  # type: ignore[assignment]
 
     @property
@@ -93,9 +98,8 @@ def explained(error: BaseException, page: Page) -> str:
     frames = traceback.extract_tb(cause.__traceback__)
     own = [x for x in frames if Path(x.filename).parent == page.path.parent.resolve()]
     where = f"In {Path(own[-1].filename).name}, line {own[-1].lineno}: " if own else ""
-    return where + (
-        str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-    )
+    kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
+    return f"{where}{kind}{error}"
 
 
 def _own_arguments(page: Page) -> tuple[Any, ...]:
@@ -105,7 +109,7 @@ def _own_arguments(page: Page) -> tuple[Any, ...]:
     if not file.is_file():
         refuse(page.path, page.scenario, f"There is no file {name} in the course's folder.")
     try:
-        names = vars(_module(file, file.read_bytes()))
+        names = _variables(file, file.read_bytes())
     except (Exception, SystemExit) as error:
         refuse(page.path, page.scenario, explained(error, page))
     wanted = Written.at(getattr(page.scenario, "line", 1), variable or "scenario")
@@ -114,12 +118,8 @@ def _own_arguments(page: Page) -> tuple[Any, ...]:
 
 
 @cache
-def _module(file: Path, source: bytes) -> ModuleType:
-    """Run a course's Python once. It can import its neighbours, and cannot hide a library."""
+def _variables(file: Path, source: bytes) -> dict[str, Any]:
+    """Run a file once for each `source`. It can import its neighbours, which hide no library."""
     if str(file.parent) not in sys.path:
         sys.path.append(str(file.parent))
-    module = ModuleType(f"iuwidgets_course_{file.stem}")
-    module.__file__ = str(file)
-    sys.modules[module.__name__] = module
-    exec(compile(source, file, "exec"), vars(module))
-    return module
+    return runpy.run_path(str(file))

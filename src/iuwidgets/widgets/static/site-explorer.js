@@ -113,9 +113,9 @@ class StaticExplorer {
     if (grid.tries.includes(value)) this.tried.add(value);
     this.showControls({ state: "stale" });
     if (model.get("place") !== this.place) model.change("place", this.place);
-    const scene = await this.store.scene(grid.files[line], at[0] ?? 0).catch((error) => error);
+    const scene = await this.store.scene(grid.files[line], at[0] ?? 0).catch((error) => ({ failed: error.message }));
     if (asked !== this.asked) return;
-    if (scene instanceof Error) return this.showControls({ state: "failed", message: scene.message });
+    if (scene.failed) return this.showControls({ state: "failed", message: scene.failed });
     for (const mark of scene.charts.flatMap((chart) => chart.marks).filter((each) => each.label === "Your tries")) {
       mark.x = mark.x.map((x, i) => (this.tried.has(grid.tries[i]) ? x : null));
     }
