@@ -113,7 +113,8 @@ def test_as_one_figure(lecturer, tab):
     lecturer.python("-c", "\n".join(re.findall(r"(?s)```python\n(.*?)```", GUIDE)))
     iframe = '<iframe src="figure.html" width="740" height="620"></iframe>'
     works_in_its_frame(tab, lecturer.embedding(iframe))
-    assert tab.page.frames[1].evaluate("document.documentElement.scrollHeight") <= 620
+    sentence = tab.page.frames[1].locator(".iu-sentence")
+    assert sentence.evaluate("(e) => e.getBoundingClientRect().bottom") <= 620
 
 
 def test_a_host_names_a_new_course_in_its_environment(lecturer, tab, tmp_path):

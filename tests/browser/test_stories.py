@@ -34,7 +34,9 @@ def test_every_story_opens_in_sight_and_leads_to_a_challenge_that_its_controls_w
         tab.page.wait_for_url(f"**/?page={page}*")
         for width in (400, 1280):
             tab.settle().page.set_viewport_size({"width": width, "height": 720})
-            for query in ("h2", ".iu-words p, .iu-setting p", ".iu-view canvas"):
+            # "Your data" begins with opening a file, and a story with its picture.
+            first = ".iu-view canvas" if TOPICS[page].has_story else ".iu-desk button"
+            for query in ("h2", ".iu-words p, .iu-setting p", first):
                 box = tab.page.locator(query).filter(visible=True).first.bounding_box()
                 assert 0 < box["y"] < 720 - min(box["height"], 150), (page, width, query)
         if TOPICS[page].has_story:
@@ -116,7 +118,7 @@ def test_on_a_phone_goals_error_and_picture_are_in_sight_of_a_mistyped_roster(ap
     tab.page.get_by_label("Your roster").fill("9 9 x")
     tab.page.keyboard.press("Enter")
     assert (is_won(tab), tab.page.locator(".iu-met").count()) == (False, 0)
-    tab.page.locator("canvas").first.evaluate("(e) => e.scrollIntoView()")
+    tab.page.locator("canvas:visible").first.evaluate("(e) => e.scrollIntoView()")
     for query in (".iu-goals", ":is(.iu-error, .iu-refusal)", ".iu-name-roster input", "canvas"):
         assert in_sight(tab, query), query
     targets = tab.page.locator(":is(.iu-story, .iu-challenge, .iu-bar) button:visible").all()

@@ -141,14 +141,14 @@ def test_every_claim_is_of_a_prediction():
     ("name", "free"),
     [
         ("spline", {"penalty", "tried"}),
-        ("servers", {"roster", "plan"}),
+        ("servers", {"roster"}),
         ("budget", {"size", "replications"}),
     ],
 )
 def test_a_challenge_holds_all_but_its_own_settings(make, name, free):
     explorer = make("App", f"page={name}").explorer
     held = explorer._view.story["steps"][-1]["challenge"]["held"]
-    assert explorer.settings.keys() - held.keys() <= free
+    assert explorer.settings.keys() - held.keys() == free
     assert "seed" in held
 
 

@@ -12,7 +12,7 @@ from typing import Any
 
 from ... import widgets
 from ...course.options import check_name, refuse
-from ...course.page import Page, Step, Written
+from ...course.page import Page, Step, Written, merged
 from ...errors import InputError
 from ..frame.panel import computing_once, making_parts
 from ..frame.settings import Settings
@@ -73,7 +73,9 @@ class Story:
             told["guess"]["settings"] = dict(self.at(number, guessed=True))
         if step.challenge:
             solved = self.at(number, solved=True)
-            led = [name for each in step.controls for name in start.sets(parts[each])]
+            # A control may move another, as "Draw new data" does the seed.
+            sets = merged(*(start.sets(parts[name]) for name in step.controls))
+            led = [name for name, x in sets.items() if x not in (None, start.get(name))]
             free = [*step.controls, *led, *step.challenge.solution, *solved.differing(start)]
             held = {name: x.label for name, x in start.controls.items() if name not in free}
             solution = {name: solved.texts()[name] for name in step.challenge.solution}

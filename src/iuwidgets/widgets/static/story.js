@@ -170,6 +170,6 @@ class StoryCard {
     this.solve.hidden = met.every(Boolean);
     // It keeps its room until the next verdict, so that the controls do not jump during a drag.
     if (settled) this.moral.hidden = !this.solve.hidden;
-    this.moral.style.visibility = settled ? "" : "hidden";
+    this.moral.classList.toggle("iu-waiting", !settled);
   }
 }
