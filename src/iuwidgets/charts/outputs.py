@@ -24,7 +24,7 @@ def outputs_chart(found: Outputs) -> Chart:
         parts = {name: budget.parts for name, budget in found.items()}
         return _grid("Share of each output's mean squared error", parts, {})
     if isinstance(first, BiasTest | ResampledBias):
-        title, label = "Bias from the inputs, with 95% intervals", "Bias (% of the estimate)"
+        title, label = "Biases, with 95% intervals", "Bias (% of the estimate)"
         found_bias = {name: (x.estimate, x.bias, *x.interval()) for name, x in found.items()}
         return _relative(title, label, found_bias, "bias")
     spans = {}
@@ -46,7 +46,7 @@ def shares_chart(found: Outputs) -> Chart:
         if not getattr(spread, "contributions", None):
             raise InputError('Only input uncertainty has shares. Use method="taylor".')
         shares[name], remarks[name] = spread._fitted_variances, spread._no_shares
-    return _grid("Which data to collect: each input's share of the input variance", shares, remarks)
+    return _grid("Which data to collect: shares of input variance", shares, remarks)
 
 
 def _grid(title: str, parts: dict[str, dict[str, float]], remarks: dict[str, str]) -> Chart:
@@ -59,7 +59,7 @@ def _grid(title: str, parts: dict[str, dict[str, float]], remarks: dict[str, str
     marks: list[Mark] = []
     leads: dict[str, list[str]] = {}
     for row, (name, values) in enumerate(parts.items()):
-        low, high, middle = -row - 0.46, -row + 0.46, -row - line
+        low, high, middle = -row - 0.46, -row + 0.46, -row - 0.85 * line
         if remark := remarks.get(name) or ("" if sum(values.values()) else "none"):
             marks.append(Text((k - 1) / 2, middle, "data", texts=(remark,)))
             continue
@@ -75,7 +75,9 @@ def _grid(title: str, parts: dict[str, dict[str, float]], remarks: dict[str, str
         marks.append(segments(at, 0.5, at, height + 0.3 * line, "data", width=0.8))
         marks.append(Text(at, height, "truth", texts=(column,)))
     y = _rows(parts)
-    y = Axis("", y.low, 0.5 + line * (1.5 * levels + 0.5), named=y.named)
+    y = Axis(
+        "", min(y.low, 0.9 - len(parts) - line), 0.5 + line * (1.5 * levels + 0.5), named=y.named
+    )
     about = " ".join(f"{x} leads in {listed(names)}." for x, names in leads.items())
     return Chart(title, Axis("", -0.55, k - 0.45, named=()), y, tuple(marks), about or "No shares.")
 

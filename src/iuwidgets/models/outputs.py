@@ -73,8 +73,10 @@ class Outputs(Mapping[str, T]):
         return pd.DataFrame(rows, index=pd.Index(list(self), name="output"))
 
     def __repr__(self) -> str:
-        table = self.table().to_string(float_format="{:.4g}".format, index_names=False)
-        return "\n".join([table, *self.notes])
+        table = self.table()
+        shares: Any = {name: "{:.0%}".format for name in table if name.endswith(" share")}
+        text = table.to_string(formatters=shares, float_format="{:.4g}".format, index_names=False)
+        return "\n".join([text, *self.notes])
 
 
 class MissingOutput(InputError, KeyError):
