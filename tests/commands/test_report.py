@@ -1,3 +1,4 @@
+import re
 from html.parser import HTMLParser
 
 import numpy as np
@@ -100,12 +101,15 @@ def test_a_report_on_a_table_of_rates(days, tmp_path):
 
 @pytest.mark.slow
 def test_a_target_staffs_the_study(tmp_path):
-    _, table = report("--target=10% --late-after=1 --weekdays=Mon-Fri", tmp_path)
+    page, table = report("--target=10% --late-after=1 --weekdays=Mon-Fri", tmp_path)
     inputs = iu.choose_model(iu.read_arrivals("calls.csv", weekdays="Mon-Fri")).inputs
     goal = {"target": 0.1, "threshold": 1 / 60, "assurance": 0.9, "start": "carry_over"}
     roster = iu.staff_for(inputs, **goal, rng=1)
     np.testing.assert_array_equal(table.loc["Servers, with assurance"].value, roster.servers)
     assert table.loc["Late fraction"].value < 0.1
+    listed = re.findall(r"(\d\d):00–(\d\d):00 (\d+) \(", page.text)
+    hourly = [int(n) for start, end, n in listed for _ in range(int(start), int(end))]
+    assert hourly == roster.servers.tolist()
 
 
 def test_a_report_on_counts_says_what_it_assumed_and_keeps_markup_as_text(tmp_path):

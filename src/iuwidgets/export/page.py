@@ -17,7 +17,7 @@ table { margin-bottom: 1em; }
 img { max-width: 100%; }
 pre { padding: 0.7em; background: #f4f4f4; font-size: 0.9em; white-space: pre-wrap; }
 pre { overflow-wrap: anywhere; }
-th { padding-right: 1.5em; text-align: left; vertical-align: top; }
+th { min-width: min(12em, 30vw); padding-right: 1em; text-align: left; vertical-align: top; }
 .note { margin: 0.4em 0; color: #444; font-size: 0.92em; }
 .warning { padding-left: 0.8em; border-left: 0.3em solid #d55e00; }
 """

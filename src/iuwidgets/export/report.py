@@ -6,6 +6,8 @@ from dataclasses import dataclass, replace
 from importlib.metadata import version
 from typing import Any
 
+import numpy as np
+
 from .._notes import kind_of
 from ..charts.axis import number
 from ..charts.catalogue import chart, output_of
@@ -164,10 +166,11 @@ class _Report:
         if not isinstance(result, Roster):
             return section(title, headline(result), [chart(result)], notes=notes)
         inputs = (self.found.study if name == "roster" else self.found.parts["day"]).inputs
-        times = clock.interval_names(
-            result.edges, inputs["arrivals"].unit, inputs["arrivals"].cycle
-        )
-        shifts = zip(times, result.plain.servers, result.servers, strict=True)
+        # Neighbouring shifts with the same servers share a row.
+        both, rate = np.c_[result.plain.servers, result.servers], inputs["arrivals"]
+        first = np.flatnonzero(np.r_[True, np.diff(both, axis=0).any(axis=1)])
+        times = clock.interval_names(result.edges[np.r_[first, -1]], rate.unit, rate.cycle)
+        shifts = zip(times, *both[first].T, strict=True)
         doubted = bool(unsound(self.found.study))
         return section(
             title,

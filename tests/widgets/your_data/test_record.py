@@ -89,6 +89,20 @@ def test_a_target_goes_with_its_measure_and_says_so(desk):
     assert "“Target" in state(desk)["notice"]
 
 
+def test_the_look_on_show_follows_a_change_made_through_another_step(desk):
+    model, old = desk.go("service"), desk.go("uncertainty")
+    model.set(servers=3)
+    assert desk._stage.children != (old,)
+    assert "servers=3" in desk._stage.children[0].code
+
+
+def test_a_look_that_is_moved_while_out_of_date_is_still_made_again(desk):
+    old = desk.go("uncertainty")
+    desk.go("service").set(servers=3)
+    old.set(seed=2)
+    assert "servers=3" in desk.go("uncertainty").code
+
+
 def test_a_setting_counts_even_at_its_default(desk):
     assert desk.go("service").set(servers=1, mean_patience=5).result["patience"].mean == 5 / 60
     assert desk.go("answer").result.model.servers == 1

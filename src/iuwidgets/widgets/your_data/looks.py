@@ -72,11 +72,11 @@ def given_to(step: str, record: Record, origin: Script) -> dict[str, Any]:
     return given
 
 
-def rate_after(record: Record, before: Settings, after: Settings) -> str:
+def rate_after(record: Record, before: Settings, after: Settings) -> str | None:
     """The estimator that the study uses once the fit's settings have changed."""
-    changed, rate = set(after.differing(before)), record["rate"]
+    changed, rate = set(after.differing(before)), record.given.get("rate")
     on = [name for name in _FITTING if after[name]]
     moved = [name for name in on if changed & _FITTING[name]]
     if len(on) == 1 and changed & _FITTING.keys():
         return on[0]
-    return moved[0] if moved and rate == "auto" else rate
+    return moved[0] if moved and rate in (None, "auto") else rate

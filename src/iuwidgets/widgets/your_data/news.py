@@ -12,6 +12,8 @@ from .holdings import File, Holdings
 from .record import OF_THE_DATA, Record
 from .service_step import model_controls
 
+_OVERRIDES = {"family", "by_time", "rate", "busyness", "patience", "start"}
+
 
 def summary(held: Holdings) -> str:
     parts = []
@@ -71,6 +73,8 @@ def beside(step: str, record: Record, settings: Settings) -> Iterator[str]:
             yield "This picture uses only some of your data. The answer and the report use it all."
     if step == "fit" and record["rate"] != "auto":
         yield f"The answer uses this {record['rate']} fit, as “Arrival rate” in Model shows."
+    if step == "match" and (record.service or record.given.keys() & _OVERRIDES):
+        yield "The switches here build their own model from the log. Yours is checked in Answer."
     if step == "servers" and record["staffing"] == "roster":
         yield "“Your roster” here is the one that the answer and the report use."
     if step in OF_THE_DATA:

@@ -265,7 +265,7 @@ class DataExplorer(Panel):
                 self._desk.step = _FILES[held.pending.slot]
             elif self._desk.step == "service_file" and not held.latest("service"):
                 self._desk.step = "file"
-            self._show_step()
+            self._show_step(just_read=True)
 
     def _ask(self, question: Any) -> None:
         self._question, pending = question, self._holdings.pending
@@ -297,14 +297,14 @@ class DataExplorer(Panel):
         self._news = [news.unused(before, name) for name in reset]
         if step == "servers" and "roster" in moved:
             changes["staffing"] = "roster" if after.roster.strip() else None
+        in_step = self._in_step.get(step) is self._record
         if step == "fit":
             changes["rate"] = looks.rate_after(self._record, before, after)
             self._follow_fit(after)
         self._record = self._record.changed(changes)
-        if step in self._in_step:
+        if in_step:
             self._in_step[step] = self._record
-        self._wake()
-        self._show_notice()
+        self._show_step()
 
     def _drop(self, step: str, settings: Settings) -> None:
         """Drop those of a step's own values that its controls cannot hold, and say so."""
@@ -316,11 +316,11 @@ class DataExplorer(Panel):
     def _follow_fit(self, settings: Settings) -> None:
         self._record = replace(self._record, fit=partial(fit_into, settings=settings))
 
-    def _show_step(self) -> None:
+    def _show_step(self, *, just_read: bool = False) -> None:
         step, held = self._desk.step, self._holdings
         slot = "service" if step == "service_file" else "arrivals"
         self._desk.show(held.pending or held.latest(slot), pending=bool(held.pending))
-        message = news.refusal(held, self._worded)
+        message = news.refusal(held, self._worded) if just_read or held.pending else ""
         try:
             ready = self._record or (step == _FILES[slot] and held.latest(slot))
             self._stage.children = [self._step(step)] if ready else []
