@@ -114,7 +114,8 @@ def test_on_colabs_versions_the_set_up_cell_installs_and_sliders_redraw(browser,
     listed = subprocess.check_output([*uv, "pip", "list", "--python", venv, "--format=json"])
     versions = {each["name"]: each["version"] for each in json.loads(listed)}
     assert COLAB.items() <= versions.items()
-    assert "iuwidgets" in versions
+    refused = subprocess.run([venv / "bin/iuwidgets", "app"], capture_output=True, timeout=300)
+    assert b"--upgrade ipywidgets" in refused.stderr
 
 
 def test_a_lesson_runs_under_notebook_7(browser, tmp_path):

@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -39,6 +40,7 @@ def voila_options() -> dict[str, Any]:
 
 def serve_app(*, host: str, port: int | None, browser: bool) -> None:
     """Serve the app under Voila until interrupted. With no `port`, a free one is taken."""
+    _check_widgets()
     _use_this_python()
     from traitlets.config import Config
     from voila.app import Voila
@@ -76,6 +78,7 @@ def serve_app(*, host: str, port: int | None, browser: bool) -> None:
 
 def serve_lab(folder: Path, *, port: int | None, browser: bool) -> None:
     """Serve the folder under JupyterLab, on loopback, opening at the first lesson."""
+    _check_widgets()
     _use_this_python()
     print(_PREPARING, file=sys.stderr, flush=True)
     _warm_up()
@@ -127,6 +130,15 @@ def _warm_up(**options: Any) -> bool:
     # In a process of its own, so that a server does not hold on to the compiler's memory.
     command = [sys.executable, "-c", _WARM_UP]
     return subprocess.call(command, cwd=Path(sys.executable).parent, **options) == 0
+
+
+def _check_widgets() -> None:
+    """The package allows Colab's ipywidgets 7, with which these servers' pages would stay blank."""
+    if (found := version("ipywidgets")).startswith("7."):
+        raise InputError(
+            f"Voila and JupyterLab cannot draw the explorers with ipywidgets {found}. Run: "
+            f"{sys.executable} -m pip install --upgrade ipywidgets"
+        )
 
 
 def _use_this_python() -> None:
