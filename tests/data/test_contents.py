@@ -283,6 +283,11 @@ def test_logs_side_by_side():
     assert_allclose(data.durations * 60, [3, 9, 15, 6, 12])
 
 
+def test_a_title_above_repeated_headings_names_no_groups():
+    data = read("Exported,1 May 2025\n\nat,note,note\n2025-04-01 9:10,a,b\n2025-04-01 9:25,c,d")
+    assert (data.total, data.origin.columns) == (2, ("at", "note", "note (3)"))
+
+
 def test_a_stray_cell_does_not_keep_sheets_apart():
     sheets = {f"Day {d}": [["No", "Arrival"], *enumerate(V.came[d == DAY])] for d in range(6)}
     sheets["Day 2"][9] = [*sheets["Day 2"][9], None, 0]

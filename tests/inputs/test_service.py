@@ -51,7 +51,7 @@ def test_the_moments_are_those_of_the_mixture():
     [
         (lambda: fit_service(ArrivalData.from_times([[1]])), "no service times"),
         (lambda: fit_service(ArrivalData.from_times([[1]], durations=[1]), [0, 5, 24]), "not tied"),
-        (lambda: fit_service(log(1), [0, 24, 30]), "Nobody .* 24:00–30:00"),
+        (lambda: fit_service(log(1), [0, 24, 30]), "Nobody .* 24:00–06:00"),
         (lambda: ServiceByTime([0, 1, 2], [Distribution("exponential", [1])]), "2 intervals"),
     ],
 )

@@ -15,7 +15,14 @@ from .observed import Stretches, checked_stretches, time_within
 from .questions import Origin, Question, counted, listed, several
 from .units import SECONDS, clock_label, iso_date, rounding_step
 
-_EACH_PERIOD = "times", "recorded_counts", "period_durations", "mean_durations", "observed", "labels"
+_EACH_PERIOD = (
+    "times",
+    "recorded_counts",
+    "period_durations",
+    "mean_durations",
+    "observed",
+    "labels",
+)
 _EACH_ARRIVAL = "arrival_durations", "waits", "abandoned"
 
 
@@ -409,7 +416,9 @@ class ArrivalData:
                 is_tuple = isinstance(values, tuple)
                 chosen[name] = tuple(values[i] for i in index) if is_tuple else values[index]
             elif name in _EACH_ARRIVAL and values is not None:
-                chosen[name] = _frozen(np.concatenate([values[cuts[i] : cuts[i + 1]] for i in index]))
+                chosen[name] = _frozen(
+                    np.concatenate([values[cuts[i] : cuts[i + 1]] for i in index])
+                )
         if own_durations and self.durations is not None:
             if self.period_durations is None:
                 raise InputError("These durations do not belong to periods. Omit own_durations.")

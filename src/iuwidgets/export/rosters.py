@@ -242,9 +242,10 @@ def _columns(table: Table, values: list[str]) -> tuple[list[list[str]], list[str
     clocks = [column for column in free if table.share(column, r"(?i).*\d(:\d\d| ?[ap]m).*")]
     ends = [] if spans else named(free, "end", "finish", but=())[:1]
     likely = spans + named(free, "start") + named(free, "time", "hour") + clocks
-    likely += free if staff or len(free) > 1 else []
+    likely = likely + free if staff or len(free) > 1 else spans
     starts = [column for column in likely if column not in ends][:1]
-    rest = [c for c in free if c not in starts + ends and not suggests(c, "hour", "duration")]
+    rest = [c for c in free if c not in starts + ends]
+    rest = [column for column in rest if not (starts and suggests(column, "hour", "duration"))]
     if rest and not (ends or spans):
         is_end = bool(staff) or len(rest) > 1 or rest[0] in clocks
         # Under a heading that says nothing, the numbers have to bear out their place.
@@ -315,7 +316,7 @@ def _hours(times: list[list[str]], window: tuple[float, float]) -> Array:
     if window[1] > 6 and is_clock and hours.max() <= 1 and max(map(len, fractions), default=0) > 2:
         hours *= 24  # A spreadsheet holds a time as a fraction of a day.
     plain = all(re.fullmatch(r"([1-9]|1[0-2])(:\d\d|\.\d+)?", text) for text in texts)
-    return (_afternoons(*hours, window) if plain and is_clock else hours)[: len(times)]
+    return (_afternoons(hours[0], hours[1], window) if plain and is_clock else hours)[: len(times)]
 
 
 def _afternoons(starts: Array, ends: Array, window: tuple[float, float]) -> Array:

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from contextlib import suppress
 from itertools import accumulate
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -246,7 +247,7 @@ def _has_only_means(data: ArrivalData) -> bool:
     return means is not None and data.durations is None
 
 
-def _timed_work(data: ArrivalData, edges: Array) -> tuple[Array, Array]:
+def _timed_work(data: ArrivalData, edges: Array) -> tuple[Any, Any]:
     """In each block, the arrivals whose interval has a mean service time, and their total work."""
     own, means = np.asarray(data.edges), np.asarray(data.mean_durations)
     counts = data.counts(own) * ~np.isnan(means)

@@ -53,7 +53,7 @@ def _merged(table: Table, column: str) -> Mask | None:
     """The blanks and ditto marks under a day or a session that is written only once."""
     leads = column == table.columns[0] and table.of_kind("clock") and not table.of_kind("date")
     is_day = table.kinds[column] == "date" or suggests(column, "date", "day")
-    is_day = is_day or (leads and table.kinds[column] == "text" and not is_familiar(column))
+    is_day = is_day or bool(leads and table.kinds[column] == "text" and not is_familiar(column))
     written = [cell for cell in table.samples[column] if cell.lower() not in _DITTOS]
     if not is_day or suggests(column, "end", "finish", "time") or len(written) > 150:
         return None

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from collections import Counter
 from collections.abc import Iterator
 from itertools import accumulate, chain, islice
 
@@ -56,14 +57,14 @@ def table_of(
 
 def _under_groups(headings: list[str], titles: list[list[str]]) -> list[str]:
     """Repeated headings joined to the group that the row above names, which is then no title."""
-    above = [tidy(cell[:200]) for cell in titles[-1]] + [""] * len(headings) if titles else []
-    repeated = {each for each in headings if each and headings.count(each) > 1} if above else ()
-    if not repeated or sum(map(bool, above)) < 2:
+    above = [tidy(cell[:200]) for row in titles[-1:] for cell in row] + [""] * len(headings)
+    groups: Iterator[str] = accumulate(above, lambda last, cell: cell or last)
+    pairs, times = list(zip(groups, headings, strict=False)), Counter(filter(None, headings))
+    repeated = [pair for pair in pairs if times[pair[1]] > 1]
+    if not repeated or len(set(repeated)) < len(repeated) or not repeated[0][0]:
         return headings
     titles.pop()
-    groups: Iterator[str] = accumulate(above, lambda last, cell: cell or last)
-    pairs = zip(groups, headings, strict=False)
-    return [f"{group}{GROUP}{each}" if each in repeated else each for group, each in pairs]
+    return [f"{group}{GROUP}{each}" if times[each] > 1 else each for group, each in pairs]
 
 
 def _columns(rows: Iterator[list[str]], width: int, first_row: int) -> list[str]:
