@@ -1,5 +1,6 @@
 """Record what a model draws from its inputs, so that one experiment gives every gradient."""
 
+import copy
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -84,6 +85,11 @@ class _Tape:
         return self
 
     __copy__ = __deepcopy__
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """A pickled copy is the input itself, whose draws are not recorded."""
+        self.hidden = True
+        return copy.copy, (self.source,)
 
     def sample(self, n: int, rng: Seed = None) -> Any:
         values = self.source.sample(n, rng)
