@@ -218,5 +218,5 @@ def test_every_option_is_named_as_a_control_and_a_flag_that_exist(desk, make):
 
 def test_a_note_names_the_control_and_where_it_is():
     note = Note("", "If so, use {option}.", option=Option("missing_days", "zero"))
-    assert on_the_page(note, "file") == "If so, use “Count as zero” for “Days with no rows”."
-    assert on_the_page(note, "answer").endswith("“Days with no rows” in File.")
+    assert on_the_page(note, "File") == "If so, use “Count as zero” for “Days with no rows”."
+    assert on_the_page(note, "Model").endswith("“Days with no rows” in File.")

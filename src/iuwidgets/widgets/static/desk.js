@@ -131,7 +131,7 @@ function render({ model, el }) {
   }
 
   function show() {
-    const state = model.get("state");
+    const state = model.get("state"), said = [message.textContent, ask.firstChild?.textContent];
     summary.textContent = upload ? `Uploading ${upload.file.name}…` : state.reading || state.summary || "";
     bar.hidden = !upload && !state.reading;
     if (!upload) bar.removeAttribute("value");
@@ -152,6 +152,9 @@ function render({ model, el }) {
       choices.forEach((text, index) => button(ask, text, () => answer(index)));
     }
     button(ask, "Not now", () => answer(null));
+    // The control that led to a refusal or a question may be a long way below it.
+    if (message.textContent && message.textContent !== said[0]) message.scrollIntoView({ block: "nearest" });
+    if (state.question && state.question !== said[1]) ask.scrollIntoView({ block: "nearest" });
     giveUp.hidden = !state.pending || Boolean(state.question) || !bar.hidden;
     showPath();
     const preview = model.get("preview"), step = model.get("step");

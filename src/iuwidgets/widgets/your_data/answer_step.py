@@ -66,7 +66,7 @@ class AnswerStep(Stage):
             self._owner._show_notice()
 
     def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
-        record = self._record
+        basis, record = self._record, self._record_of(s)
         study = record.study(script := record.script(), progress)
         grave = unsound(study)
         assumed = [warning for warning in study.warnings if kind_of(warning) in ASSUMPTIONS]
@@ -75,7 +75,7 @@ class AnswerStep(Stage):
         notes = [*study.warnings, *record.doubts, *study.notes]
         scene = Scene(
             result=study,
-            also=record,
+            also=basis,
             charts=[chart(study), None],
             sentence=" ".join(map(self._worded, said)),
             code=script.text("print(result)", "iu.plot(result)"),

@@ -30,8 +30,8 @@ from .wording import on_the_page
 _QUESTIONS = {
     "servers": "How many servers?",
     "what_if": "What if things change?",
-    "day": "What about a weekday or a date?",
-    "ahead": "Will it hold in the coming days?",
+    "day": "A weekday or a date?",
+    "ahead": "The coming days?",
 }
 # The methods of the record that answer each question.
 _ANSWERS = {
@@ -101,7 +101,7 @@ class DecisionStep(Stage):
 
     def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
         # The target's default follows its measure, so the record is told what the screen shows.
-        record = self._record.changed({key("report", name): s.get(name) for name in GOAL})
+        record = self._record_of(s).changed({key("report", name): s.get(name) for name in GOAL})
         if self._wanted:
             record.findings(progress)
         study = record.study(script := record.script(), progress)

@@ -2,30 +2,13 @@
 
 from typing import Any
 
+from ... import widgets
 from ...errors import InputError
 from ...studies.check import cannot_check
-from ..explorers.bias import BiasExplorer
-from ..explorers.budget import BudgetExplorer
-from ..explorers.fit import FitExplorer
-from ..explorers.match import MatchExplorer
-from ..explorers.poisson import PoissonExplorer
-from ..explorers.staffing import StaffingExplorer
-from ..explorers.thinning import ThinningExplorer
-from ..explorers.uncertainty import UncertaintyExplorer
 from ..frame.script import Script
 from ..frame.settings import Settings
 from .record import OF_THE_DATA, Record, bias_replications
 
-EXPLORERS: dict[str, Any] = {
-    "poisson": PoissonExplorer,
-    "fit": FitExplorer,
-    "thinning": ThinningExplorer,
-    "match": MatchExplorer,
-    "uncertainty": UncertaintyExplorer,
-    "bias": BiasExplorer,
-    "budget": BudgetExplorer,
-    "servers": StaffingExplorer,
-}
 # The settings of the fit explorer that change each estimator.
 _FITTING = {
     "piecewise": {"pieces", "placement", "breakpoints"},
@@ -50,6 +33,12 @@ def origin_of(step: str, record: Record) -> Script:
             "measured. Give “Days behind the rates” in File, or open a file of service times."
         )
     return script
+
+
+def look_at(step: str, origin: Script) -> Any:
+    """A closer look is the explorer that has its name."""
+    name = "Staffing" if step == "servers" else step.capitalize()
+    return getattr(widgets, f"{name}Explorer")(origin)
 
 
 def basis_of(step: str, record: Record, origin: Script) -> Any:

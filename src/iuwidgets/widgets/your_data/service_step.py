@@ -48,7 +48,7 @@ class ServiceStep(Stage):
         return model_controls(s, self._record)
 
     def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
-        record = self._record
+        record = self._record_of(s)
         chosen = record.choose(script := record.script())
         model, inputs = chosen.model, chosen.inputs
         rate, service = inputs["arrivals"], inputs["service"]

@@ -6,7 +6,7 @@ from ..frame.explorer import Explorer
 from ..frame.scene import Scene
 from ..frame.script import Script
 from ..frame.settings import Settings
-from .record import Record
+from .record import Record, key
 
 if TYPE_CHECKING:
     from .steps import DataExplorer
@@ -69,6 +69,10 @@ class Stage(Explorer):
     @property
     def _record(self) -> Record:
         return self._basis
+
+    def _record_of(self, s: Settings) -> Record:
+        """The record with these settings, which `to_html` varies without setting them."""
+        return self._record.changed({key(self._step, name): s[name] for name in s.given})
 
     def _rests_on(self) -> Any:
         """The stage is worked out again whenever this changes."""

@@ -355,7 +355,10 @@ class DataExplorer(Panel):
     def _worded(self, message: object, step: str = "") -> str:
         if isinstance(message, Exception) and not isinstance(message, InputError):
             return plain_words(message)
-        return on_the_page(message, step or self._desk.step)
+        step = step or self._desk.step
+        # Answer has the controls of Model too.
+        stage = "service" if step == "answer" else _STAGE_OF[step]
+        return on_the_page(message, _TITLES[stage] if step in _STAGES else "")
 
     @making_parts()
     def _step(self, step: str) -> Any:
@@ -375,7 +378,7 @@ class DataExplorer(Panel):
         self._in_step.pop(step, None)
         if self._built_from.get(step) != basis:
             self._forget(step)
-            look = self._steps[step] = looks.EXPLORERS[step](origin)
+            look = self._steps[step] = looks.look_at(step, origin)
             look._worded, self._built_from[step] = partial(self._worded, step=step), basis
             look.observe(partial(self._look_moved, step), "_settings")
         look = self._steps[step]

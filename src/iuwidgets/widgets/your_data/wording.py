@@ -31,13 +31,6 @@ NAMES = {
 # The options whose values are given as in Python. Others, such as times, have other units.
 SAME_VALUES = "measure", "start", "replications", "ahead"
 STARTS = {"empty": "Empty", "carry_over": "With those left from the last"}
-_STAGE_OF = {
-    "file": "File",
-    "service_file": "File",
-    "service": "Model",
-    "answer": "Model",
-    "report": "Decision",
-}
 _OF_THE_MODEL = {"auto", "empty", "carry_over", "piecewise", "spline"}
 
 
@@ -73,8 +66,8 @@ def as_typed(value: object) -> str:
     return ", ".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
 
 
-def on_the_page(message: object, step: str = "") -> str:
-    """A note or an error, naming controls. One that is not on this step says where it is."""
+def on_the_page(message: object, here: str = "") -> str:
+    """A note or an error, naming controls. One outside the stage `here` says where it is."""
 
     def spell(option: Option) -> str:
         texts = [as_typed(value) for value in option.values]
@@ -90,7 +83,7 @@ def on_the_page(message: object, step: str = "") -> str:
             menu = STARTS | {name: about[0] for name, about in MEASURES.items()}
             texts *= option.name in SAME_VALUES
         values = " or ".join(f"“{menu.get(text, text)}”" for text in texts)
-        where = f" in {stage}" if stage not in ("", _STAGE_OF.get(step)) else ""
+        where = "" if here.startswith(stage) else f" in {stage}"
         return f"{values} for “{label}”{where}" if values else f"“{label}”{where}"
 
     return worded(message, spell)
