@@ -52,7 +52,7 @@ def work(job: str, path: Path) -> None:
 def measure(job: str, path: Path) -> tuple[float, float]:
     """The peak megabytes and the processor seconds of one job."""
     done = subprocess.run(
-        [sys.executable, __file__, job, path], check=True, stdout=subprocess.PIPE, text=True
+        [sys.executable, __file__, job, path], check=True, capture_output=True, text=True
     )
     peak, seconds = done.stdout.split()[-2:]
     return float(peak), float(seconds)
