@@ -63,6 +63,8 @@ def test_a_study_copies_surges_and_then_waits_as_the_replay_does():
     assert result.inputs["busyness"].shapes is not None
     assert (result.check.agrees, plain.check.agrees) == (True, False)
     assert abs(result.check.difference) < 3 * stats.sem(result.check.recorded)
+    fewer = result.inputs["busyness"].select(range(10))
+    assert (fewer.sample_size, len(fewer.select([9] * 10).levels)) == (10, 10)
     again = iu.inputs_from_json(iu.inputs_to_json(result.inputs))
     assert result.model(again, 1) == result.model(result.inputs, 1)
 

@@ -70,6 +70,13 @@ def test_a_weekday_follows_its_real_neighbour(ward, day, exact):
     assert outlook.interval(0.999)[0] < exact < outlook.interval(0.999)[1]
 
 
+def test_a_weekday_has_its_own_service_times():
+    data = log(days=35, hours=(9, 17))
+    durations = [each * (1 + (k % 7 == 5)) for k, each in enumerate(data.period_durations)]
+    result = iu.study(dated(iu.ArrivalData.from_times(data.times, durations=durations)), **QUICK)
+    assert result.on("Sat").inputs["service"].mean == pytest.approx(0.2, rel=4 / math.sqrt(1000))
+
+
 def test_a_date_follows_its_real_neighbour_too(ward):
     outlook = ward.on("2024-03-25")
     assert outlook.question == "Monday 2024-03-25"

@@ -166,6 +166,8 @@ class Busyness(Input):
         other = copy.copy(self)
         other.shapes = shapes = self.shapes.drawing(self.shapes.drawn[np.asarray(indices)])
         other.levels, other.shares = _grouped(shapes.levels[shapes.drawn])
+        if len(shapes.drawn) != self.sample_size:  # A resample keeps the log, to save memory.
+            other.data = self.data.select(indices)
         return other
 
     def _parameters(self, theta: ArrayLike) -> Array:

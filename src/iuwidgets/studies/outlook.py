@@ -28,13 +28,14 @@ from ..uncertainty.result import Result, about
 from . import _arrivals, _cautions
 from ._calendar import WEEKDAYS, Calendar
 from ._wording import amount, period_word, periods, span
-from .choices import FEW_DAYS, ChosenModel
+from .choices import FEW_DAYS, ChosenModel, choose_model
 from .forecasts import rate_on
 from .oddities import whole_days
 
 Limits: TypeAlias = Callable[[float], tuple[float, float]]
 
 _DRAWS = 400  # rates drawn from a date's forecast
+_OWN_SERVICES = 300  # the fewest from which a weekday's own service times are fitted
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -187,15 +188,21 @@ def on_weekday(study: Simulated, runner: Runner, weekday: int) -> Outlook:
     calendar = _daily(study)
     calendar.need_weekday(weekday)
     days = np.flatnonzero(calendar.weekdays == weekday)
-    own = calendar.data.select(days)
+    own = calendar.data.select(days, own_durations=calendar.data.period_durations is not None)
     if not own.total:
-        raise InputError(
-            f"Nobody arrived on any {WEEKDAYS[weekday]}, so there is nothing to study."
-        )
-    if study.choices["rate"].given:
-        rate = study.inputs["arrivals"].refit(own)
-    else:
-        rate = _arrivals.equal_pieces(own, study._doors, _arrivals.closed_where_unwatched(own)[1])
+        raise InputError(f"Nobody arrived on any {WEEKDAYS[weekday]}, so there is no answer.")
+    timed = (
+        own.total if own.mean_durations is not None else sum(map(len, own.period_durations or ()))
+    )
+    pooled = study.choices["service"].given or timed < _OWN_SERVICES
+    refitted = choose_model(
+        own,
+        servers=study.model.servers,
+        rate=study.inputs["arrivals"].refit(own) if study.choices["rate"].given else "auto",
+        service=study.inputs["service"] if pooled else "auto",
+        busyness=False,
+        patience=False,
+    )
     fitted = study.inputs.get("busyness", Busyness(0))
     shapes = getattr(fitted, "shapes", None)
     if shapes is None or len(shapes.expected) != len(calendar.days):
@@ -203,13 +210,17 @@ def on_weekday(study: Simulated, runner: Runner, weekday: int) -> Outlook:
         usual = weekday_means(shapes.expected, calendar.weekdays)[calendar.weekdays]
         shapes = replace(shapes, expected=usual)
     within = fitted.squared_cv if isinstance(fitted, Busyness) else fitted.variance
-    busyness = Busyness(within, data=own, shapes=replace(shapes, drawn=days, anchored=True))
-    inputs = Inputs(**{**study.inputs, "arrivals": rate, "busyness": busyness})
-    plan = BootstrapPlan(runner, inputs, own, study._plan.replications, study._plan.resamples)
+    busyness = Busyness(
+        within, data=refitted.data, shapes=replace(shapes, drawn=days, anchored=True)
+    )
+    inputs = Inputs(**{**study.inputs, **refitted.inputs, "busyness": busyness})
+    plan = BootstrapPlan(runner, inputs, None, study._plan.replications, study._plan.resamples)
     plan.expect(1)
     # One weekday may have more work than capacity, if the rest of the week clears it.
     run = replace(plan.bootstrap(study.model, inputs), overloaded=study._run.overloaded)
     notes = [f"That is the long-run mean of {WEEKDAYS[weekday]}s like these {len(days):,}."]
+    if pooled and not study.choices["service"].given:
+        notes.append("Their service times are taken to be like those of the whole log.")
     if len(days) < FEW_DAYS:
         notes.append("Busier ones may well come, and the interval cannot allow for them.")
     notes += _cautions.unseen_season(calendar.data)
@@ -270,7 +281,8 @@ def ahead(study: Simulated, days: int) -> Outlook:
         *_cautions.unseen_season(calendar.data),
     ]
     question = "The next day" if days == 1 else f"The next {days:,} days"
-    return _outlook(study, question, inputs, estimate, limits, notes)
+    found = _outlook(study, question, inputs, estimate, limits, notes)
+    return replace(found, notes=tuple(x for x in found.notes if kind_of(x) != "failed_check"))
 
 
 def replayed(chosen: ChosenModel, data: ArrivalData, seed: Seed, *, wrap: bool = True) -> Array:

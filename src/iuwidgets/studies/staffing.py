@@ -183,8 +183,9 @@ def staff_for(
                 servers = search.assured(plain, others, assurance)
                 deviations = {"deviations": search.resampled(servers) - search.at(servers).values}
                 notes.append(
-                    "The assurance covers sampling error in the inputs, and takes the model to be "
-                    "right. Replay the recorded days with these servers to check that."
+                    "The assurance covers sampling error in the inputs, or a forecast's error, and "
+                    "takes the model to be right. Replay the recorded days with these servers to "
+                    "check that."
                 )
             else:
                 notes.append("The inputs are given as exact, so the assurance adds nothing.")
