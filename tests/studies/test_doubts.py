@@ -104,6 +104,12 @@ def test_a_limited_room_gives_erlang_b_and_is_never_overloaded():
     assert result.what_if(servers=1).change.interval()[0] > 0
 
 
+def test_service_and_patience_may_be_scipy_distributions():
+    options = {"service": stats.gamma(2, scale=0.05), "patience": stats.expon(scale=0.3)}
+    inputs = iu.choose_model(log(days=10, service=None), servers=2, **options).inputs
+    assert (inputs["service"].mean, inputs["patience"].mean) == pytest.approx((0.1, 0.3))
+
+
 def test_no_message_gives_a_p_of_one_or_hides_its_option():
     result = iu.study(log(days=10, service=None), service=0.1, **QUICK)
     assert "(p > 0.9)" in replace(result.check, p_value=1.0).verdict

@@ -159,9 +159,8 @@ def test_a_forecasts_covariance_is_that_of_its_error():
     assert np.std(pooled, axis=0)[0] < 0.85 * np.std(pooled, axis=0)[1]  # 0.6 with no noise.
 
 
-def test_a_day_after_a_closure_counts_as_the_first_of_the_week():
+def test_a_date_may_be_forecast_as_another_weekday():
     means = np.tile([3000, 2000, 2000, 2000, 2000, 0, 0], 8)
-    means[[14, 15, 35, 36]] = 0, 3000, 0, 3000
     data = counted(means).select(np.flatnonzero(means))
     for like, exact in (None, 2000), ("Mon", 3000):
         found = iu.forecast(data, "2024-02-27", like=like).integral(24)

@@ -80,7 +80,7 @@ class Study(Simulated):
     sample_size: float
     overloaded: float
     check: ModelCheck | None
-    logged: float | None
+    logged: float | None = None
     oddities: tuple[Oddity, ...]
     output_label: str
 

@@ -144,8 +144,8 @@ def choose_model(
         gamma factor if the totals vary more than Poisson counts, at 10%.
     service
         A family to fit; the mean of an exponential; service times from elsewhere; or a ready
-        `Distribution` or `ServiceByTime`. By default as in `fit_service`. Data with no service
-        times need it.
+        `Distribution`, `ServiceByTime` or frozen SciPy distribution. By default as in
+        `fit_service`. Data with no service times need it.
     service_edges
         The times of arrival at which service times may change. By default as in `fit_service`.
     patience
@@ -184,8 +184,8 @@ def choose_model(
     chooser = _Chooser(log, model.servers)
     chooser.arrivals(rate, hours, leave_out, days)
     chooser.busyness(busyness)
-    chooser.service(service, service_edges)
-    chooser.patience(patience)
+    chooser.service(_wrapped(service), service_edges)
+    chooser.patience(_wrapped(patience))
     if measure == "abandon_fraction" and "patience" not in chooser.fitted:
         raise InputError(
             Note(
@@ -198,7 +198,7 @@ def choose_model(
     inputs = Inputs(**chooser.fitted)
     model = chooser.queue(model, inputs, start, servers is None, utilisation)
     remarks = [note for name in inputs if name != "arrivals" for note in inputs[name].notes]
-    remarks += [note for note in model.notes(inputs) if not note.startswith("More work arrives")]
+    remarks += [note for note in model.notes(inputs) if kind_of(note) != "overload"]
     warnings = [*chooser.doubts(model), *chooser.warnings]
     said = " ".join([*warnings, *(choice.reason for choice in chooser.choices.values())])
     return ChosenModel(
@@ -520,6 +520,11 @@ def _people_leave(data: ArrivalData | None) -> tuple[bool, str]:
     if data.waits is None or not (data.waits[data.abandoned] > 0).any():
         return False, f"{left:,} gave up, but the data do not say how long they waited."
     return True, f"{left:,} of {data.total:,} gave up."
+
+
+def _wrapped(value: Any) -> Any:
+    """A frozen SciPy distribution as a given input; anything else as it is."""
+    return Distribution(value) if hasattr(value, "ppf") else value
 
 
 def _is_auto(value: Any) -> bool:

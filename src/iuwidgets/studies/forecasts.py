@@ -3,7 +3,6 @@
 import datetime
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import _checks
 from .._checks import Array
@@ -102,38 +101,25 @@ def _factors(
 
     The level and the shape are forecast apart, since a busy spell outlasts an odd shape.
     """
-    m, expected = len(curves), expected_totals(calendar.data)
+    m, expected, weekdays = len(curves), expected_totals(calendar.data), calendar.weekdays
     levels = ratio(calendar.data.totals.astype(float), expected, 1)
-    kinds = _kinds(calendar, levels)
     shapes = ratio(curves, np.outer(curves.sum(axis=1), curves.sum(axis=0)) / curves.sum(), 1)
-    level, shape = weekday_means(levels, kinds), weekday_means(shapes, kinds)
-    tried, fitted = min(lead, m // 4), len(np.unique(kinds))
+    level, shape = weekday_means(levels, weekdays), weekday_means(shapes, weekdays)
+    tried, fitted = min(lead, m // 4), len(np.unique(weekdays))
 
     def ahead(values: Array, usual: Array) -> tuple[Array, Array]:
-        residuals = ratio(values, usual[kinds], 1) - 1
+        residuals = ratio(values, usual[weekdays], 1) - 1
         offset, errors = damped_forecast(residuals, residuals[tried:], most=float(tried == lead))
         return usual[weekday] * (1 + offset), errors * np.sqrt((m + fitted) / (m - fitted))
 
     month, days = np.ones(31), np.array([date.day for date in calendar.data.dates or ()])
     if calendar.span >= _MONTHLY_SPAN:
-        month += monthly_cycle(ratio(levels, level[kinds], 1) - 1, days).clip(min=-0.9)
+        month += monthly_cycle(ratio(levels, level[weekdays], 1) - 1, days).clip(min=-0.9)
         levels, fitted = levels / month[days - 1], fitted + 4
     (busy, misses), (curve, bends) = ahead(levels, level), ahead(shapes, shape)
     # The totals' errors hold Poisson noise, which is no part of the rate.
-    variance, noise = np.mean(misses**2), ratio(1, expected * level[kinds]).mean()
+    variance, noise = np.mean(misses**2), ratio(1, expected * level[weekdays]).mean()
     real = max(variance - noise, max(variance, noise) * fitted / m)
     errors = bends + misses[:, None] * np.sqrt(real / (variance or 1))
     factors = (busy * month[day_of_month - 1] * curve).clip(min=0)
     return factors, np.outer(factors, factors) * (errors.T @ errors) / len(errors)
-
-
-def _kinds(calendar: Calendar, levels: Array) -> NDArray[np.intp]:
-    """Each day's weekday; or, for one after a closure, the week's first if that fits better."""
-    weekdays, follows_open = calendar.weekdays, np.roll(calendar.open, 1)
-    reopened = (np.diff(calendar.days, prepend=calendar.days[0]) > 1) & follows_open[weekdays]
-    options = [weekdays]
-    for first in np.flatnonzero(calendar.open & ~follows_open):
-        kinds = np.where(reopened, first, weekdays)
-        if (2 * np.bincount(kinds, minlength=7) >= calendar.seen).all():
-            options.append(kinds)
-    return min(options, key=lambda kinds: np.var(levels - weekday_means(levels, kinds)[kinds]))

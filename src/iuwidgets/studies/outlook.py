@@ -36,6 +36,10 @@ Limits: TypeAlias = Callable[[float], tuple[float, float]]
 
 _DRAWS = 400  # rates drawn from a date's forecast
 _OWN_SERVICES = 300  # the fewest from which a weekday's own service times are fitted
+_OVERLOADED_TODAY = (
+    "The recorded system is overloaded, and both answers start each period as its study did. If "
+    "the change would let a line carry over, study the changed system afresh."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -111,24 +115,20 @@ class Simulated(ChosenModel):
 
     estimate: float
     unit: str
-    _plan: BootstrapPlan
-    _run: Bootstrap
+    _plan: BootstrapPlan = None  # type: ignore[assignment]
+    _run: Bootstrap = None  # type: ignore[assignment]
 
 
 def what_if(
     study: Simulated, runner: Runner, demand: float, service: float, servers: Any
 ) -> Outlook:
     """The study's own resamples, changed, so that the two answers pair up."""
-    factors = {
-        name: _checks.number(factor, option, above=0)
-        for name, option, factor in [
-            ("arrivals", "demand", demand),
-            ("service", "service", service),
-        ]
-    }
+    demand = _checks.number(demand, "demand", above=0)
+    service = _checks.number(service, "service", above=0)
 
     def changed(inputs: Inputs) -> Inputs:
-        return Inputs(**{**inputs, **{k: x * inputs[k] for k, x in factors.items() if x != 1}})
+        scaled = {"arrivals": demand * inputs["arrivals"], "service": service * inputs["service"]}
+        return Inputs(**{**inputs, **scaled})
 
     model, inputs = study.model, changed(study.inputs)
     if isinstance(servers, Schedule) and study.data is not None:
@@ -141,29 +141,31 @@ def what_if(
     plan = study._plan.using(runner)
     plan.expect(1)
     before, after = study._run, plan.again(model, study._run, changed)
-    parts = [
-        f"{what} {'up' if x > 1 else 'down'} {100 * abs(x - 1):.3g}%"
-        for what, x in zip(["demand", "service times"], factors.values(), strict=True)
-        if x != 1
-    ]
-    if isinstance(servers, Schedule):
-        parts.append("the other roster")
-    elif servers is not None:
-        parts.append(
-            "unlimited servers" if servers == math.inf else counted(int(servers), "server")
-        )
     notes = [*filter(None, [overload]), *_cautions.near_capacity(after.overloaded)]
-    notes.append(
-        "All else stays as recorded, and the model was checked only on the recorded system."
-    )
+    if any(kind_of(note) == "overload" for note in study.warnings):
+        notes.append(_OVERLOADED_TODAY)
+    notes.append("All else stays as recorded, and only the recorded system was checked.")
     change = Estimate(
         estimate=after.estimate - before.estimate,
         unit=study.unit,
         _limits=partial(_change_limits, before, after),
     )
-    question = f"With {' and '.join(parts) or 'no change'}"
+    question = _described({"demand": demand, "service times": service}, servers)
     outlook = _outlook(study, question, inputs, after.estimate, after.interval, notes)
     return replace(outlook, model=model, change=change)
+
+
+def _described(factors: dict[str, float], servers: Any) -> str:
+    parts = [
+        f"{what} {'up' if x > 1 else 'down'} {100 * abs(x - 1):.3g}%"
+        for what, x in factors.items()
+        if x != 1
+    ]
+    if isinstance(servers, Schedule):
+        parts.append("the other roster")
+    elif servers is not None:
+        parts.append(counted(int(servers), "server") if servers < math.inf else "endless servers")
+    return f"With {' and '.join(parts) or 'no change'}"
 
 
 def _change_limits(before: Bootstrap, after: Bootstrap, level: float) -> tuple[float, float]:
@@ -176,11 +178,11 @@ def _change_limits(before: Bootstrap, after: Bootstrap, level: float) -> tuple[f
     noise = t_interval(0, error, len(after.runs) - 1, level)[1]
     scale, days = scale_of((0, math.inf), fitted, means), after.resampler.independent_days
     limits = bootstrap_interval(fitted, means, after.size, noise, level, scale, days)
-    low, high = sorted([*(sign * np.array(limits)), after.estimate - before.estimate])[::2]
-    endless = [run.interval(level)[1] == math.inf for run in (before, after)]
-    return -math.inf if endless[0] and sign < 0 else low, math.inf if endless[
-        1
-    ] and sign > 0 else high
+    ends = *(sign * np.array(limits)), after.estimate - before.estimate
+    busier = after if sign > 0 else before
+    if busier.interval(level)[1] == math.inf:
+        ends += (sign * math.inf,)
+    return min(ends), max(ends)
 
 
 def on_weekday(study: Simulated, runner: Runner, weekday: int) -> Outlook:
@@ -191,9 +193,7 @@ def on_weekday(study: Simulated, runner: Runner, weekday: int) -> Outlook:
     own = calendar.data.select(days, own_durations=calendar.data.period_durations is not None)
     if not own.total:
         raise InputError(f"Nobody arrived on any {WEEKDAYS[weekday]}, so there is no answer.")
-    timed = (
-        own.total if own.mean_durations is not None else sum(map(len, own.period_durations or ()))
-    )
+    timed = sum(map(len, own.period_durations or ())) if own.mean_durations is None else own.total
     pooled = study.choices["service"].given or timed < _OWN_SERVICES
     refitted = choose_model(
         own,
@@ -210,9 +210,8 @@ def on_weekday(study: Simulated, runner: Runner, weekday: int) -> Outlook:
         usual = weekday_means(shapes.expected, calendar.weekdays)[calendar.weekdays]
         shapes = replace(shapes, expected=usual)
     within = fitted.squared_cv if isinstance(fitted, Busyness) else fitted.variance
-    busyness = Busyness(
-        within, data=refitted.data, shapes=replace(shapes, drawn=days, anchored=True)
-    )
+    shapes = replace(shapes, drawn=days, anchored=True)
+    busyness = Busyness(within, data=refitted.data, shapes=shapes)
     inputs = Inputs(**{**study.inputs, **refitted.inputs, "busyness": busyness})
     plan = BootstrapPlan(runner, inputs, None, study._plan.replications, study._plan.resamples)
     plan.expect(1)
@@ -235,9 +234,8 @@ def on_date(study: Simulated, runner: Runner, date: datetime.date) -> Outlook:
     if study.model.start == "carry_over":
         shapes = recorded_days(calendar.data)[0]
         week = weekday_means(shapes.expected, calendar.weekdays)
-        own["busyness"] = Busyness(
-            0, shapes=DayShapes(shapes.edges, week, np.array([date.weekday()]), anchored=True)
-        )
+        shapes = DayShapes(shapes.edges, week, np.array([date.weekday()]), anchored=True)
+        own["busyness"] = Busyness(0, shapes=shapes)
 
     def dated(inputs: Inputs, **drawn: Any) -> Inputs:
         others = {name: each for name, each in inputs.items() if name != "busyness"}
@@ -247,10 +245,7 @@ def on_date(study: Simulated, runner: Runner, date: datetime.date) -> Outlook:
     rates = runner.prepare(partial(perturb, rate, runner.rng), draws)
     points = [dated(others[k % len(others)], arrivals=each) for k, each in enumerate(rates)]
     outputs = runner.run(points, min(study._plan.replications // draws, 10), "draw").ravel()
-    notes = [
-        "The interval is for that one day, with its luck and the forecast's error.",
-        *rate.notes,
-    ]
+    notes = ["The interval is for that one day, its luck included.", *rate.notes]
     question, limits = f"{WEEKDAYS[date.weekday()]} {date}", partial(_quantiles, outputs)
     return _outlook(study, question, dated(study.inputs), float(outputs.mean()), limits, notes)
 
@@ -272,7 +267,7 @@ def ahead(study: Simulated, days: int) -> Outlook:
     elsewhere = np.cbrt(study._run.means).std() if resampler.uncertain - {*resampler.refits} else 0
     estimate, limits = predicted(study.model, outputs, calendar, coming, elsewhere)
     totals = calendar.data.totals.astype(float)
-    level = predicted(Queue(1), totals, calendar, coming)[0] / totals.mean()
+    level = max(predicted(Queue(1), totals, calendar, coming)[0] / totals.mean(), 1e-9)
     inputs = Inputs(**{**study.inputs, "arrivals": level * study.inputs["arrivals"]})
     notes = [
         f"The interval is for the mean up to {whole.last + datetime.timedelta(days)}, with those "
