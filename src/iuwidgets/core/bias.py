@@ -47,18 +47,18 @@ def rounding(outputs: Array) -> float:
     return 1e-13 * float(np.abs(outputs).max())
 
 
-def power_at(bias: Any, error: float, size: float, freedom: float = math.inf) -> Any:
+def power_at(bias: Any, error: float, size: float, dof: float = math.inf) -> Any:
     """The chance that the two-sided t test of this size rejects, when the truth is `bias`."""
     if error == 0:
         return np.where(np.equal(bias, 0), size, 1.0)[()]
-    critical = stdtrit(freedom, 1 - size / 2)
-    return stdtr(freedom, bias / error - critical) + stdtr(freedom, -bias / error - critical)
+    critical = stdtrit(dof, 1 - size / 2)
+    return stdtr(dof, bias / error - critical) + stdtr(dof, -bias / error - critical)
 
 
-def allowed_variance(bias: float, size: float, power: float, freedom: float = math.inf) -> float:
+def allowed_variance(bias: float, size: float, power: float, dof: float = math.inf) -> float:
     """(γ/t)², t = z(power) + z(1 − size/2): the Var b̂ that detects the bias γ with this power.
 
     With r independent replications of variance σ², Var b̂ = σ² w′w/(r a⁴), which settles r or a.
     """
-    t = stdtrit(freedom, power) + stdtrit(freedom, 1 - size / 2)
+    t = stdtrit(dof, power) + stdtrit(dof, 1 - size / 2)
     return float(np.clip(bias / t, 1e-150, 1e150)) ** 2

@@ -12,9 +12,9 @@ SCALES = {"plain": (np.positive, np.positive), "log": (np.log, np.exp), "logit":
 FEWEST_FOR_BIAS = 10  # Resamples of fewer observations show too little of the bias to take it off.
 
 
-def t_interval(centre: float, error: float, freedom: float, level: float) -> tuple[float, float]:
+def t_interval(centre: float, error: float, dof: float, level: float) -> tuple[float, float]:
     """centre ± t × standard error, for t with these degrees of freedom."""
-    half_width = error * float(stdtrit(freedom, (1 + level) / 2))
+    half_width = error * float(stdtrit(dof, (1 + level) / 2))
     return centre - half_width, centre + half_width
 
 
@@ -35,9 +35,9 @@ def skewed_interval(centre: float, half_width: float, most: float) -> tuple[floa
     return most - furthest, most - nearest
 
 
-def satterthwaite(total: float, parts: Array, freedoms: Array) -> float:
-    """The degrees of freedom, total² / Σ(part²/freedom), of a variance with estimated parts."""
-    inverse = float(np.sum((parts / (total or 1)) ** 2 / freedoms))
+def satterthwaite(total: float, parts: Array, dofs: Array) -> float:
+    """The degrees of freedom, total² / Σ(part²/dof), of a variance with estimated parts."""
+    inverse = float(np.sum((parts / (total or 1)) ** 2 / dofs))
     return 1 / inverse if inverse else math.inf
 
 
@@ -84,8 +84,8 @@ def bootstrap_interval(
     low = high = estimate
     if len(resampled):
         error = math.hypot(scatter(g(resampled), size), g(resampled).mean() - g(fitted))
-        freedom = 1 / (1 / (min(size, independent) - 1) + 1 / (len(resampled) - 1))
-        low, high = inverse(t_interval(g(estimate), error, freedom, level))
+        dof = 1 / (1 / (min(size, independent) - 1) + 1 / (len(resampled) - 1))
+        low, high = inverse(t_interval(g(estimate), error, dof, level))
     below, above = math.hypot(estimate - low, noise), math.hypot(high - estimate, noise)
     return min(estimate - below, fitted - noise), max(estimate + above, fitted + noise)
 

@@ -48,13 +48,13 @@ def _interaction_squares(x: Array) -> Array:
 def lack_of_fit(x: Array, y: Array, rounding: float = 0) -> float:
     """The p-value of the F test, with pure error from the centre (Morgan et al. 2019, §3.3)."""
     (n, k), centre = x.shape, y[~x.any(axis=1)]
-    pure, pure_freedom = ((centre - centre.mean()) ** 2).sum(), len(centre) - 1
+    pure, pure_dof = ((centre - centre.mean()) ** 2).sum(), len(centre) - 1
     misfit = ((y - fit_surface(x, y)(x)) ** 2).sum() - pure
-    if misfit <= n * rounding**2 or pure <= pure_freedom * rounding**2:
+    if misfit <= n * rounding**2 or pure <= pure_dof * rounding**2:
         return float(misfit <= n * rounding**2)
     interactions = np.triu(x.all(axis=1).sum() / _interaction_squares(x), 1).sum()
-    freedom = n - pure_freedom - (1 + 2 * k + round(interactions))
-    return float(fdtrc(freedom, pure_freedom, (misfit / freedom) / (pure / pure_freedom)))
+    dof = n - pure_dof - (1 + 2 * k + round(interactions))
+    return float(fdtrc(dof, pure_dof, (misfit / dof) / (pure / pure_dof)))
 
 
 def paired_lack_of_fit(x: Array, outputs: Array, rounding: float = 0) -> float:
@@ -74,5 +74,5 @@ def paired_lack_of_fit(x: Array, outputs: Array, rounding: float = 0) -> float:
     trace = np.trace(gram)
     # tr(S²) overstates tr(Σ²) when there are more points than batches.
     squared = ((gram**2).sum() - trace**2 / spare) * spare**2 / max((spare - 1) * (spare + 2), 1)
-    freedom = np.clip(trace**2 / max(squared, 1e-9 * trace**2), 1, len(mean)) if spare > 1 else 1
-    return float(fdtrc(freedom, freedom * spare, len(batches) * (mean @ mean) / trace))
+    dof = np.clip(trace**2 / max(squared, 1e-9 * trace**2), 1, len(mean)) if spare > 1 else 1
+    return float(fdtrc(dof, dof * spare, len(batches) * (mean @ mean) / trace))

@@ -83,8 +83,8 @@ def limits_of(model: Any) -> tuple[float, float]:
     return getattr(model, "limits", (-math.inf, math.inf))
 
 
-def t_interval(centre: float, error: float, freedom: float, level: float) -> tuple[float, float]:
-    return intervals.t_interval(centre, error, freedom, _checks.probability(level, "level"))
+def t_interval(centre: float, error: float, dof: float, level: float) -> tuple[float, float]:
+    return intervals.t_interval(centre, error, dof, _checks.probability(level, "level"))
 
 
 def counted_in(fitted: object) -> str:

@@ -195,13 +195,13 @@ def _analysis(experiment: Experiment, outputs: Array, width: float, common: bool
     curvature = experiment.weights / width**2
     shift = experiment.directions.inverse @ estimator_bias(experiment.inputs)
     slope = term_weights(x) @ shift / width
-    bias, error, freedom = contrast(curvature, outputs, common)
+    bias, error, dof = contrast(curvature, outputs, common)
     tiny = rounding(outputs)
     misfit = paired_lack_of_fit(x, outputs, tiny) if common else lack_of_fit(x, y, tiny)
     return {
         "bias": bias,
         "standard_error": error,
-        "degrees_of_freedom": freedom,
+        "degrees_of_freedom": dof,
         "estimator_bias": contrast(slope, outputs, common)[0],
         "total_standard_error": contrast(curvature + slope, outputs, common)[1],
         "lack_of_fit_p": misfit,

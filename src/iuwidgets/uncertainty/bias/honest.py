@@ -62,8 +62,8 @@ def _plausible(fitted: Input, offset: Array, rng: np.random.Generator) -> Array:
     theta[bounded] = fitted.lower[bounded] + (space * growth)[bounded]
     # A scale's standard error grows with it, and a Poisson rate's with its root. That of a location
     # or of a robust rate comes from the sample's scatter, which is itself only an estimate.
-    freedom = fitted.sample_size - 1
-    scatter = min(math.sqrt(freedom / rng.chisquare(freedom)), 3) if freedom > 0 else 1.0
+    dof = fitted.sample_size - 1
+    scatter = min(math.sqrt(dof / rng.chisquare(dof)), 3) if dof > 0 else 1.0
     if isinstance(fitted, Rate):
         stretch = np.sqrt(growth) * (scatter if fitted.covariance_kind == "robust" else 1)
     else:

@@ -230,13 +230,13 @@ def _results(
 ) -> Any:
     results, notes = {}, [*input_notes(runner.model, inputs), *notes]
     for name, outputs in tables.items():
-        bias, error, freedom = estimate(outputs)
+        bias, error, dof = estimate(outputs)
         results[name] = ResampledBias(
             **about(runner.model, inputs),
             method=method,
             bias=bias,
             standard_error=error,
-            degrees_of_freedom=freedom,
+            degrees_of_freedom=dof,
             outputs=outputs,
             notes=tuple(notes),
         )

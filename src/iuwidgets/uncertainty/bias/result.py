@@ -152,8 +152,8 @@ class BiasTest(Result):
     @property
     def achieved_power(self) -> float:
         """The same chance, from the standard error that the runs really gave."""
-        error, freedom = self.standard_error, self.degrees_of_freedom
-        return float(power_at(self.relevant_bias, error, self.size, freedom))
+        error, dof = self.standard_error, self.degrees_of_freedom
+        return float(power_at(self.relevant_bias, error, self.size, dof))
 
     def power_at(self, true_bias: ArrayLike) -> Any:
         """The chance of a significant result, for each true bias."""
@@ -180,8 +180,8 @@ class BiasTest(Result):
 
         `interval` is for the part that is tested, and `honest_interval` is for the true bias.
         """
-        freedom = self.degrees_of_freedom
-        return t_interval(self.total_bias, self.total_standard_error, freedom, level)
+        dof = self.degrees_of_freedom
+        return t_interval(self.total_bias, self.total_standard_error, dof, level)
 
     def honest_interval(
         self,

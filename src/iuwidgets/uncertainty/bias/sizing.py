@@ -52,8 +52,8 @@ def solve_coupled(
         while True:
             wanted = 0.0
             for name, outputs in tables.items():
-                _, error, freedom = experiment.estimate(outputs, width, common=True)
-                wanted = max(wanted, n * error**2 / allowed(name, freedom))
+                _, error, dof = experiment.estimate(outputs, width, common=True)
+                wanted = max(wanted, n * error**2 / allowed(name, dof))
             if 4 * n >= _affordable(replications or wanted, experiment, runner):
                 return wanted
             more, n = experiment.run(runner, width, n, common=True), 2 * n

@@ -59,13 +59,13 @@ class Target:
     def is_zero(self) -> bool:
         return not (self.for_all or any(map(self.bias, self.spreads)))
 
-    def allowed(self, name: str, freedom: float = math.inf) -> float:
+    def allowed(self, name: str, dof: float = math.inf) -> float:
         """The most that Var b̂ may be. An output with next to nothing to detect sets no limit."""
         faint = {x for x, found in self.spreads.items() if found._is_faint} - self.given.keys()
         ignored = name in faint and len(faint) < len(self.spreads) and not self.for_all
         if ignored or not (self.covers(name) and self.bias(name)):
             return math.inf
-        return allowed_variance(self.bias(name), self.size, self.power, freedom)
+        return allowed_variance(self.bias(name), self.size, self.power, dof)
 
     def output_variances(self) -> dict[str, float]:
         if max((x.replications for x in self.spreads.values()), default=0) >= FEWEST_REPLICATIONS:
