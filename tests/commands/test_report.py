@@ -172,6 +172,7 @@ def test_a_report_takes_service_times_from_their_own_file(tmp_path):
         ("-o out.html --target=0", "cannot be met"),
         ("-o out.html --patience=long", "--patience takes"),
         ("-o out.html --roster=absent.csv", "absent.csv"),
+        ("-o out.html --late-after=-1", "--late-after"),
         ("-o out.html --assurance=90", "--assurance"),
         ("-o out.html --what-if-demand=more", "--what-if-demand takes"),
         ("-o out.html --on=Caturday --replications=20", "--on"),

@@ -262,6 +262,8 @@ def _check(args: argparse.Namespace) -> None:
     for name in "mean_service", "utilisation", "servers":
         if getattr(args, name) not in (None, math.inf):
             _checks.number(getattr(args, name), flag(name), above=0)
+    if args.late_after is not None and not 0 <= args.late_after < math.inf:
+        raise InputError(f"--late-after is a wait of 0 minutes or more, not {args.late_after:g}.")
     if args.assurance is not None and not 0 < args.assurance <= 0.99:
         raise InputError(f"--assurance is a share of at most 0.99, not {args.assurance:g}.")
     taken = [path for path in (args.file, args.service_file, args.roster) if path]

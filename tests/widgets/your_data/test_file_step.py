@@ -107,6 +107,12 @@ def test_night_hours_can_be_typed_one_at_a_time(make, order):
     assert step.result.window == (22, 30)
 
 
+def test_a_date_to_leave_out_can_be_typed_as_the_file_writes_it(make):
+    rows = [f"{day}/05/2025 {hour}:10" for day in (13, 14, 15) for hour in range(9, 17)]
+    step = make("DataExplorer", "\n".join(["arrival", *rows]).encode()).go("file")
+    assert step.set(leave_out="14/05/2025").result.labels == ("2025-05-13", "2025-05-15")
+
+
 def test_changes_made_at_speed_are_all_kept(make):
     explorer = make("DataExplorer").wait()
     step = explorer.go("file")
