@@ -136,3 +136,16 @@ def test_the_call_centres_callers_can_give_up():
         assert inputs["patience"].mean == 0.05
     waits = [iu.simulate(x.model, x.true_inputs, 50, rng=0).mean() for x in (patient, centre)]
     assert waits[1] < 0.05 < waits[0]
+
+
+def test_both_intervals_allow_for_busy_days_that_come_in_spells():
+    # Ten spells of twelve like days are worth ten days, where single days would claim 120.
+    levels = np.repeat(1 + 0.2 * np.random.default_rng(1).standard_normal(10), 12)
+    counts = np.random.default_rng(0).poisson(1000 * levels)[:, None]
+    inputs = iu.Inputs(
+        arrivals=iu.fit_piecewise(iu.ArrivalData.from_counts(counts, [0, 1]), [0, 1])
+    )
+    independent = 2 * 1.96 * counts.std() / math.sqrt(120)
+    for method in "taylor", "bootstrap":
+        found = iu.input_uncertainty(Formula(sum), inputs, method=method, replications=2, rng=0)
+        assert 2 < np.ptp(found.interval()) / independent < 2 * math.sqrt(12)

@@ -25,7 +25,7 @@ _TICK = 0.05
 _REMOTE_WORKERS = 16
 _IMPORTABLE = (
     "Define the model at the top level of a module that the workers can import, not in a notebook "
-    "or in the script that starts them. Or leave out the executor."
+    "or inside a function. Or leave out the executor."
 )
 
 

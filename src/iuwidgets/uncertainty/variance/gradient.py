@@ -30,6 +30,7 @@ MANY_RUNS = 30_000  # the most that a queue's differences take by default
 # Scores give way to differences if a run draws this many times what was observed, and the input
 # leaves this relative error in an output's variance.
 MANY_DRAWS, TOO_NOISY = 10, 0.15
+_SO = ", so each parameter there took runs of its own, for differences."
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +106,11 @@ def _by_scores(
     scored = [name for name in record.scored if name not in noisy]
     stages = [_differences(runner, inputs, hidden, each_side)] if hidden else []
     stages += [central_slopes(runner, inputs, noisy, 1, noisy_side)] if noisy else []
-    found, notes = {}, (*record.notes(), *_fallback_notes(record, hidden, noisy))
+    found, notes = {}, tuple(record.notes)
+    if hidden and scored:
+        notes += (f"The model uses {', '.join(hidden)} other than by plain draws{_SO}",)
+    if noisy:
+        notes += (f"A run draws far more of {', '.join(noisy)} than was observed{_SO}",)
     methods = ("scores",) * bool(scored) + ("differences",) * bool(stages)
     for name in runner.names:
         outputs = record.tables.get(name, np.empty(0))[:replications]
@@ -130,30 +135,13 @@ def _noisy(record: Record, runs: int) -> list[str]:
     heavy = [name for name in scored if record.draws_per_observation(name) > MANY_DRAWS]
     for output in record.runner.names if heavy else ():
         gradient, noise = taylor.mean_gradient(record.slopes(output, scored))
-        variance = taylor.contributions(gradient, covariance, noise).sum()
+        variance = max(taylor.contributions(gradient, covariance, noise).sum(), 0)
         for name in heavy:
             own = belong_to(record.inputs, [name])
             its_noise = noise * np.outer(own, own) * record.size / runs
-            if taylor.variance_error(gradient, covariance, its_noise) > TOO_NOISY * max(
-                variance, 0
-            ):
+            if taylor.variance_error(gradient, covariance, its_noise) > TOO_NOISY * variance:
                 noisy.add(name)
     return [name for name in heavy if name in noisy]
-
-
-def _fallback_notes(record: Record, hidden: list[str], noisy: list[str]) -> list[str]:
-    notes, read = [], [name for name in hidden if name not in record.repeated]
-    if read and (record.scored or noisy):
-        notes.append(
-            f"The model uses {', '.join(read)} other than by plain draws, so each parameter there "
-            "took runs of its own, for differences."
-        )
-    if noisy:
-        notes.append(
-            f"A run draws far more of {', '.join(noisy)} than was observed, so that gradient comes "
-            "from differences."
-        )
-    return notes
 
 
 def _by_regression(

@@ -16,6 +16,7 @@ from ...models.runner import Runner
 from ..directions import belong_to
 
 MOST_GROUPS = 64  # into which an empirical sample's values are sorted
+FEWEST_TO_JUDGE = 30  # replications, before a mean score is taken to show a fixed seed
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -45,6 +46,10 @@ class RecordingJob(ModelJob):
 class Record:
     """The outputs and scores of a model's replications, for a gradient by `core.scores`."""
 
+    scored: list[str]
+    hidden: list[str]
+    notes: list[str]
+
     def __init__(self, runner: Runner, inputs: Inputs) -> None:
         self.runner, self.inputs = runner, inputs
         self.uncertain = [name for name, each in inputs.items() if each.covariance.any()]
@@ -62,43 +67,31 @@ class Record:
             before = self.tables.get(key, np.full((self.size, *rows.shape[1:]), np.nan))
             self.tables[key] = np.concatenate([before, rows])
         self.size += replications
+        self._sort_inputs()
         return self
 
-    @property
-    def hidden(self) -> list[str]:
-        """The inputs that the model uses in some way that their scores do not show."""
-        return [x for x in self.uncertain if self.tables["hidden", x].any() or x in self.repeated]
-
-    @property
-    def repeated(self) -> list[str]:
-        """The inputs whose draws are not fresh in each replication."""
-        return [
-            name
-            for name in self.uncertain
-            if self.size >= 30
-            and not self.tables["hidden", name].any()
-            and not scores.are_centred(self.tables["score", name], self.inputs[name].covariance)
-        ]
-
-    @property
-    def scored(self) -> list[str]:
-        """The inputs that the model draws from, and uses in no other way."""
-        hidden = self.hidden
-        return [x for x in self.uncertain if x not in hidden and self.tables["count", x].any()]
-
-    def notes(self) -> list[str]:
-        notes, used = [], {*self.hidden, *self.scored}
-        if unused := [name for name in self.uncertain if name not in used]:
-            notes.append(
+    def _sort_inputs(self) -> None:
+        """Which inputs' scores will do. A hidden one is used in a way that they do not show."""
+        self.scored, self.hidden, self.notes, unused = [], [], [], []
+        for name in self.uncertain:
+            own, covariance = self.tables["score", name], self.inputs[name].covariance
+            if self.tables["hidden", name].any():
+                self.hidden.append(name)
+            elif not self.tables["count", name].any():
+                unused.append(name)
+            elif self.size < FEWEST_TO_JUDGE or scores.are_centred(own, covariance):
+                self.scored.append(name)
+            else:
+                self.hidden.append(name)
+                self.notes.append(
+                    f"The draws from {name} are much the same in every run, as from a fixed seed, "
+                    "so their simulation noise is missing. Draw them with the model's rng."
+                )
+        if unused:
+            self.notes.append(
                 f"The model never used {', '.join(unused)}, which so has no share. It must read "
                 "the inputs that it is called with."
             )
-        if repeated := self.repeated:
-            notes.append(
-                f"The draws from {', '.join(repeated)} are much the same in every run, as from a "
-                "fixed seed, so their simulation noise is missing. Draw them with the model's rng."
-            )
-        return notes
 
     def draws_per_observation(self, name: str) -> float:
         covariance = self.inputs[name].covariance
