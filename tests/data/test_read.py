@@ -53,7 +53,7 @@ def test_a_duration_with_no_unit_is_a_question_not_a_guess():
     (question,) = data.questions
     assert data.durations is None
     assert question.option == "duration_unit"
-    assert "'stay' looks like a duration" in data.notes[-1]
+    assert "'stay' looks like a duration" in " ".join(data.notes)
     assert data.origin.duration_columns == ("stay", "age")
     data = pickle.loads(pickle.dumps(read_quietly(table, duration_unit="min")))
     assert_allclose(data.durations, [1.5, 0.5])

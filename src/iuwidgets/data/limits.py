@@ -30,39 +30,27 @@ def scaled(limit: int) -> int:
     return min(limit, share or limit)
 
 
-def check_unpacked(size: int, limit: int, what: str = "The file") -> None:
-    if size > scaled(limit):
-        raise InputError(
-            f"{what} unpacks to over {scaled(limit) / 1e6:g} MB, which is the limit. {_FEWER}"
-        )
-
-
-def check_cells(number: int, limit: int = MAX_CELLS) -> None:
-    if number > scaled(limit):
-        raise InputError(
-            f"The table spans over {scaled(limit):,} cells, which is the limit. Delete any stray "
-            "cells, or save the columns that are needed as CSV."
-        )
-
-
-def check_text(size: int, padding: int) -> None:
-    """Refuse a table whose cells, or the blanks that fill its short rows, outgrow its file."""
-    if size > MAX_BYTES / 20:
-        check_unpacked(size, MAX_UNPACKED_BYTES, "The table")
-    if padding > MAX_CELLS / 20:
-        check_cells(padding)
-
-
-def check_bytes(size: int) -> None:
-    if size > MAX_BYTES:
-        raise InputError(f"The file is over the limit of {MAX_BYTES / 1e6:g} MB. {_FEWER}")
+def check_count(number: float, limit: int, what: str, advice: str = "Keep fewer.") -> None:
+    if number > limit:
+        raise InputError(f"The file has over {limit:,} {what}, which is the limit. {advice}")
 
 
 def check_shape(rows: int = 0, columns: int = 0) -> None:
-    check_count(rows, scaled(MAX_ROWS), "rows")
+    check_count(rows, scaled(MAX_ROWS), "rows", _FEWER)
     check_count(columns, MAX_COLUMNS, "columns")
 
 
-def check_count(number: float, limit: int, what: str) -> None:
-    if number > limit:
-        raise InputError(f"The file has over {limit:,} {what}, which is the limit. Keep fewer.")
+def check_cells(number: int, limit: int = MAX_CELLS) -> None:
+    advice = "Delete any stray cells, or save the columns that are needed as CSV."
+    check_count(number, scaled(limit), "cells", advice)
+
+
+def check_bytes(size: int) -> None:
+    check_count(size / 1e6, MAX_BYTES // 10**6, "MB", _FEWER)
+
+
+def check_unpacked(size: int, limit: int = MAX_UNPACKED_BYTES) -> None:
+    if size > (most := scaled(limit)):
+        raise InputError(
+            f"The file unpacks to over {most / 1e6:g} MB, which is the limit. {_FEWER}"
+        )

@@ -36,6 +36,11 @@ def told(cause: str, remedy: str = "", *values: Any, kind: str = "reading") -> N
     return Note(kind, template, cause=cause, **options)
 
 
+def cause_of(message: str) -> str:
+    """A message without its remedy, if it was `told`."""
+    return str(getattr(message, "values", {}).get("cause", message))
+
+
 def refusal(cause: str, remedy: str, *values: Any, kind: str = "reading") -> InputError:
     """An error whose message is `told`."""
     return InputError(told(cause, remedy, *values, kind=kind))

@@ -12,6 +12,7 @@ from .. import _checks
 from .._checks import Array
 from ..data.arrival_data import ArrivalData
 from ..data.layout.exported import BETWEEN_DOUBTS, headings, stretches_text, with_unit
+from ..data.questions import cause_of
 from ..errors import InputError
 from ..inputs import PiecewiseRate, Rate
 from .files import write_text
@@ -135,8 +136,8 @@ def _arrival_lines(data: ArrivalData) -> Iterator[str]:
         header.append(with_unit("observed", data.unit))
         tails = [f",{_text(stretches_text(each))}" for each in data.observed]
     # Only the first row holds the doubts, without their advice on reading the original file.
-    doubts = [getattr(each, "values", {}).get("cause", each) for each in data.doubts]
-    last = f",{_text(BETWEEN_DOUBTS.join(doubts))}\n" if doubts else "\n"
+    doubts = BETWEEN_DOUBTS.join(map(cause_of, data.doubts))
+    last = f",{_text(doubts)}\n" if doubts else "\n"
     yield ",".join(header + ["doubts"] * bool(doubts)) + "\n"
     first = 0
     for lead, columns, tail in zip(leads, _columns(data), tails, strict=True):

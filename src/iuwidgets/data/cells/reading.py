@@ -21,7 +21,8 @@ class Reading(Table):
     """`used` holds the column taken for each role, which is named like the option that sets it.
 
     `summed` holds every column of counts, `parts` those that complete a date or a time, and
-    `order` is that of the dates, as in `Stamps`.
+    `order` is that of the dates, as in `Stamps`. `unread` holds the likeliest column of
+    durations or waits, and why it could not be read without asking.
     """
 
     options: Options
@@ -31,6 +32,7 @@ class Reading(Table):
     warnings: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
+    unread: dict[str, tuple[str, InputError]] = field(default_factory=dict)
     order: str = ""
 
     @classmethod

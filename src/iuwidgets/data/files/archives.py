@@ -57,13 +57,10 @@ class Archive:
         members = self._zip.infolist()
         self.size = sum(member.file_size for member in members)
         self.is_workbook = any(each.filename.startswith(("xl/", "content.xml")) for each in members)
-        if self.is_workbook:
-            check_unpacked(self.size, MAX_UNPACKED_BYTES, "The workbook")
-            return
-        check_unpacked(self.size, MAX_BYTES, "The archive")
+        check_unpacked(self.size, MAX_UNPACKED_BYTES if self.is_workbook else MAX_BYTES)
         hidden = re.compile(r"(^|/)(\.|__MACOSX)|/$")
         self.names = tuple(dict.fromkeys(filterfalse(hidden.search, self._zip.namelist())))
-        check_count(len(self.names), MAX_MEMBERS, "files")
+        check_count(0 if self.is_workbook else len(self.names), MAX_MEMBERS, "files")
 
     def read(self, name: str) -> bytes:
         member = self._zip.getinfo(name)

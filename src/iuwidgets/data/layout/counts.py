@@ -126,7 +126,7 @@ def _mean_service(table: Reading, moments: Moments, counts: Array) -> Array | No
     likely = likely_durations(table, columns)
     # The time that a call holds an agent includes the work after the talk.
     likely = [column for column in likely if re.search("(?i)aht|handl", column)] or likely
-    if (hours := lengths(table, "duration", likely, moments, table)) is None:
+    if (hours := lengths(table, "duration", likely, moments)) is None:
         return None
     column, both = table.used["duration"], (hours > 0) & (counts > 0)
     if not both.any():

@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from itertools import compress
 
 import numpy as np
 
@@ -39,21 +38,13 @@ class Service:
 def read_service(table: Reading, moments: Moments) -> Service:
     """Columns of lengths come first. What they leave unknown is worked out from the clock."""
     options, time = table.options, table.used["time"]
-    columns = duration_columns(
-        table, [*table.used.values(), *table.all_given("start", "end", "id")]
-    )
-    served, waited = _likely_lengths(table, columns)
-    # A question about a column is put only if the clock does not make it needless.
-    first, second = table.aside(), table.aside()
-    durations = (
-        None
-        if options.end and not options.duration
-        else lengths(table, "duration", served, moments, first)
-    )
+    taken = [*table.used.values(), *table.all_given("start", "end", "id")]
+    served, waited = _likely_lengths(table, duration_columns(table, taken))
+    durations = lengths(table, "duration", [] if options.end else served, moments)
     # A log keeps its waits in the unit of its service times, unless it says otherwise.
     usual = options.duration_unit or unit_in(table.used.get("duration", ""))
     waited = [] if options.start else [column for column in waited if column in table.free()]
-    found = Service(durations, lengths(table, "wait", waited, moments, second, usual))
+    found = Service(durations, lengths(table, "wait", waited, moments, usual))
     wants_durations = durations is None and options.duration is not False
     wants_waits = found.waits is None and options.wait is not False
     start = since_arrival(table, "start", moments) if wants_waits or wants_durations else None
@@ -74,10 +65,6 @@ def read_service(table: Reading, moments: Moments) -> Service:
     found.abandoned = gave_up(table, None if timed is None else np.isnan(timed))
     if wants_waits and not (end is None or found.abandoned is None or found.waits is None):
         found.waits = np.where(found.abandoned & np.isnan(found.waits), end, found.waits)
-    unknown = found.durations is None, found.waits is None or found.abandoned is not None
-    for record in compress((first, second), unknown):
-        table.questions += record.questions
-        table.notes += record.notes
     return found
 
 
@@ -136,13 +123,11 @@ def listed_durations(table: Reading) -> Array:
         table.assume(duration=None)
     columns = duration_columns(table, table.all_given("start", "end"))
     ends = clock_columns(table, "end")
-    if (
-        table.options.end or (ends and not named_durations(columns))
-    ) and not table.options.duration:
+    if ends and not table.options.duration and (table.options.end or not named_durations(columns)):
         timed = [column for column in table.of_kind("stamp", "clock") if column not in ends]
         start = table.only(clock_columns(table, "start") or timed, "start", "the starts of service")
-        moments, table.used["time"] = read_moments(table.aside(opens=0.0), start), start
         table.assume(opens=0.0)
+        moments, table.used["time"] = read_moments(table.aside(), start), start
         if (hours := since_arrival(table, "end", moments)) is not None:
             table.note(f"Durations run from {quoted(start)} to {quoted(table.used['end'])}.")
             return hours
@@ -177,17 +162,9 @@ def _hours(
 
 
 def lengths(
-    table: Reading,
-    role: str,
-    likely: list[str],
-    moments: Moments,
-    record: Reading,
-    usual: str | None = None,
+    table: Reading, role: str, likely: list[str], moments: Moments, usual: str | None = None
 ) -> Array | None:
-    """The durations or waits. Unless asked for, they are read only if nothing is left to guess.
-
-    Why they were not is put in `record`.
-    """
+    """The durations or waits. Unless asked for, they are read only if nothing is left to guess."""
     option, unit = getattr(table.options, role), getattr(table.options, f"{role}_unit")
     if option is False or not (likely := table.all_given(role) or likely):
         return None
@@ -196,9 +173,5 @@ def lengths(
     except InputError as error:
         if option or (unit and len(likely) == 1):
             raise
-        unread = f"{quoted(likely[0])} looks like a {role} but was not read."
-        if isinstance(error, AmbiguityError):
-            record.ask(error.option, f"{unread} {error.question}", error.choices)
-        else:
-            record.note(f"{unread} {getattr(error.args[0], 'values', {}).get('cause', error)}")
-    return None
+        table.unread[role] = likely[0], error.with_traceback(None)
+        return None

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...errors import InputError
 from ..files.archives import guarded
-from ..limits import MAX_UNPACKED_BYTES, check_cells, check_shape, check_unpacked
+from ..limits import check_cells, check_shape, check_unpacked
 from .sheet_reader import as_text
 
 
@@ -41,7 +41,7 @@ def parquet_rows(content: bytes) -> Iterator[list[str]]:
         check_shape(about.num_rows, about.num_columns)
         check_cells(about.num_rows * about.num_columns)
         groups = [about.row_group(i) for i in range(about.num_row_groups)]
-        check_unpacked(sum(group.total_byte_size for group in groups), MAX_UNPACKED_BYTES)
+        check_unpacked(sum(group.total_byte_size for group in groups))
         names = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
         # A text that many rows share stays one text.
         chunks = [group.column(i) for group in groups for i in range(about.num_columns)]

@@ -12,7 +12,7 @@ from ...errors import InputError
 from ..files.archives import Archive, decompressed
 from ..files.source import load
 from ..files.text import encoding_of
-from ..limits import MAX_LAYERS, MAX_MEMBERS, check_shape, check_text
+from ..limits import MAX_LAYERS, MAX_MEMBERS, check_cells, check_shape
 from ..questions import bad_option, listed, quoted
 from .column import tidy
 from .delimited import text_rows
@@ -160,7 +160,7 @@ def _joined(tables: dict[str, Table]) -> Table:
         frames[each] = other.frame(spelt).rename(columns=spelt)
     rows = sum(map(len, frames.values()))
     check_shape(rows, len(columns))
-    check_text(0, rows * len(columns) - sum(frame.size for frame in frames.values()))
+    check_cells(rows * len(columns) - sum(frame.size for frame in frames.values()))
     days = table.of_kind("date", "stamp") or named(table.columns, "day", but=("time", "hour"))
     if not days:
         frames = {each: frame.assign(sheet=_label(each)[:40]) for each, frame in frames.items()}

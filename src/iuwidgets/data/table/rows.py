@@ -9,7 +9,7 @@ from itertools import accumulate, chain, islice
 import numpy as np
 
 from ...errors import InputError
-from ..limits import check_shape, check_text
+from ..limits import check_cells, check_shape, check_unpacked
 from ..questions import counted, listed, quoted
 from .column import joined, tidy
 from .header import find_header, no_table
@@ -83,7 +83,8 @@ def _columns(rows: Iterator[list[str]], width: int, first_row: int) -> list[str]
                 row[:] = (row + [""] * width)[:width]
         blocks.append([joined(cells) for cells in zip(*block, strict=True)])
         done, size = done + len(block), size + sum(map(sys.getsizeof, blocks[-1]))
-        check_text(size, padding)
+        check_unpacked(size)
+        check_cells(padding)
         check_shape(rows=done)
     return ["".join(pieces) for pieces in zip(*blocks, strict=True)]
 
