@@ -33,7 +33,7 @@ VIEWS = {
     "Bias, call centre": ("page=bias&scenario=call_centre", "Days observed"),
 }
 # How many stops each move goes. The steps between the jumps keep any from going back.
-JUMPS = [5, 1, -5, 1] * 2 + [5]
+JUMPS = [-5, -1, 5, -1] * 2 + [-5]
 # Notes when a page first shows something, whether that is the app's still or a live widget.
 WATCH = """function look(every) {
   const shown = (query) => [...document.querySelectorAll(query)].some((each) => each.offsetParent);
@@ -105,8 +105,8 @@ def latency(effort):
 
         yield "A bare label", f"{bare:.0f} ms", "", ""
         for name, (link, slider) in VIEWS.items():
-            near = moves(browser, f"{app.url}?{link}", slider, steps)
-            far = moves(browser, f"{app.url}?{link}", slider, JUMPS)[::2]
+            times = moves(browser, f"{app.url}?{link}", slider, [*steps, *JUMPS])
+            near, far = times[: len(steps)], times[len(steps) :: 2]
             yield name, beside(near), beside(far), f"{median(far, 1) / 1000:.2f} s"
 
     with chromium() as browser:

@@ -196,4 +196,5 @@ def test_screen_result_code_and_link_agree_wherever_a_walk_leads(app, page):
     if page in RELOADED:
         app.page.reload()
         assert walker.check() == state
-    assert not app.faults
+    # Started without the app's launcher, Voila refuses a closing page's request to end its kernel.
+    assert [fault for fault in app.faults if "/api/shutdown/" not in fault] == []

@@ -74,10 +74,10 @@ def contributions_chart(spread: InputUncertainty) -> Chart:
             return _curve_chart(spread, name)
     names: list[str] = []
     marks: list[Mark] = []
-    for index, (name, shares) in enumerate(spread.shares.items()):
+    for name, shares in spread.shares.items():
         at = -np.arange(len(names), len(names) + len(shares))
         names += spread.contribution_names[name] if name in rates else [name.capitalize()]
-        role = "service" if name == "service" or (index and name not in rates) else "input"
+        role = "service" if name == "service" else "input"
         marks.append(bars(0, 100 * shares, at - 0.35, at + 0.35, role))
     shares = np.concatenate(list(spread.shares.values()))
     x = Axis.around("Share of the input variance (%)", 100 * shares, [50], zero=True)

@@ -17,6 +17,28 @@ _SHOWN = (*CHARTS, Inputs)
 
 
 def load_ipython_extension(shell: Any) -> None:
+    """Add the `%iu` magic, and display each result with its chart.
+
+    `%load_ext iuwidgets` calls this. `%iu` alone then lists the explorers, `%iu bias size=50` opens
+    one with a setting, and `%iu fit data` opens one on a variable of your own.
+
+    Parameters
+    ----------
+    shell
+        The IPython shell.
+
+    Examples
+    --------
+    >>> from IPython.core.interactiveshell import InteractiveShell
+    >>> from traitlets.config import Config
+    >>> shell = InteractiveShell.instance(config=Config(HistoryManager={"enabled": False}))
+    >>> iu.load_ipython_extension(shell)
+    >>> shell.find_line_magic("iu") is not None
+    True
+    >>> iu.unload_ipython_extension(shell)
+    >>> InteractiveShell.clear_instance()
+    """
+
     def iu(line: str) -> Any:
         """List the explorers, or open one: %iu NAME [VARIABLE ...] [SETTING=VALUE ...]
 
@@ -33,6 +55,24 @@ def load_ipython_extension(shell: Any) -> None:
 
 
 def unload_ipython_extension(shell: Any) -> None:
+    """Undo `load_ipython_extension`. `%unload_ext iuwidgets` calls this.
+
+    Parameters
+    ----------
+    shell
+        The IPython shell.
+
+    Examples
+    --------
+    >>> from IPython.core.interactiveshell import InteractiveShell
+    >>> from traitlets.config import Config
+    >>> shell = InteractiveShell.instance(config=Config(HistoryManager={"enabled": False}))
+    >>> iu.load_ipython_extension(shell)
+    >>> iu.unload_ipython_extension(shell)
+    >>> shell.find_line_magic("iu") is None
+    True
+    >>> InteractiveShell.clear_instance()
+    """
     shell.magics_manager.magics["line"].pop("iu", None)
     for kind in _SHOWN:
         shell.display_formatter.formatters["text/html"].pop(kind, None)

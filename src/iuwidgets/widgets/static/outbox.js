@@ -31,6 +31,12 @@ class Outbox {
     this.next();
   }
 
+  // A view that is taken off the page must not lose the moves that were made on it.
+  close() {
+    while (this.waiting.length) this.next();
+    clearTimeout(this.timer);
+  }
+
   next() {
     clearTimeout(this.timer);
     this.sent = this.waiting.shift();

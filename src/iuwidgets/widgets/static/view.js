@@ -188,7 +188,7 @@ function render({ model, el }) {
   }, signal);
   return () => {
     listening.abort();
-    clearTimeout(outbox.timer);
+    outbox.close();
     player.play(false);
     charts.forEach((chart) => chart.remove());
     root.remove();
