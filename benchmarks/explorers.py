@@ -32,8 +32,8 @@ VIEWS = {
     "Uncertainty, call centre": ("page=uncertainty&scenario=call_centre", "Days observed"),
     "Bias, call centre": ("page=bias&scenario=call_centre", "Days observed"),
 }
-# How many stops each move goes. The steps between the jumps keep any from going back.
-JUMPS = [-5, -1, 5, -1] * 2 + [-5]
+# How many stops each move goes. A 0 draws new data, so that no jump finds its work remembered.
+JUMPS = [5, 0, -5, 0] * 3
 # Notes when a page first shows something, whether that is the app's still or a live widget.
 WATCH = """function look(every) {
   const shown = (query) => [...document.querySelectorAll(query)].some((each) => each.offsetParent);
@@ -57,10 +57,12 @@ MOVE = """async (handle, [moves, pause]) => {
     // Reading the canvas above takes time, which must not be counted.
     await new Promise((done) => setTimeout(done, pause && 30 + 17 * Math.random()));
     const start = performance.now();
-    if (view) handle.stepUp(stops);
-    handle.dispatchEvent(view
-      ? new Event("input", { bubbles: true })
-      : new KeyboardEvent("keydown", { key: "ArrowRight", bubbles: true }));
+    if (!view) {
+      handle.dispatchEvent(new KeyboardEvent("keydown", { key: "ArrowRight", bubbles: true }));
+    } else if (stops) {
+      handle.stepUp(stops);
+      handle.dispatchEvent(new Event("input", { bubbles: true }));
+    } else view.querySelector("[class*=iu-name-Draw][class*=-new-] button").click();
     await redrawn;
     await new Promise(requestAnimationFrame);
     const first = performance.now() - start;
@@ -105,8 +107,8 @@ def latency(effort):
 
         yield "A bare label", f"{bare:.0f} ms", "", ""
         for name, (link, slider) in VIEWS.items():
-            times = moves(browser, f"{app.url}?{link}", slider, [*steps, *JUMPS])
-            near, far = times[: len(steps)], times[len(steps) :: 2]
+            times = moves(browser, f"{app.url}?{link}", slider, [*JUMPS, *steps])
+            near, far = times[len(JUMPS) :], times[: len(JUMPS) : 2]
             yield name, beside(near), beside(far), f"{median(far, 1) / 1000:.2f} s"
 
     with chromium() as browser:

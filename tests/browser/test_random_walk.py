@@ -63,7 +63,7 @@ def app(browser):
     """One tab for all the pages, since each new kernel takes seconds."""
     with voila(NOTEBOOK) as server:
         tab = Tab(browser, height=1100)
-        yield tab.open(server.url)
+        yield tab.open(f"{server.url}?page={PAGES[0]}")
         tab.close()
 
 

@@ -22,7 +22,7 @@ from ..frame.settings import Settings
 from ..frame.worker import Progress
 from . import study
 from .curve import TEST_STEPS, curve_scene, design_scene
-from .study import StudyExplorer, estimate, output_for, study_files, study_notes
+from .study import StudyExplorer, estimate, output_for
 
 _HOLDS = {
     "both": "Width and replications",
@@ -129,8 +129,8 @@ class BiasExplorer(StudyExplorer):
         yield Choice("design", "Design", _DESIGNS, usual["design"], steady=True, **more)
         yield Switch("common", "Common random numbers", usual["common"], **more)
 
-    def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
-        scenario, model, inputs = self._study(s, script)
+    def _pictures(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
+        scenario, model, inputs = script["scenario"], script["model"], script["fitted"]
         if s.view != "test":
             yield (curve_scene if s.view == "curve" else design_scene)(s, script, progress)
             return
@@ -144,7 +144,7 @@ class BiasExplorer(StudyExplorer):
         usual = study.usual_replications(script, model)
         final = 200 if s.hold == "width" else s.replications
         design = {"design": s.design, "common_random_numbers": s.common}
-        for r in self._stages(scenario, inputs, final, len(experiment.design)):
+        for r in self._stages(script, final, len(experiment.design)):
             plan: dict[str, Any] = {"width": width, "replications": r}
             if r == final and s.hold != "both":
                 plan = {s.hold: plan[s.hold], "power": s.power, "max_runs": _MOST_RUNS}
@@ -221,8 +221,7 @@ def _scene(
             "iu.plot(result, honest=True)",
         ),
         figures=_figures(test, output, truth),
-        notes=study_notes(scenario, *notes, *test.notes),
-        files=study_files(scenario, test.inputs),
+        notes=[*notes, *test.notes],
         lead=False,
         remarks=remarks,
         rough=rough,

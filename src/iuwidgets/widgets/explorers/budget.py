@@ -19,7 +19,7 @@ from ..frame.script import Script
 from ..frame.settings import Settings
 from ..frame.worker import Progress
 from . import study, system
-from .study import StudyExplorer, estimate, output_for, study_files, study_notes
+from .study import StudyExplorer, estimate, output_for
 
 _BIAS_ARRIVALS = 4e7
 
@@ -71,13 +71,10 @@ class BudgetExplorer(StudyExplorer):
         label = "Target, as a share of today's s.d."
         yield Slider("target", label, 0.5, evenly(0.1, 1, 0.05), percent, shown=shown)
 
-    def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
-        scenario, model, inputs = self._study(s, script)
-        if s.view == "system":
-            yield system.system_scene(s, script)
-            return
+    def _pictures(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
+        scenario, model, inputs = script["scenario"], script["model"], script["fitted"]
         final = study.usual_replications(script, model)
-        for n in self._stages(scenario, inputs, final, 2, least=10):
+        for n in self._stages(script, final, 2, least=10):
             spread = study.find_spread(script, "spread", s, n, progress, rough=n < final)
             known = scenario.has_truth and self._truth_is_ready(scenario)
             rough = n < final or not known
@@ -133,8 +130,7 @@ def _scene(s: Settings, script: Script, progress: Progress, *, known: bool, roug
                 for name, part in budget.parts.items()
             ),
         ],
-        notes=study_notes(scenario, *budget.notes, *(plan.notes if plan else ())),
-        files=study_files(scenario, spread.inputs),
+        notes=[*budget.notes, *(plan.notes if plan else ())],
         rough=rough,
         algorithm=[*made_by, contributions, *([cheapest_sizes] if plan else [])],
     )

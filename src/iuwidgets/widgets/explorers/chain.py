@@ -19,7 +19,7 @@ from ...scenarios import RepeatedStudy, Scenario
 from ...uncertainty import InputUncertainty
 from ..frame.scene import Scene
 from ..frame.script import Script
-from .study import output_for, study_files, study_notes
+from .study import output_for
 
 _FITS: dict[str, Any] = {
     "piecewise": interval_rates,
@@ -58,8 +58,7 @@ def data_scene(script: Script, *, fit: bool) -> Scene:
         charts=pictures,
         sentence=sentence,
         code=script.text("print(result)"),
-        notes=study_notes(scenario, *left_out),
-        files=study_files(scenario, inputs),
+        notes=left_out,
         lead=False,
         algorithm=[_FITS[kind] for kind in dict.fromkeys(kinds) if fit and kind in _FITS],
     )

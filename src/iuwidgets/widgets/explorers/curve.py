@@ -15,8 +15,9 @@ from ..frame.scene import Scene, p_value
 from ..frame.script import Script
 from ..frame.settings import Settings
 from ..frame.worker import Progress
-from .study import held_width, output_for, study_notes
+from .study import held_width, output_for
 
+_AT_ESTIMATE = "The bend is measured at the estimate, since a real study does not know the truth."
 TEST_STEPS: list[Any] = [bias_weights, contrast, composite_points, fit_surface]
 _ONE_INPUT = (
     "Here one input's mean is estimated and all else is known. The full test estimates everything."
@@ -46,7 +47,7 @@ def curve_scene(s: Settings, script: Script, progress: Progress) -> Scene:
             ("Mean answer", output.text(curve.mean_answer)),
             ("Bias", signed(output, curve.bias)),
         ],
-        notes=study_notes(curve.scenario, _ONE_INPUT),
+        notes=[_ONE_INPUT],
         algorithm=[vars(ResponseCurve)["bias"].func],
     )
 
@@ -73,11 +74,7 @@ def design_scene(s: Settings, script: Script, progress: Progress) -> Scene:
             ("True bias", signed(output, curve.bias)),
             ("Lack of fit (p)", p_value(test.lack_of_fit_p)),
         ],
-        notes=study_notes(
-            curve.scenario,
-            _ONE_INPUT,
-            "The bend is measured at the estimate, since a real study does not know the truth.",
-        ),
+        notes=[_ONE_INPUT, _AT_ESTIMATE],
         remarks=remarks,
         lead=False,
         algorithm=TEST_STEPS,

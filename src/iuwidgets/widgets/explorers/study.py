@@ -5,6 +5,7 @@ import math
 import threading
 import time
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any, ClassVar
 
@@ -23,9 +24,11 @@ from ...uncertainty import InputUncertainty
 from ...uncertainty.bias import Experiment
 from ..frame.controls import Choice, Part, Slider, counts, new_data, seed
 from ..frame.explorer import Explorer
+from ..frame.scene import Scene
 from ..frame.script import Script
 from ..frame.settings import Settings
 from ..frame.worker import Progress
+from .system import system_scene
 
 # The time allowed for a first answer and for a second; each later one may take five times longer.
 _FIRST_SECONDS, _SECOND_SECONDS = 0.012, 0.5
@@ -47,7 +50,6 @@ class StudyExplorer(Explorer):
     _per_scenario: ClassVar[Sequence[str]] = ()
 
     def __init__(self, model: Any, inputs: Inputs | None, settings: Mapping[str, Any]) -> None:
-        self._run_seconds: dict[Any, float] = {}
         self._simulated: set[Scenario] = set()
         super().__init__(_origin(model, inputs), settings)
         if "scenario" not in self._origin and self._worker.in_kernel:
@@ -93,17 +95,27 @@ class StudyExplorer(Explorer):
         """The controls that follow those of the study."""
         raise NotImplementedError
 
-    def _study(self, s: Settings, script: Script) -> tuple[Scenario, Any, Inputs]:
+    def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
         if "scenario" not in script:
             script.call("scenario", "iu.scenarios.get", s.scenario, **_options(s))
         if "output" in s:
             script.pin("scenario", "model")
             script.call("scenario", "scenario.for_output", s.output)
-        scenario = script["scenario"]
         if "model" not in script or "output" in s:
             script.attribute("model", "scenario.model")
-        rng = s.seed if scenario.has_truth else None
-        return scenario, script["model"], script.call("fitted", "scenario.fit", s.size, rng=rng)
+        scenario = script["scenario"]
+        inputs = script.call(
+            "fitted", "scenario.fit", s.size, rng=s.seed if scenario.has_truth else None
+        )
+        about = [f"The scenario: {scenario.description}"] if scenario.has_truth else []
+        files = {"inputs.json": partial(inputs_to_json, inputs)} if scenario.can_save else {}
+        watching = s.view == "system" and not s.get("repeat")
+        for scene in [system_scene(s, script)] if watching else self._pictures(s, script, progress):
+            yield replace(scene, notes=list(dict.fromkeys([*about, *scene.notes])), files=files)
+
+    def _pictures(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
+        """The scenes of the study that the script holds as `scenario`, `model` and `fitted`."""
+        raise NotImplementedError
 
     def _truth_is_ready(self, scenario: Scenario) -> bool:
         """A simulated truth takes a while the first time, so the estimate goes ahead of it."""
@@ -115,13 +127,13 @@ class StudyExplorer(Explorer):
         self._simulated.add(scenario)
 
     def _stages(
-        self, scenario: Scenario, inputs: Inputs, final: int, runs_each: float, least: int = 2
+        self, script: Script, final: int, runs_each: float, least: int = 2
     ) -> Iterator[int]:
         """Growing amounts of work that end at `final`, the first quick enough to follow a
         slider."""
-        if scenario not in self._run_seconds:
-            self._run_seconds = {scenario: _seconds_a_run(scenario.model, inputs)}
-        each, seconds, done = runs_each * self._run_seconds[scenario], _FIRST_SECONDS, 0
+        timing = partial(_seconds_a_run, script["model"], script["fitted"])
+        each = runs_each * script.kept(("seconds", script.key("scenario")), timing)
+        seconds, done = _FIRST_SECONDS, 0
         while (amount := max(int(seconds / each), least, 2 * done)) < final / 2:
             yield amount
             done, seconds = amount, max(5 * seconds, _SECOND_SECONDS)
@@ -130,18 +142,6 @@ class StudyExplorer(Explorer):
 
 def output_for(scenario: Scenario, typical: float) -> Output:
     return Output.readable(scenario.output_label, scenario.unit, typical)
-
-
-def study_notes(scenario: Scenario, *notes: str) -> list[str]:
-    return list(
-        dict.fromkeys(
-            [f"The scenario: {scenario.description}", *notes] if scenario.has_truth else notes
-        )
-    )
-
-
-def study_files(scenario: Scenario, inputs: Inputs) -> dict[str, Any]:
-    return {"inputs.json": partial(inputs_to_json, inputs)} if scenario.can_save else {}
 
 
 def estimate(script: Script, name: str, function: str, seed: int, **more: Any) -> Any:

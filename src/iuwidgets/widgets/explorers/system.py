@@ -1,12 +1,12 @@
 """The view of a study that shows the system itself."""
 
+from ...charts.output import Output
 from ...charts.system import CALL_CENTRE, CAR_PARK, system_charts
 from ...core.queue import offered_waits
 from ...models import Queue
 from ..frame.scene import Scene
 from ..frame.script import Script
 from ..frame.settings import Settings
-from .study import output_for, study_notes
 
 VIEW: dict[str, str] = {"system": "The system itself"}
 _CASTS = {"cars": CAR_PARK, "callers": CALL_CENTRE}
@@ -31,7 +31,7 @@ def system_scene(s: Settings, script: Script) -> Scene:
             f"There are too many arrivals to follow, so this is {shown.text(shown.low)} to "
             f"{shown.text(shown.high)}, at a busy time. The figures are for the whole run."
         )
-    output = output_for(scenario, trace.output)
+    output = Output.readable(scenario.output_label, scenario.unit, trace.output)
     figures = [("Arrivals", f"{(trace.arrivals >= trace.window[0]).sum():,}")]
     if trace.gave_up.any():
         figures.append(("Gave up", f"{trace.gave_up[trace.arrivals >= trace.window[0]].sum():,}"))
@@ -46,6 +46,6 @@ def system_scene(s: Settings, script: Script) -> Scene:
         ),
         code=script.text("iu.plot(result)", 'iu.plot(result, "output")'),
         figures=[*figures, (f"{output.label}, whole run", output.text(trace.output))],
-        notes=study_notes(scenario, *notes),
+        notes=notes,
         algorithm=[offered_waits],
     )

@@ -20,7 +20,7 @@ from ..frame.script import Script
 from ..frame.settings import Settings
 from ..frame.worker import Progress
 from . import chain, system
-from .study import StudyExplorer, find_spread, output_for, study_files, study_notes
+from .study import StudyExplorer, find_spread, output_for
 
 _METHODS = {"taylor": "Taylor series", "mean_variance": "Mean-variance", "bootstrap": "Bootstrap"}
 _ALGORITHMS: dict[str, list[Any]] = {
@@ -98,26 +98,23 @@ class UncertaintyExplorer(StudyExplorer):
         yield Choice("method", "Method", _METHODS, method, steady=True, shown=measured)
         yield Action(_RETURN if s.repeat else _REPEAT, sets={"repeat": not s.repeat})
 
-    def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
-        scenario, _, inputs = self._study(s, script)
+    def _pictures(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
+        scenario = script["scenario"]
         runs = 3 if s.method == "taylor" else 100
-        if s.view == "system" and not s.repeat:
-            yield system.system_scene(s, script)
-            return
         if s.view in ("data", "fit") and not s.repeat:
             yield chain.data_scene(script, fit=s.view == "fit")
             return
         if s.repeat or s.view == "pile":
-            yield from self._repeats(s, script, inputs, runs, progress)
+            yield from self._repeats(s, script, runs, progress)
             return
 
         def scene(truth: float | None, *, rough: bool) -> Scene:
-            made = _scene(scenario, script["result"], truth, script, rough=rough)
+            made = _scene(script, truth, rough=rough)
             return chain.answer_scene(made, scenario, truth) if s.view == "answer" else made
 
         known = self._truth_is_ready(scenario)
         truth = scenario.true_value if known else None
-        for n in self._stages(scenario, inputs, s.replications, runs, least=10):
+        for n in self._stages(script, s.replications, runs, least=10):
             find_spread(script, "result", s, n, progress, rough=n < s.replications)
             yield scene(truth, rough=n < s.replications or not known)
         if not known:
@@ -125,12 +122,12 @@ class UncertaintyExplorer(StudyExplorer):
             yield scene(scenario.true_value, rough=False)
 
     def _repeats(
-        self, s: Settings, script: Script, inputs: Inputs, runs: int, progress: Progress
+        self, s: Settings, script: Script, runs: int, progress: Progress
     ) -> Iterator[Scene]:
         scenario = script["scenario"]
         # Fitting and the method's own sums cost about as much as a few thousand quick runs.
         each = runs * s.replications + 5000
-        for repeats in self._stages(scenario, inputs, _REPEATS, each, least=2 if s.repeat else 4):
+        for repeats in self._stages(script, _REPEATS, each, least=2 if s.repeat else 4):
             study = script.call(
                 "result",
                 "iu.scenarios.repeat_study",
@@ -146,14 +143,8 @@ class UncertaintyExplorer(StudyExplorer):
             yield scene if s.repeat else chain.pile_scene(scene, scenario)
 
 
-def _scene(
-    scenario: Scenario,
-    spread: InputUncertainty,
-    truth: float | None,
-    script: Script,
-    *,
-    rough: bool,
-) -> Scene:
+def _scene(script: Script, truth: float | None, *, rough: bool) -> Scene:
+    scenario, spread = script["scenario"], script["result"]
     output = output_for(scenario, spread.estimate)
     pictures, ending = [charts.intervals_chart(spread, output, truth=truth)], ["iu.plot(result)"]
     sentence = _sentence(spread, truth)
@@ -172,8 +163,7 @@ def _scene(
         algorithm=[*_ALGORITHMS[spread.method], *(_GRADIENTS[k] for k in spread.gradient_methods)],
         figures=_figures(spread, output),
         quotes=_quotes(spread, output, truth),
-        notes=study_notes(scenario, *_precision(scenario, spread), *spread.notes),
-        files=study_files(scenario, spread.inputs),
+        notes=[*_precision(scenario, spread), *spread.notes],
         rough=rough,
     )
 
@@ -253,7 +243,7 @@ def _repeated_scene(
             ("Honest intervals that cover", percent(study.honest_coverage)),
             ("Truth", output.text(study.truth)),
         ],
-        notes=study_notes(scenario, *study.notes),
+        notes=study.notes,
         rough=rough,
         lead=False,
         algorithm=_ALGORITHMS[method],
