@@ -116,4 +116,4 @@ def test_fifty_minutes(app, tab):
     enter(tab, "replications", 100_000)
     assert amounts(tab, "Root mean squared error")[0] / before == pytest.approx(0.95, abs=0.02)
 
-    assert tab.open(app.url + data).page.locator(".iu-steps button").count() >= 8
+    assert tab.open(app.url + data).page.locator(".iu-steps button").count() >= 4

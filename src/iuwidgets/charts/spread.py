@@ -86,7 +86,7 @@ def contributions_chart(spread: InputUncertainty) -> Chart:
 
 
 def _largest(spread: InputUncertainty) -> str:
-    """Which input's data matter most and, if that is a rate, when."""
+    """Which input's data matter most, and which part of any rate."""
     shares = {name: float(each.sum()) for name, each in spread.shares.items()}
     top = leaders(shares)
     sources, share = listed([f"the {name} data" for name in top]), percent(shares[top[0]])
@@ -95,7 +95,7 @@ def _largest(spread: InputUncertainty) -> str:
         about = f"All the input uncertainty comes from {sources}."
     elif len(top) > 1:
         about = f"The shares of {sources} are about equal, at {share} each."
-    for name in top:
+    for name in shares:
         if isinstance(spread.inputs[name], Rate) and len(spread.shares[name]) > 1:
             pieces = dict(zip(spread.contribution_names[name], spread.shares[name], strict=True))
             if len(busiest := leaders(pieces)) < min(len(pieces), 3):
