@@ -33,12 +33,10 @@ def _smoothed(score: Function | None, penalty: Annotated[float, 0, 10_000] = 1) 
     counts, t = data.counts(edges).sum(axis=0), edges[1:] - 0.25
     # In these coordinates the right score is about as curved in every direction, so a search that
     # knows only its values needs few steps at any penalty.
-    bends, start = np.diff(np.eye(48), 2, axis=0), np.maximum(counts, 0.5) / 7.5
-    curvature = np.diag(7.5 / start) + penalty * bends.T @ bends
-    start, scale = (
-        np.linalg.solve(curvature, np.full(48, 7.5)),
-        np.linalg.inv(np.linalg.cholesky(curvature)).T,
-    )
+    bends, rough = np.diff(np.eye(48), 2, axis=0), np.maximum(counts, 0.5) / 7.5
+    curvature = np.diag(7.5 / rough) + penalty * bends.T @ bends
+    start = np.linalg.solve(curvature, np.full(48, 7.5))
+    scale = np.linalg.inv(np.linalg.cholesky(curvature)).T
 
     def rates(x: Array) -> Array:
         return (start + scale @ x).clip(0.01, 50)

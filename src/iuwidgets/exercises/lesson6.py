@@ -38,6 +38,11 @@ def _present(gap: Any, service: Any) -> Any:
     return weights @ np.arange(11) / weights.sum(axis=-1)
 
 
+def _curvature(means: Array, a: Array, b: Array) -> float:
+    """The second derivative of `_present` along two directions, by central differences."""
+    return sum(i * j * _present(*means + 1e-3 * (i * a + j * b)) for i, j in _corners(2)) / 4e-6
+
+
 def _quadratic(x: Array, y: Array) -> Array:
     return np.stack([np.ones_like(x), x, y, x * y, x**2, y**2], axis=-1)
 
@@ -81,19 +86,8 @@ def _falling(bias: Function | None) -> Picture:
     marks: list[Mark] = [Points(sizes, real, "truth", "The true bias", size=5)]
     caption = ""
     if bias is not None:
-        steps = 1e-3 * np.eye(2)
-        hessian = (
-            np.array(
-                [
-                    [
-                        sum(i * j * _present(*(means + i * a + j * b)) for i, j in _corners(2))
-                        for a in steps
-                    ]
-                    for b in steps
-                ]
-            )
-            / 4e-6
-        )
+        steps = np.eye(2)
+        hessian = np.array([[_curvature(means, a, b) for a in steps] for b in steps])
         yours = [bias(np.diag(means**2 / m), hessian).item() for m in sizes]
         marks.append(Line(sizes, yours, "bias", "Your ½ tr(ΩH)"))
         caption = (
