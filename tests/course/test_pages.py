@@ -138,6 +138,7 @@ def test_a_page_is_read_whole_with_any_line_ending(course):
         ("sliders: [size]", "sliders: [sise]", "Is it 'size'?"),
         ("sliders: [size]", "sliders: [[size]]", "takes a list"),
         ("# How long", "How long", "Begin with a `# ` heading"),
+        ("timed.", "timed {{size}} times.", "is plain words"),
         ("{{size}}", "{{sighs}}", "no figure or setting 'sighs'"),
         ("\\sigma", "\\sigmah", "not known: \\sigmah"),
         ("\\sqrt{m}", "\\sqrt{m", "not complete"),
@@ -214,6 +215,8 @@ def test_a_course_adds_orders_replaces_and_leaves_out_pages(course):
     (course / "bias.md").write_text(PAGE)
     pages = read_course(course, BUILT_IN).pages
     assert (list(pages), pages["bias"].title) == (["job", *TOPICS], "A job")
+    (course / "MM1.md").write_text(PAGE.replace("## Timing", r"## Timing $\sigma$ *well*"))
+    assert read_course(course, BUILT_IN).pages["MM1"].steps[0].title == "Timing σ well"
     (course / "index.md").write_text("---\npages: [fit, job, precise]\n---\n# Week 3\n\nJobs.")
     ordered = read_course(course, BUILT_IN)
     numbers = [(name, page.number) for name, page in ordered.pages.items()]

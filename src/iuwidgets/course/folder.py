@@ -16,6 +16,7 @@ from .page import Page
 # How `--course`, or a host, tells each kernel. Voila gives a link no way to set it.
 VARIABLE = "IUWIDGETS_COURSE"
 PAGES = Path(__file__).with_name("pages")
+_NOT_A_PAGE = re.compile(r"(?i)[._].*|readme|licen[cs]e|changelog|contributing|code_of_conduct")
 
 
 @dataclass(frozen=True)
@@ -48,8 +49,7 @@ def read_course(folder: Path, base: Course) -> Course:
 
     They are in the order of their numbers. Those with none are lettered, and come first.
     """
-    # README.md, LICENSE.md and _drafts are not pages.
-    files = {x.stem: x for x in sorted(folder.glob("[!._]*.md")) if not x.stem.isupper()}
+    files = {x.stem: x for x in sorted(folder.glob("*.md")) if not _NOT_A_PAGE.fullmatch(x.stem)}
     if not files:
         cause = "has no pages, which are .md files" if folder.is_dir() else "is not a folder"
         raise InputError(f"The course {folder} {cause}. `iuwidgets new FOLDER` starts one.")
@@ -58,7 +58,11 @@ def read_course(folder: Path, base: Course) -> Course:
         options, (top, *rest) = sections(index, {"pages": list[str]})
         if rest:
             refuse(index, rest[0].title, "The front page has one heading, and a summary under it.")
-        title, summary, listed = top.title, plain(index, top), options.get("pages")
+        title, summary, listed = (
+            plain(index, top.title),
+            plain(index, top.body),
+            options.get("pages"),
+        )
         for name in listed or ():
             check_name(index, name, "page", [*files, *base.pages])
     pages, letters = dict(base.pages), iter(ascii_uppercase)

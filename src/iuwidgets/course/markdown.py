@@ -81,7 +81,7 @@ def read_page(path: Path) -> Page:
     for section in story:
         if section.level == 2:
             told, text = _with_options(path, section, _STEP)
-            steps.append(Step(section.title, prose(path, text), **told))
+            steps.append(Step(plain(path, section.title), prose(path, text), **told))
         elif steps[-1].guess or steps[-1].challenge:
             refuse(path, section.title, "A step has one prediction or challenge. Begin another.")
         elif section.title.lower() == "goals":
@@ -90,19 +90,19 @@ def read_page(path: Path) -> Page:
             steps[-1] = replace(steps[-1], guess=_guess(path, section))
     if "scenario" in options and ".py" not in options["scenario"]:
         ours = options.pop("scenario")
-        options["settings"] = {Written.at(ours.line, "scenario"): ours} | options.get(
-            "settings", {}
-        )
+        options.setdefault("settings", {})[Written.at(ours.line, "scenario")] = ours
     reading = _reading(path, rest[len(story) :])
-    options.setdefault("title", top.title)
-    return Page(path, top.title, plain(path, top), steps, reading, **options)
+    question, summary = plain(path, top.title), plain(path, top.body)
+    return Page(path, question, summary, steps, reading, **{"title": question} | options)
 
 
-def plain(path: Path, section: Section) -> str:
-    """The words under a `# ` heading, with no markup, as a card or a tooltip shows them."""
-    if "```" in section.body or "{{" in section.body:
-        refuse(path, section.title, "Only a summary goes under this. Options go above, in ---.")
-    return " ".join(html.unescape(re.sub("<.*?>", "", prose(path, section.body))).split())
+def plain(path: Path, text: Written) -> Written:
+    """A heading or a summary with no markup, as a menu, a card or a tooltip shows it."""
+    if found := re.search(r"```|\{\{", text):
+        cause = "A heading or a summary is plain words. Blocks and quoted figures go in a step."
+        refuse(path, _part(text, *found.span()), cause)
+    words = html.unescape(re.sub("<.*?>", "", prose(path, text, inline=True)))
+    return Written.at(text.line, " ".join(words.split()))
 
 
 def _guess(path: Path, section: Section) -> Guess:
