@@ -93,7 +93,8 @@ def read_page(path: Path) -> Page:
         options.setdefault("settings", {})[Written.at(ours.line, "scenario")] = ours
     reading = _reading(path, rest[len(story) :])
     question, summary = plain(path, top.title), plain(path, top.body)
-    return Page(path, question, summary, steps, reading, **{"title": question} | options)
+    options.setdefault("title", question)
+    return Page(path, question, summary, steps, reading, **options)
 
 
 def plain(path: Path, text: Written) -> Written:

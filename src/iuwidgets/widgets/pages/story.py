@@ -23,7 +23,7 @@ class Story:
 
     def __init__(self, page: Page) -> None:
         self.page = page
-        explorers = [name for name in widgets.__all__ if name.endswith("Explorer")]
+        explorers = [name for name in dir(widgets) if name.endswith("Explorer")]
         check_name(page.path, page.explorer, "explorer", explorers)
         given = _own_arguments(page) if page.scenario else ()
         try:
