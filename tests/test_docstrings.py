@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import iuwidgets as iu
+from iuwidgets import exercises
 
 PACKAGE = Path(iu.__file__).parent
 WITH_EXAMPLES = [
@@ -28,3 +29,13 @@ def test_the_examples_give_what_they_show(module, tmp_path, monkeypatch):
     )
     assert outcome.attempted > 0
     assert outcome.failed == 0
+
+
+def test_every_public_function_and_class_has_an_example():
+
+    modules = iu, iu.scenarios, iu.widgets, exercises
+    public = {name: getattr(module, name) for module in modules for name in module.__all__}
+    lacking = [
+        name for name, value in public.items() if callable(value) and ">>> " not in value.__doc__
+    ]
+    assert lacking == []
