@@ -17,7 +17,9 @@ from .rules import hours
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Profile:
-    """The measure hour by hour. `band` is the error in its mean, and `spread` the risk on one day.
+    """A queue's measure hour by hour, as `profile` and `replay_profile` return.
+
+    `band` is the error in its mean, and `spread` the risk on one day.
 
     Attributes
     ----------
@@ -34,6 +36,15 @@ class Profile:
         The errors that `band` allows for, in words.
     model, unit
         The queue, and the time unit.
+    notes
+        Caveats about the inputs, in sentences.
+
+    Examples
+    --------
+    >>> data = iu.ArrivalData.from_times([[9, 9.5, 15]] * 2, durations=[[1, 1, 1]] * 2)
+    >>> hourly = iu.replay_profile(iu.Queue(1), data, [0, 12, 24])
+    >>> hourly.values.tolist(), hourly.periods.shape
+    ([0.25, 0.0], (2, 2))
     """
 
     edges: Array
@@ -48,10 +59,12 @@ class Profile:
 
     @property
     def output_label(self) -> str:
+        """The name of the measure."""
         return self.model.label
 
     @property
     def unit_kind(self) -> str:
+        """What the measure is: a "time", a "fraction" or a "count"."""
         return self.model.unit_kind
 
     def band(self, level: float = 0.95) -> tuple[Array, Array]:
