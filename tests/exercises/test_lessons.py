@@ -122,7 +122,9 @@ def test_a_lesson_has_every_part(path):
 def on_screen(explorer):
     """The labels of an explorer's controls, options and figures, and the scripts' own words."""
     labels = driving.labels(explorer.wait())
-    if not isinstance(explorer, iu.widgets.DataExplorer):
+    if isinstance(explorer, iu.widgets.DataExplorer):
+        labels.update(title for x in explorer.children for _, title in getattr(x, "steps", ()))
+    else:
         labels.update(name for name, _ in explorer._settled().figures)
     return labels
 

@@ -68,9 +68,10 @@ def _cache(
     # In older versions, the names of numba's locators begin with an underscore.
     known = {name.lstrip("_"): value for name, value in vars(caching).items()}
     folders = [folder] if folder else ["UserProvided", "InTree", "UserWide"]
+    locators: Any = [type(x, (Locator, known[f"{x}CacheLocator"]), {}) for x in folders]
 
     class Storage(caching.CompileResultCacheImpl):
-        _locator_classes = tuple(type(x, (Locator, known[f"{x}CacheLocator"]), {}) for x in folders)
+        _locator_classes = locators
 
     class Cache(caching.FunctionCache):
         _impl_class = Storage
