@@ -177,6 +177,22 @@ def test_whole_stays_are_told_from_service_times_by_their_values(servers):
         assert kinds(read(written({"at": log.came, "Dauer (s)": log.service}))) == []
 
 
+@pytest.mark.parametrize(
+    ("heading", "scale", "expected"),
+    [
+        ("ED_dur", 20, 1),
+        ("Dauer", 20, 1),
+        ("visit length", 20, 1),
+        ("Dauer", 1, 0),
+        ("treatment", 20, 0),
+    ],
+)
+def test_long_durations_that_are_not_called_service_are_whole_stays(heading, scale, expected):
+    text = written({"at": V.came, heading: scale * V.service})
+    assert kinds(read(text, duration_unit="s")) == ["whole stays"] * expected
+    assert kinds(read(text, duration_unit="s", whole_stays=False)) == []
+
+
 def test_a_wait_is_taken_off_a_stay_of_any_name():
     log = queued(1, 0)
     data = read(written({"at": log.came, "Dauer (s)": log.wait + log.service, "q_s": log.wait}))

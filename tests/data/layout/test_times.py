@@ -103,7 +103,12 @@ def test_gaps_under_other_headings_are_not_taken_for_times():
 
 
 @pytest.mark.parametrize(
-    "text", ["start,end,servers\n0:00,8:00,4\n8:00,16:00,6", "hour,Staff\n8,4\n9,6"]
+    "text",
+    [
+        "start,end,servers\n0:00,8:00,4\n8:00,16:00,6",
+        "hour,Staff\n8,4\n9,6",
+        "shift,start,end,servers\nEarly,08:00,12:30,3\nLate,12:30,17:00,5",
+    ],
 )
 def test_a_roster_is_not_taken_for_arrivals(text):
     with pytest.raises(ValueError, match="seems to be a roster"):

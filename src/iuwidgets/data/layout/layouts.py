@@ -80,10 +80,14 @@ def _refuse_other_tables(table: Reading) -> None:
             remedy += " If these are one day's counts, use `count=?`."
         said = f"{quoted(rates[0])} holds {what}, not observed arrivals."
         raise HoldsRates(told(said, remedy, rates[0], kind="holds_rates"))
-    rest = [column for column in table.columns if table.kinds[column] not in ("clock", "range")]
-    staff = [column for column in rest if column.lower() in ("servers", "staff", "agents")]
-    times = named(rest, "start", "end", "hour", but=("duration",))
+    staff = [column for column in numbers if column.lower() in ("servers", "staff", "agents")]
+    times = named(numbers, "start", "end", "hour", but=("duration",))
     timed = table.options.time or named(table.columns, "arrival") or table.of_kind("stamp")
-    if staff and len(staff) + len(times) == len(rest) and len(table) <= 48 and not timed:
+    if (
+        staff
+        and len(staff) + len(times) == len(numbers)
+        and len(table) <= 48
+        and not (timed or dated)
+    ):
         said = f"The table has only times and {quoted(staff[0])}, so it seems to be a roster."
         raise refusal(said, "Read it with `read_roster`.", kind="holds_roster")

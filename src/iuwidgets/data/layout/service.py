@@ -103,8 +103,11 @@ def _until(table: Reading, found: Service, before: Array | None, end: Array) -> 
 def _settle_stays(table: Reading, found: Service, durations: Array) -> None:
     """Decide whether a column of durations holds whole stays, and take any known waits off it."""
     column, given, waits = table.used["duration"], table.options.whole_stays, found.waits
-    is_named = suggests(column, "whole") and not re.search("(?i)talk|handl|serv", column)
-    found.whole_stays = is_named
+    may_be = not re.search("(?i)talk|handl|serv|svc|treat|consult|process|repair|charg", column)
+    is_named = may_be and suggests(column, "whole")
+    # A log with no waits that times visits of half an hour or more usually times all of them.
+    long = waits is None and (durations >= 0.5).sum() > (durations < 0.5).sum()
+    found.whole_stays = is_named or bool(may_be and long)
     if waits is None or given is False or (table.options.duration and not given):
         return
     rest = np.round(3600 * (durations - waits), 3) / 3600
