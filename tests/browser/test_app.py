@@ -10,7 +10,7 @@ from iuwidgets.course import TOPICS
 pytestmark = pytest.mark.slow
 
 SLIDERS = {
-    "precise": "Replications",
+    "precise": "Observations",
     "fit": "Pieces",
     "spline": "Penalty",
     "poisson": "Days observed",
@@ -59,7 +59,8 @@ def test_every_page_follows_its_controls(app, tab):
     tab.open(app.url)
     assert_accessible(tab)
     for page, slider in SLIDERS.items():
-        before = go(tab, page).figures()
+        go(tab, page).button("Explore freely").click()
+        before = tab.settle().figures()
         with tab.changing():
             tab.slider(slider).press("End")
         assert tab.figures() != before, page
