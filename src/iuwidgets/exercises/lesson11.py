@@ -53,7 +53,9 @@ def _months(
     caption = ""
     if backtest is not None:
         low, high, followed = backtest(waits, m, 28).T
-        marks += trial_marks(28.0 * np.arange(len(low)), 28, np.column_stack([low, high]), followed)
+        marks += trial_marks(
+            np.arange(0, 28 * len(low), 28, dtype=float), 28, np.column_stack([low, high]), followed
+        )
         held = np.sum((low <= followed) & (followed <= high))
         caption = f"{held} of {len(low)} held. They are {np.mean(high - low):.2f} minutes wide."
     x, y = Axis("Day", -14, 40 * 28), Axis("Mean wait (min)", 0, 7)
