@@ -137,9 +137,10 @@ def from_upload_to_a_live_bias_test(tab):
     with tab.changing():
         tab.page.locator("input[name=arrivals]").set_input_files(file)
     assert tab.figures()["Arrivals"] == "3,000"
-    with tab.changing():
-        tab.page.get_by_role("button", name="Bias").first.click()
-    before = tab.figures()
+    tab.button("3 Answer").click()
+    tab.button("Bias").click()
+    tab.slider("Design width").wait_for()
+    before = tab.settle().figures()
     with tab.changing():
         tab.slider("Design width").press("Home")
     assert tab.figures() != before
