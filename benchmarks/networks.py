@@ -105,7 +105,7 @@ def cell(found: np.ndarray) -> str:
 def random_networks(effort: float) -> None:
     def rows() -> Iterator[list]:
         every = []
-        for seed in range(1, scaled(4, effort) + 1):
+        for seed in range(1, scaled(3, effort) + 1):
             network = Network(seed)
             inputs, k = network.inputs, len(network.inputs.parametrised().theta)
             truth = long_bootstrap(network, inputs, scaled(10_000, min(effort, 1)))
