@@ -6,7 +6,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-SPEED = ("simulation", "spline_speed", "reading", "explorers", "classroom")
+SPEED = ("simulation", "spline_speed", "reading", "memory", "explorers", "classroom")
 ACCURACY = ("rates", "published", "beyond", "networks", "staffing", "real_systems", "coming_days")
 
 
