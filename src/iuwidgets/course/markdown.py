@@ -3,10 +3,10 @@
 import html
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from .options import read_options, refuse
 from .page import Challenge, Goal, Guess, Page, Step, Written
@@ -33,8 +33,7 @@ _ITEM = re.compile(r"^[-*+] +(.+(?:\n +\S.*)*)", re.M)
 _CONDITION = re.compile(r"([^<>=]+?) *([<>]=?(?= *[-−.\d])|=) *([^<>=]+)")
 
 
-@dataclass
-class Section:
+class Section(NamedTuple):
     """A heading, and what stands between it and the next."""
 
     level: int

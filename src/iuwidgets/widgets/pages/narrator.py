@@ -69,6 +69,5 @@ class Narrator:
 
 
 def _count(text: str, name: str) -> int:
-    return _checks.whole(
-        int(text) if text.isdecimal() and len(text) < 9 else text, name, at_least=0
-    )
+    value = int(text) if text.isdecimal() and len(text) < 9 else text
+    return _checks.whole(value, name, at_least=0)
