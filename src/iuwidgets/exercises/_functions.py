@@ -14,7 +14,7 @@ from ._verdict import Mistake, Verdict
 
 # Of the largest number in the right answer. It lets 1.96 stand for the normal's 97.5% point.
 _TOLERANCE = 1e-4
-# How far a random figure may stray. A right function does so under once in a million.
+# How far a random figure may stray. A right function does so about once in a million.
 STANDARD_ERRORS = 5
 
 
