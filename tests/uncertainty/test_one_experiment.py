@@ -1,6 +1,7 @@
 """The Taylor method for a model that draws through its inputs, and where it falls back."""
 
 import math
+import pickle
 import random
 
 import numpy as np
@@ -167,3 +168,12 @@ def test_a_function_that_wraps_a_queue_or_draws_from_a_samples_values_gets_diffe
         found = iu.input_uncertainty(model, inputs, replications=100, rng=0)
         assert found.gradient_methods == ("differences",)
         assert found.sd == pytest.approx(load * x.std() / 10, rel=0.1)
+
+
+def test_a_model_that_pickles_its_inputs_gets_differences():
+    def elsewhere(inputs, rng):
+        return both_means(pickle.loads(pickle.dumps(inputs)), rng)
+
+    found = iu.input_uncertainty(elsewhere, TWO, replications=60, rng=0)
+    assert found.gradient_methods == ("differences",)
+    assert agrees(found, [25 / 50, 4 / 16])
