@@ -210,7 +210,7 @@ class InputUncertainty(Result):
         """A rate's contribution for each unit of time, at times in its window.
 
         Each parameter's contribution is spread over the times that it affects, in proportion to
-        |∂λ(t)/∂θᵢ|, so the area under the curve is the rate's whole contribution.
+        ``|∂λ(t)/∂θᵢ|``, so the area under the curve is the rate's whole contribution.
         """
         rate = self.inputs[name]
         if not isinstance(rate, Rate):
