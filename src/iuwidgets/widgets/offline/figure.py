@@ -1,12 +1,12 @@
 """One explorer → one HTML file."""
 
+import itertools
 import os
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from tqdm.auto import tqdm
-
+from ..._progress import reporting
 from ...errors import InputError
 from ...export.files import write_text
 from .documents import single_file
@@ -35,7 +35,8 @@ def to_html(
     if not isinstance(stops, Mapping):
         raise InputError('stops must be a list of names, or a dict such as {"size": [10, 100]}.')
     grid = make_grid(start, stops)
-    with tqdm(total=len(grid), desc="Pictures", delay=3, leave=False) as bar:
-        studio = Studio(explorer, bar.update)
+    with reporting(None, "pictures") as report:
+        done = itertools.count(1)
+        studio = Studio(explorer, lambda: report(next(done), len(grid)))
         data = {"question": explorer._view.question, "places": {"0": studio.described(grid)}}
     return write_text(path, [single_file(data, studio.packs)])
