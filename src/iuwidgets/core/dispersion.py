@@ -23,10 +23,10 @@ def poisson_moments(counts: Array, exposure: Array) -> tuple[Array, Array]:
 def pearson(counts: Array, expected: Array, variance: Array) -> tuple[Array, Array]:
     """Each interval's Σ (C − E)² / E, and its degrees of freedom (Morgan 2018, §2.1.1).
 
-    The freedom is m − 1 if m periods watched the interval. The statistic over it is the dispersion.
+    They are m − 1 if m periods watched the interval. The statistic over them is the dispersion.
     """
-    freedom = ratio(variance, expected).sum(axis=0).round(9)
-    return ratio((counts - expected) ** 2, expected).sum(axis=0), freedom
+    dof = ratio(variance, expected).sum(axis=0).round(9)
+    return ratio((counts - expected) ** 2, expected).sum(axis=0), dof
 
 
 def dispersion_tails(counts: Array, expected: Array, variance: Array) -> tuple[float, float]:
@@ -36,14 +36,14 @@ def dispersion_tails(counts: Array, expected: Array, variance: Array) -> tuple[f
     2f(1 − 1/N) + Σ 1/E − m²/N (Haldane 1937). The chi-square is scaled to match, which matters
     when arrivals are few. Each interval must hold at least two.
     """
-    statistic, freedom = pearson(counts, expected, variance)
+    statistic, dof = pearson(counts, expected, variance)
     arrivals, periods = counts.sum(axis=0), np.count_nonzero(expected, axis=0)
     unevenness = ratio(1, expected).sum(axis=0) - periods**2 / arrivals
-    scale = np.sum(2 * freedom * (1 - 1 / arrivals) + unevenness) / np.sum(2 * freedom)
+    scale = np.sum(2 * dof * (1 - 1 / arrivals) + unevenness) / np.sum(2 * dof)
     # A statistic moves in steps of 2m/N: half a step keeps equal counts from a p-value of 0.
     half_step = np.min(periods / arrivals)
-    below = chdtr(freedom.sum() / scale, (statistic.sum() + half_step) / scale)
-    return float(below), float(chdtrc(freedom.sum() / scale, statistic.sum() / scale))
+    below = chdtr(dof.sum() / scale, (statistic.sum() + half_step) / scale)
+    return float(below), float(chdtrc(dof.sum() / scale, statistic.sum() / scale))
 
 
 def shape_dispersion(counts: Array, exposure: Array) -> float:
@@ -56,8 +56,8 @@ def shape_dispersion(counts: Array, exposure: Array) -> float:
     expected *= ratio(counts.sum(axis=1), expected.sum(axis=1))[:, None]
     counts, expected = counts[:, expected.any(axis=0)], expected[:, expected.any(axis=0)]
     bends = np.diff(ratio(counts - expected, np.sqrt(expected), np.nan), 2, axis=1)
-    freedom = np.sum(np.maximum(np.isfinite(bends).sum(axis=0) - 1, 0))
-    if freedom == 0:
+    dof = np.sum(np.maximum(np.isfinite(bends).sum(axis=0) - 1, 0))
+    if dof == 0:
         return 1.0
-    dispersion = float(np.nansum(bends**2) / (6 * freedom))
-    return dispersion if dispersion > 1 + 4 / np.sqrt(freedom) else 1.0
+    dispersion = float(np.nansum(bends**2) / (6 * dof))
+    return dispersion if dispersion > 1 + 4 / np.sqrt(dof) else 1.0

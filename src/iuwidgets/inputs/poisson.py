@@ -146,21 +146,21 @@ def check_poisson(
     counts, exposure = watching.tally(data, edges)
     tables = np.array([counts, *poisson_moments(counts, exposure)])
     running = tables.cumsum(axis=2)
-    statistics, freedoms = pearson(*tables)
-    dispersion, variance_ratio = ratio(statistics, freedoms, 1), ratio(*pearson(*running), 1)
+    statistics, dofs = pearson(*tables)
+    dispersion, variance_ratio = ratio(statistics, dofs, 1), ratio(*pearson(*running), 1)
     means, pooled = interval_rates(counts, exposure) * np.diff(edges), counts.sum(axis=0)
 
-    tested = (pooled > 1) & (freedoms > 0)
-    statistic, freedom = float(statistics[tested].sum()), round(freedoms[tested].sum())
+    tested = (pooled > 1) & (dofs > 0)
+    statistic, dof = float(statistics[tested].sum()), round(dofs[tested].sum())
     interval_p = total_p = mean_variance_ratio = 1.0
-    spare = round(np.median(freedoms[tested])) if freedom else len(counts) - 1
-    if freedom:
+    spare = round(np.median(dofs[tested])) if dof else len(counts) - 1
+    if dof:
         interval_p = min(2 * min(dispersion_tails(*tables[:, :, tested])), 1)
         total_p = dispersion_tails(*running[:, :, -1:])[1]
         mean_variance_ratio = float(variance_ratio[running[2].any(axis=0)].mean())
     low, high = chdtri(max(spare, 1), [1 - size / 2, size / 2]) / max(spare, 1)
     notes = []
-    if freedom and np.median(pooled[tested]) < 5:
+    if dof and np.median(pooled[tested]) < 5:
         notes.append("Most intervals hold few arrivals, so the test is rough. Use wider intervals.")
     if 0 < spare < 4:
         notes.append(f"With {spare + 1} periods only a large departure from Poisson would show.")
@@ -170,15 +170,15 @@ def check_poisson(
         unit=data.unit,
         counts=counts,
         means=means,
-        variances=means * dispersion * (freedoms > 0),
+        variances=means * dispersion * (dofs > 0),
         dispersion=dispersion,
         dispersion_limits=(float(low), float(high)),
-        overall_dispersion=statistic / freedom if freedom else 1.0,
+        overall_dispersion=statistic / dof if dof else 1.0,
         total_dispersion=float(variance_ratio[-1]),
         variance_ratio=variance_ratio,
         mean_variance_ratio=mean_variance_ratio,
         statistic=statistic,
-        degrees_of_freedom=freedom,
+        degrees_of_freedom=dof,
         interval_p_value=interval_p,
         total_p_value=total_p,
         p_value=min(2 * interval_p, 2 * total_p, 1.0),
