@@ -118,10 +118,8 @@ KEYS = {
     "11.3": Key(
         0.8**6,
         "Multiply the chances of independent events.",
-        {
-            0.95**6: "That is if the intervals really hold 95% of the time.",
-            1 - 0.8**6: "That is the chance of at least one miss.",
-        },
+        # Two slips give almost the same number here: 1 − 0.8⁶, and 0.95⁶.
+        {1 - 0.8**6: "Use the true chance of 80%, and find the chance that there is no miss."},
         share=True,
     ),
 }

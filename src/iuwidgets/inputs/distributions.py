@@ -480,8 +480,8 @@ def fit_distribution(
     -------
     Distribution
         Its covariance is the inverse Fisher information (the observed one, for censored or rounded
-        samples), which takes the family to be right. `iu.plot` of the result, a Q-Q plot, shows
-        whether it is. Its `cautions` name any outcome too rare for a standard error.
+        samples), which takes the family to be right. `iu.plot` of the result shows whether
+        it is. Its `cautions` name any outcome too rare for a standard error.
 
     Examples
     --------

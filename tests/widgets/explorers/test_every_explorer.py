@@ -73,10 +73,6 @@ def test_every_scenario_at_its_least_and_most_data(make, name, scenario):
 @pytest.mark.parametrize("scenario", iu.scenarios.names())
 def test_every_picture_of_a_mechanism_at_the_least_and_most_data(make, name, scenario):
     first = "data" if name == "UncertaintyExplorer" else "curve"
-    if first == "curve" and scenario in ("mt_m_infinity", "call_centre"):
-        with pytest.raises(iu.InputError, match="view must be one of"):
-            make(name, scenario=scenario, view=first)
-        return
     explorer = make(name, scenario=scenario, view=first, replications=10)
     views = ends(explorer.controls["view"])[:-1]
     for view in [each for each in views if (scenario, each) != ("call_centre", "pile")]:

@@ -95,6 +95,7 @@ def input_uncertainty(
     InputError
         If the model raises or returns something other than finite numbers, with the replication,
         the point and its parameters; or if a regression has too few runs, with the number needed.
+        Only a named output may be NaN, for a run in which it is undefined.
 
     Notes
     -----

@@ -26,6 +26,8 @@ _DAYS = 4 * 364
 class FutureExplorer(Explorer):
     """Predict the coming days at earlier dates of a log, and see how often the intervals hold.
 
+    Its `result` is the `Backtest`.
+
     Parameters
     ----------
     study
@@ -34,8 +36,6 @@ class FutureExplorer(Explorer):
     **settings
         Opening values of the controls: `history`, `ahead`, `method` ("independent" or "drift"),
         `season`, `seed`.
-
-    `result` is the `Backtest`.
 
     Examples
     --------
