@@ -203,6 +203,8 @@ def _model(args: argparse.Namespace) -> dict[str, Any]:
     }
     family = _checks.choice(args.service or "auto", "The --service family", ("auto", *FAMILY_NAMES))
     measure = args.measure or ("late_fraction" if args.late_after else "mean_wait")
+    # No flag limits the waiting room, so nobody is turned away.
+    _checks.choice(measure, "--measure", [name for name in MEASURES if name != "blocked_fraction"])
     assumed = args.patience not in (None, *_OFF)
     if assumed:
         given["mean_patience"] = _number(
@@ -214,7 +216,7 @@ def _model(args: argparse.Namespace) -> dict[str, Any]:
             "staffing": next(
                 (to for name, to in staffings.items() if getattr(args, name) is not None), None
             ),
-            "measure": _checks.choice(measure, "--measure", MEASURES),
+            "measure": measure,
             "threshold": args.late_after,
             "family": family if args.mean_service is None else "assumed",
             "mean": args.mean_service,
