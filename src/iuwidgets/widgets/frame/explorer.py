@@ -91,7 +91,7 @@ class Explorer(Panel):
         InputError
             If a name or a value is refused. Then nothing is changed.
         """
-        self._settings = self._settings.changed(settings)
+        self._change_to(self._settings.changed(settings))
         return self
 
     def wait(self, timeout: float | None = None) -> "Explorer":
@@ -173,6 +173,10 @@ class Explorer(Panel):
     def _scenes(self, s: Settings, script: Script, progress: Progress) -> Iterator[Scene]:
         """A quick scene for the settings `s`, then sharper ones. Runs in the worker."""
         raise NotImplementedError
+
+    def _change_to(self, settings: Settings) -> None:
+        """Take new settings. Every control and button changes them through here."""
+        self._settings = settings
 
     def _drag(self, kind: str, name: str, index: int, value: float) -> None:
         """A chart's handle was told to "move", "add" or "remove"."""
@@ -284,7 +288,7 @@ class Explorer(Panel):
         elif kind == "typed":
             self.set(**{name: settings.controls[name].typed(str(message["value"]))})
         elif kind == "press" and name in settings.buttons:
-            self._settings = settings.pressed(name)
+            self._change_to(settings.pressed(name))
             if act := settings.buttons[name].act:
                 act()
         elif kind == "open":

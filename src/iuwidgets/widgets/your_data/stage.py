@@ -41,9 +41,13 @@ class Stage(Explorer):
             if not after.shown(name):
                 implied = after.sets(after.controls[name])
                 after = after.changed({k: v for k, v in implied.items() if v and k not in settings})
-        self._owner._keep(self._step, before, after)
-        self.wake()
+        self._change_to(after)
         return self
+
+    def _change_to(self, settings: Settings) -> None:
+        if settings.given != self._settings.given:
+            self._owner._keep(self._step, self._settings, settings)
+        self.wake()
 
     def wake(self) -> None:
         """Show the record as it stands."""
