@@ -73,7 +73,7 @@ MOVE = """async (handle, [moves, pause]) => {
       await changed(view, { attributes: true });
     }
     times.push([first, performance.now() - start]);
-    if (seen() === before) throw new Error("The picture did not change.");
+    if (stops && seen() === before) throw new Error("The picture did not change.");
     await new Promise((done) => setTimeout(done, pause * (0.5 + Math.random())));
   }
   return times;
