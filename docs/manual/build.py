@@ -18,6 +18,7 @@ import reference
 from sphinx.cmd.build import build_main
 
 import iuwidgets as iu
+from iuwidgets import course
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
@@ -56,9 +57,7 @@ def main():
 
 
 def lessons():
-    numbered = ROOT.glob("notebooks/[0-9]*.ipynb")
-    ordered = sorted(numbered, key=lambda path: int(path.name.split("-")[0]))
-    return [*ordered, ROOT / "notebooks" / "core.ipynb"]
+    return [ROOT / "notebooks" / path.name for path in [*course.lessons(), Path("core.ipynb")]]
 
 
 def without_set_up(lesson):

@@ -191,6 +191,7 @@ def _model(args: argparse.Namespace) -> dict[str, Any]:
     """The record's settings for the model. None leaves one to its default."""
     from ..inputs.distributions import FAMILY_NAMES
     from ..models.queue import MEASURES
+    from ..widgets.your_data.record import OFFERED_MEASURES
 
     given = {
         name: getattr(args, name) for name in ("servers", "utilisation", "replications", "seed")
@@ -203,8 +204,7 @@ def _model(args: argparse.Namespace) -> dict[str, Any]:
     }
     family = _checks.choice(args.service or "auto", "The --service family", ("auto", *FAMILY_NAMES))
     measure = args.measure or ("late_fraction" if args.late_after else "mean_wait")
-    # No flag limits the waiting room, so nobody is turned away.
-    _checks.choice(measure, "--measure", [name for name in MEASURES if name != "blocked_fraction"])
+    _checks.choice(measure, "--measure", OFFERED_MEASURES)
     assumed = args.patience not in (None, *_OFF)
     if assumed:
         given["mean_patience"] = _number(

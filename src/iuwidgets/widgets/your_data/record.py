@@ -56,6 +56,10 @@ DEFAULTS: dict[str, Any] = {
     "bias.hold": "both",
     "bias.power": 0.8,
 }
+# The label of each measure on offer. No setting limits the waiting room, so nobody is turned away.
+OFFERED_MEASURES = {
+    name: label for name, (label, _) in MEASURES.items() if name != "blocked_fraction"
+}
 OF_THE_DATA = "poisson", "fit", "thinning"
 GOAL = "measure", "target", "threshold", "assurance"
 # The settings of other steps that are those of the study itself.

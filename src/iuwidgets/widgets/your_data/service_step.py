@@ -15,14 +15,13 @@ from ...export import inputs_to_json, rates_csv, roster_csv
 from ...export.report import as_schedule, input_chart, servers_chart
 from ...export.rosters import roster_text
 from ...inputs.distributions import FAMILY_NAMES
-from ...models.queue import MEASURES
 from ..explorers import roster
 from ..frame.controls import Choice, Entry, Part, Slider, Words, by_ratio, counts, evenly
 from ..frame.scene import Scene
 from ..frame.script import Script
 from ..frame.settings import Settings
 from ..frame.worker import Progress
-from .record import DEFAULTS, Record
+from .record import DEFAULTS, OFFERED_MEASURES, Record
 from .stage import Stage
 from .wording import STARTS
 
@@ -104,9 +103,10 @@ def model_controls(s: Settings, record: Record) -> Iterator[Part]:
         sets=lambda s: {"staffing": "roster" if s.roster.strip() else None},
     )
     yield roster.opener(source.window, staffing="roster")
-    measures = {name: label for name, (label, _) in MEASURES.items() if name != "blocked_fraction"}
     usual = "mean_in_system" if s.staffing == "unlimited" else "mean_wait"
-    yield Choice("measure", "Measure", measures, usual, sets=partial(_after_measure, record))
+    yield Choice(
+        "measure", "Measure", OFFERED_MEASURES, usual, sets=partial(_after_measure, record)
+    )
     stops, late = [0.0, *by_ratio(0.1, 600)], s.measure == "late_fraction"
     yield Slider("threshold", f"Late after{minutes}", DEFAULTS["threshold"], stops, shown=late)
 
